@@ -1,0 +1,158 @@
+package web
+
+import (
+	"math"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// The columns of a robot's row in a replay. assets/recording.js has the same list.
+const (
+	colX        = iota // hundredths of a cell from the site's origin
+	colY               // the same
+	colSkip            // cells of the path that lie behind the robot
+	colReleased        // cells of the path, from its start, that are released
+	colState           // 0 if the robot is not in the fleet, or else its state plus 1
+	colYaw             // degrees
+	colLag             // tenths of a second
+	colWaiting         // 0, or the number of the robot that it waits for plus 1
+	colLoaded
+	colPath // the number of its path plus 1
+	colTask // the number of its task's id plus 1
+	columns
+)
+
+type robotRow [columns]int
+
+// frameDelta is what changed since the frame before. Names, ids and paths are numbered as they appear.
+type frameDelta struct {
+	Time  int64    `json:"t"` // milliseconds since the first frame
+	Names []string `json:"names,omitempty"`
+	IDs   []string `json:"ids,omitempty"`
+	Paths [][]cell `json:"paths,omitempty"`
+	// Rows has, for each robot that changed, the gap from the last that did,
+	// a mask of the columns that changed, and the difference in each.
+	Rows   []int        `json:"rows,omitempty"`
+	Tasks  []TaskStatus `json:"tasks,omitempty"`
+	Counts *Counts      `json:"counts,omitempty"`
+	Floor  *floorView   `json:"floor,omitempty"`
+	Alerts *[]Alert     `json:"alerts,omitempty"`
+}
+
+// frameEncoder turns frames into deltas.
+type frameEncoder struct {
+	start      time.Duration
+	names, ids map[string]int
+	rows       []robotRow
+	cells      [][]planning.Point // each robot's newest path, whole
+	paths      int
+	counts     *Counts
+	floor      *floorView
+	alerts     *[]Alert
+}
+
+func (e *frameEncoder) encode(site *planning.Site, f Frame) *frameDelta {
+	if e.names == nil {
+		e.start, e.names, e.ids = f.Time, map[string]int{}, map[string]int{}
+	}
+	d := &frameDelta{Time: (f.Time - e.start).Milliseconds()}
+	for _, robot := range f.Robots {
+		number(e.names, &d.Names, robot.Name)
+	}
+	for len(e.rows) < len(e.names) {
+		e.rows, e.cells = append(e.rows, robotRow{}), append(e.cells, nil)
+	}
+	rows := slices.Clone(e.rows)
+	for i := range rows {
+		rows[i][colState] = 0
+	}
+	for _, robot := range f.Robots {
+		e.setStatus(d, &rows[e.names[robot.Name]-1], site, robot)
+	}
+	for _, plan := range f.Plans {
+		if n := e.names[plan.Robot]; n > 0 {
+			e.setPlan(d, &rows[n-1], &e.cells[n-1], plan)
+		}
+	}
+	d.Rows, e.rows = differences(e.rows, rows), rows
+	for _, task := range f.Tasks {
+		d.Tasks = append(d.Tasks, viewTask(task, e.start))
+	}
+	d.Counts = ifChanged(&e.counts, viewCounts(f.Counts))
+	d.Floor = ifChanged(&e.floor, viewFloor(f.Floor))
+	d.Alerts = ifChanged(&e.alerts, viewAlerts(f.Alerts))
+	return d
+}
+
+func (e *frameEncoder) setStatus(d *frameDelta, row *robotRow, site *planning.Site, robot coordinator.RobotStatus) {
+	whole := func(value float64) int { return int(max(-1e9, min(1e9, math.Round(finite(value))))) }
+	row[colX] = whole(100 * (robot.X - site.OriginX) / site.CellSize)
+	row[colY] = whole(100 * (robot.Y - site.OriginY) / site.CellSize)
+	row[colYaw] = whole(robot.Yaw * 180 / math.Pi)
+	row[colState] = int(robot.State) + 1
+	row[colLag] = whole(10 * robot.Lag.Seconds())
+	row[colWaiting] = e.names[robot.WaitingFor]
+	row[colLoaded], row[colTask] = 0, 0
+	if robot.Loaded {
+		row[colLoaded] = 1
+	}
+	if robot.Task != "" {
+		row[colTask] = number(e.ids, &d.IDs, robot.Task)
+	}
+}
+
+// setPlan stores a new path only if the plan is not simply the rest of the old one.
+func (e *frameEncoder) setPlan(d *frameDelta, row *robotRow, known *[]planning.Point, plan coordinator.Plan) {
+	behind := len(*known) - len(plan.Waypoints)
+	same := func(p planning.Point, w coordinator.Waypoint) bool { return p == w.At }
+	if behind < 0 || !slices.EqualFunc((*known)[behind:], plan.Waypoints, same) {
+		*known, behind = cellsOf(plan), 0
+		d.Paths = append(d.Paths, corners(*known))
+		e.paths++
+		row[colPath] = e.paths
+	}
+	row[colSkip] = length(*known, behind+1)
+	row[colReleased] = length(*known, behind+plan.Released)
+}
+
+// number returns a text's number, from 1, and adds the text to fresh if it had none.
+func number(numbers map[string]int, fresh *[]string, text string) int {
+	if numbers[text] == 0 {
+		numbers[text] = len(numbers) + 1
+		*fresh = append(*fresh, text)
+	}
+	return numbers[text]
+}
+
+func differences(before, after []robotRow) []int {
+	var out []int
+	last := 0
+	for i := range after {
+		if before[i] == after[i] {
+			continue
+		}
+		out = append(out, i-last, 0)
+		mask := len(out) - 1
+		for c := range columns {
+			if change := after[i][c] - before[i][c]; change != 0 {
+				out[mask] |= 1 << c
+				out = append(out, change)
+			}
+		}
+		last = i
+	}
+	return out
+}
+
+// ifChanged remembers a value, and returns it unless it is the one remembered before.
+func ifChanged[T any](last **T, value T) *T {
+	if *last != nil && reflect.DeepEqual(**last, value) {
+		return nil
+	}
+	*last = &value
+	return &value
+}
