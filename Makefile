@@ -1,0 +1,27 @@
+# make build | test | demo | lint. ROS_DISTRO=kilted chooses the wheels when no ROS is sourced.
+ifdef ROS_DISTRO
+export ROS_DISTRO
+endif
+
+.PHONY: build test demo lint
+
+# The messages and nodes go under .ros/, where scripts/ros-env finds them; the command line goes to bin/.
+build:
+	scripts/ros-env true
+	go build -o bin/ ./cmd/tokenfleet
+
+# Packages with goroutines run under the race detector; the rest would only be slower for it.
+CONCURRENT = /node/internal/rcl$$|/internal/(fleet|web)$$
+PACKAGES = scripts/ros-env go list -tags ros ./...
+
+test:
+	scripts/ros-env go test -tags ros -timeout 15m $$($(PACKAGES) | grep -Ev '$(CONCURRENT)')
+	scripts/ros-env go test -tags ros -race $$($(PACKAGES) | grep -E '$(CONCURRENT)')
+
+demo:
+	@scripts/ros-env scripts/demo
+
+lint:
+	scripts/lint
+
+include $(wildcard scripts/*.mk)
