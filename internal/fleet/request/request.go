@@ -1,0 +1,101 @@
+// Package request spells what a warehouse system or an operator asks of a fleet as
+// plain data, so that it can be queued, recorded and replayed.
+package request
+
+import (
+	"fmt"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// Kind says which of the coordinator's methods a request calls.
+type Kind uint8
+
+// The kinds. Recordings store these values, so they never change.
+const (
+	KindSubmit Kind = iota + 1
+	KindCancel
+	KindConfirm
+	KindSetPaused
+	KindAddRobot
+	KindRemoveRobot
+	KindSetClosed
+)
+
+// Request is one call of a coordinator. Make it with one of this package's functions.
+type Request struct {
+	Kind   Kind
+	Task   coordinator.Task // only the ID, except to submit
+	Action coordinator.Action
+	Robot  string
+	Cells  []planning.Point
+	On     bool // succeeded, paused or closed
+	Reason string
+}
+
+// Reply answers a request.
+type Reply struct {
+	// Status is the task's, in answer to Submit and Cancel. A refused submission has one too.
+	Status coordinator.TaskStatus
+	// Refusal is nil if the request was carried out, or was a harmless repeat.
+	Refusal *coordinator.Refusal
+}
+
+// Submit adds a task, or asks after one that was sent before.
+func Submit(t coordinator.Task) Request { return Request{Kind: KindSubmit, Task: t} }
+
+// Cancel withdraws a task.
+func Cancel(id string) Request { return Request{Kind: KindCancel, Task: coordinator.Task{ID: id}} }
+
+// Confirm reports that a pickup or delivery succeeded, or why it failed.
+func Confirm(id string, action coordinator.Action, ok bool, reason string) Request {
+	return Request{Kind: KindConfirm, Task: coordinator.Task{ID: id}, Action: action, On: ok, Reason: reason}
+}
+
+// SetPaused pauses or resumes one robot, or the fleet if robot is empty.
+func SetPaused(robot string, paused bool) Request {
+	return Request{Kind: KindSetPaused, Robot: robot, On: paused}
+}
+
+// AddRobot brings a robot into the fleet.
+func AddRobot(name string, start planning.Point) Request {
+	return Request{Kind: KindAddRobot, Robot: name, Cells: []planning.Point{start}}
+}
+
+// RemoveRobot says that a robot is physically off the floor.
+func RemoveRobot(name string) Request { return Request{Kind: KindRemoveRobot, Robot: name} }
+
+// SetClosed closes or reopens cells.
+func SetClosed(cells []planning.Point, closed bool) Request {
+	return Request{Kind: KindSetClosed, Cells: cells, On: closed}
+}
+
+// Refuse returns the reply that turns r down.
+func (r Request) Refuse(code coordinator.Code, reason string) Reply {
+	reply := Reply{Refusal: &coordinator.Refusal{Code: code, Reason: reason}}
+	if r.Kind == KindSubmit {
+		reply.Status = coordinator.TaskStatus{Task: r.Task, State: coordinator.Refused, Code: code, Reason: reason}
+	}
+	return reply
+}
+
+func (r Request) String() string {
+	switch r.Kind {
+	case KindSubmit:
+		return fmt.Sprintf("submit %q from %q to %q", r.Task.ID, r.Task.Pickup, r.Task.Delivery)
+	case KindCancel:
+		return fmt.Sprintf("cancel %q", r.Task.ID)
+	case KindConfirm:
+		return fmt.Sprintf("confirm %v of %q ok=%t", r.Action, r.Task.ID, r.On)
+	case KindSetPaused:
+		return fmt.Sprintf("set_paused %q paused=%t", r.Robot, r.On)
+	case KindAddRobot:
+		return fmt.Sprintf("add_robot %q at %v", r.Robot, r.Cells)
+	case KindRemoveRobot:
+		return fmt.Sprintf("remove_robot %q", r.Robot)
+	case KindSetClosed:
+		return fmt.Sprintf("set_closed %v closed=%t", r.Cells, r.On)
+	}
+	return fmt.Sprintf("unknown request %d", r.Kind)
+}

@@ -1,0 +1,35 @@
+package fleet
+
+import (
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// Snapshot is the fleet at one moment. Nobody may change it, so any goroutine may read it.
+type Snapshot struct {
+	Site     *planning.Site
+	Settings coordinator.Settings
+	Now      time.Duration // on the coordinator's clock
+	Taken    time.Time     // on the wall clock; an old one means that the coordinator's loop has stopped
+	Robots   []coordinator.RobotStatus
+	Plans    []coordinator.Plan       // Plans[i] is that of Robots[i], and has no waypoints until it is placed
+	Open     []coordinator.TaskStatus // in the order of submission
+	Ended    []coordinator.TaskStatus // the last 1,000 to end, oldest first
+	Counts   coordinator.Counts
+	Floor    coordinator.FloorRecord
+	Alerts   []coordinator.Alert
+	Ticks    Ticks
+}
+
+// Ticks is the wall-clock time that the Service has spent since it was opened.
+type Ticks struct {
+	Count, Stores     int
+	Planning, Storing time.Duration // in all
+	Longest           time.Duration // of one Tick
+}
+
+// Snapshot returns the newest view of the fleet, which Tick renews five times a second
+// and before it answers a Remote. Any goroutine may call it. It is never nil.
+func (s *Service) Snapshot() *Snapshot { return s.snapshot.Load() }
