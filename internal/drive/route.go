@@ -1,0 +1,170 @@
+package drive
+
+import (
+	"math"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/plane"
+)
+
+// Route is the released part of a robot's newest plan, and the robot's place on it.
+type Route struct {
+	tolerance, cellSize float64
+
+	version uint64
+	points  []plane.Pose // the released waypoints; empty until there is a plan
+	indices []uint64
+
+	// The robot is on the leg that starts at from and ends at points[next], once it is placed.
+	placed bool
+	from   plane.Pose
+	next   int
+	// joining lets the robot drive to points[0] from beside the line. It holds for
+	// a first plan and for a plan to rejoin, until the robot has been on the line.
+	joining bool
+
+	beyond    plane.Pose // the first waypoint that is not released
+	hasBeyond bool
+	handling  bool // the last released waypoint is a pickup or a delivery
+}
+
+// NewRoute returns a route without a plan.
+func NewRoute(tolerance, cellSize float64) *Route {
+	return &Route{tolerance: tolerance, cellSize: cellSize}
+}
+
+// Usable reports whether a plan can be driven: one that releases more than it
+// has, or has a waypoint that is nowhere or out of order, cannot.
+func Usable(p coordinator.Plan) bool {
+	if p.Released < 1 || p.Released > len(p.Waypoints) {
+		return false
+	}
+	for i := range min(p.Released+1, len(p.Waypoints)) {
+		if !plane.Finite(p.Waypoints[i].Pose) || i > 0 && p.Waypoints[i].Index <= p.Waypoints[i-1].Index {
+			return false
+		}
+	}
+	return true
+}
+
+// SetPlan takes a plan if it is usable and the newest so far, and reports whether it did. It keeps nothing of p.
+func (r *Route) SetPlan(p coordinator.Plan) bool {
+	if len(r.points) > 0 && p.Version <= r.version || !Usable(p) {
+		return false
+	}
+	released := p.Waypoints[:p.Released]
+	r.carryOver(released)
+	r.version = p.Version
+	r.points, r.indices = r.points[:0], r.indices[:0]
+	for i := range released {
+		r.points = append(r.points, released[i].Pose)
+		r.indices = append(r.indices, released[i].Index)
+	}
+	r.handling = released[p.Released-1].Action != coordinator.NoAction
+	if r.hasBeyond = p.Released < len(p.Waypoints); r.hasBeyond {
+		r.beyond = p.Waypoints[p.Released].Pose
+	}
+	return true
+}
+
+// carryOver finds the robot's leg among newly released waypoints.
+func (r *Route) carryOver(released []coordinator.Waypoint) {
+	if len(r.indices) == 0 || released[0].Index > r.indices[len(r.indices)-1] {
+		// The robot cannot have driven to a waypoint that it never knew: it is asked to go there.
+		r.placed, r.joining = false, true
+		return
+	}
+	if r.placed {
+		for i := range released {
+			if released[i].Index == r.indices[r.next] {
+				r.next = i
+				return
+			}
+		}
+	}
+	r.placed = false
+}
+
+// Locate finds the robot's place, and reports whether it is within tolerance of the line that it may drive.
+func (r *Route) Locate(pose plane.Pose) bool {
+	if len(r.points) == 0 {
+		return false
+	}
+	if r.placed {
+		r.passStraightOn(pose)
+		if offLine(pose, r.from, r.points[r.next]) <= r.tolerance {
+			return true
+		}
+	}
+	return r.place(pose)
+}
+
+// passStraightOn counts as reached the waypoints that the robot has passed without needing to stop.
+func (r *Route) passStraightOn(pose plane.Pose) {
+	for r.next+1 < len(r.points) {
+		at := r.points[r.next]
+		passed := (pose.X-at.X)*(at.X-r.from.X)+(pose.Y-at.Y)*(at.Y-r.from.Y) >= 0
+		if !passed || !straight(r.from, at, r.points[r.next+1]) {
+			return
+		}
+		r.advance()
+	}
+}
+
+func (r *Route) advance() {
+	r.from = r.points[r.next]
+	r.next++
+}
+
+// place puts the robot on the nearest leg. No cell is released twice at once, so there is no mistaking it.
+func (r *Route) place(pose plane.Pose) bool {
+	best, nearest := 0, math.Inf(1)
+	for i, to := range r.points {
+		if d := offLine(pose, r.points[max(i-1, 0)], to); d <= nearest {
+			best, nearest = i, d
+		}
+	}
+	switch {
+	case nearest <= r.tolerance:
+		r.from, r.next = r.points[max(best-1, 0)], best
+	case r.joining && plane.Distance(pose, r.points[0]) <= r.cellSize+r.tolerance:
+		r.from, r.next = pose, 0
+	default:
+		return false
+	}
+	r.placed, r.joining = true, false
+	return true
+}
+
+// stop returns the next waypoint at which the robot must stand: a corner, or the last that is released.
+func (r *Route) stop() int {
+	i, before := r.next, r.from
+	for i+1 < len(r.points) && straight(before, r.points[i], r.points[i+1]) {
+		before = r.points[i]
+		i++
+	}
+	return i
+}
+
+// straight reports whether the way from a to c through b is one line, driven in one direction.
+func straight(a, b, c plane.Pose) bool {
+	ux, uy, vx, vy := b.X-a.X, b.Y-a.Y, c.X-b.X, c.Y-b.Y
+	along := ux*vx + uy*vy
+	return along > 0 && math.Abs(ux*vy-uy*vx) <= 1e-3*along
+}
+
+// offLine returns the distance from p to the segment between a and b.
+func offLine(p, a, b plane.Pose) float64 { return plane.Distance(p, project(p, a, b)) }
+
+// project returns the point nearest to p of the segment between a and b.
+func project(p, a, b plane.Pose) plane.Pose {
+	dx, dy := b.X-a.X, b.Y-a.Y
+	along, squared := (p.X-a.X)*dx+(p.Y-a.Y)*dy, dx*dx+dy*dy
+	switch {
+	case along <= 0:
+		return a
+	case along >= squared:
+		return b
+	}
+	return plane.Pose{X: a.X + dx*along/squared, Y: a.Y + dy*along/squared}
+}

@@ -1,0 +1,50 @@
+// Package plane is the geometry of poses on a flat floor.
+package plane
+
+import (
+	"math"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+)
+
+// Pose is a position and a heading. It also serves as the transform from the
+// frame that it is given in to a frame that stands at it.
+type Pose = coordinator.Pose
+
+// Compose returns where local, which is given relative to frame, lies in frame's parent.
+func Compose(frame, local Pose) Pose {
+	x, y := Rotate(local.X, local.Y, frame.Yaw)
+	return Pose{X: frame.X + x, Y: frame.Y + y, Yaw: Wrap(frame.Yaw + local.Yaw)}
+}
+
+// Invert returns the transform that undoes p.
+func Invert(p Pose) Pose {
+	x, y := Rotate(-p.X, -p.Y, -p.Yaw)
+	return Pose{X: x, Y: y, Yaw: Wrap(-p.Yaw)}
+}
+
+// Rotate turns a vector counter-clockwise.
+func Rotate(x, y, angle float64) (float64, float64) {
+	sin, cos := math.Sincos(angle)
+	return x*cos - y*sin, x*sin + y*cos
+}
+
+// Wrap returns the same angle between -π and π.
+func Wrap(angle float64) float64 {
+	if angle >= -math.Pi && angle <= math.Pi {
+		return angle
+	}
+	return angle - 2*math.Pi*math.Round(angle/(2*math.Pi))
+}
+
+// Length returns the length of a vector. Floors are too small to need the slower math.Hypot.
+func Length(x, y float64) float64 { return math.Sqrt(x*x + y*y) }
+
+// Distance returns how far apart two positions are.
+func Distance(a, b Pose) float64 { return Length(a.X-b.X, a.Y-b.Y) }
+
+// Finite reports whether p is free of NaN and infinities.
+func Finite(p Pose) bool {
+	sum := p.X + p.Y + p.Yaw
+	return !math.IsNaN(sum) && !math.IsInf(sum, 0)
+}
