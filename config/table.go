@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
+
+	"github.com/tokenfleet/tokenfleet/internal/textfile"
 )
 
 // Kind is the type of a setting's value.
@@ -45,7 +47,7 @@ func (t Table[T]) Find(name string) (Setting[T], error) {
 	for i, s := range t {
 		names[i] = s.Name
 	}
-	if near := nearest(name, names); near != "" {
+	if near := textfile.Suggest(name, names); near != "" {
 		return Setting[T]{}, fmt.Errorf("unknown setting %q; did you mean %s?", name, near)
 	}
 	return Setting[T]{}, fmt.Errorf("unknown setting %q; the settings are %s", name, strings.Join(names, ", "))
@@ -94,36 +96,6 @@ func show(value any) string {
 		return fmt.Sprintf("%q", text)
 	}
 	return fmt.Sprint(value)
-}
-
-// nearest returns the name that a mistyped one most likely stands for, if any is close.
-func nearest(typed string, names []string) string {
-	typed = strings.ToLower(typed)
-	best, least := "", min(3, len(typed)/2+1)
-	for _, name := range names {
-		if d := editDistance(typed, name); d < least {
-			best, least = name, d
-		}
-	}
-	return best
-}
-
-func editDistance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }
 
 // Within turns the table of a part into rows for the whole that holds it.
