@@ -1,0 +1,167 @@
+package maps
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/tokenfleet/tokenfleet/internal/textfile"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+const (
+	slack       = 1e-9 // metres, for rounding
+	maxMetres   = 1e8  // room for UTM coordinates
+	minCellSize = 0.01
+	maxCellSize = 1000
+	maxName     = 128 // bytes
+	maxStep     = 10_000_000
+	maxProblems = 10_000
+)
+
+// lines remembers where a file said things, for problems that are found after it has been read.
+type lines struct {
+	endpoints       map[planning.Point]int // stations and parking
+	starts          map[planning.Point]int
+	radius, parking int
+	source          int
+}
+
+// builder puts a scenario together from either format. What has a problem is left
+// out, so that the rest can still be checked and drawn.
+type builder struct {
+	*Scenario
+	doc      *textfile.Document
+	problems []Problem
+	names    map[[2]string]int // the line of each kind and name
+	// scaled is whether the cell size is known, so that metres can be turned into cells.
+	scaled bool
+}
+
+func newBuilder(doc *textfile.Document) *builder {
+	return &builder{doc: doc, names: map[[2]string]int{}, Scenario: &Scenario{
+		Name: doc.Name, Site: &planning.Site{CellSize: 1},
+		lines: lines{endpoints: map[planning.Point]int{}, starts: map[planning.Point]int{}},
+	}}
+}
+
+func (b *builder) finish() (*Scenario, []Problem) {
+	for _, p := range b.doc.Problems() {
+		b.problems = append(b.problems, asProblem(b.Name, p))
+	}
+	sortProblems(b.problems)
+	if b.Site.Grid == nil {
+		return nil, b.problems
+	}
+	return b.Scenario, b.problems
+}
+
+func sortProblems(problems []Problem) {
+	slices.SortStableFunc(problems, func(a, b Problem) int { return a.Line - b.Line })
+}
+
+func (b *builder) problemAt(v textfile.Value, at planning.Point, format string, args ...any) {
+	if len(b.problems) < maxProblems {
+		b.problems = append(b.problems, Problem{b.Name, v.Line(), fmt.Sprintf(format, args...), []planning.Point{at}})
+	}
+}
+
+// pair returns the two items of [x, y].
+func pair(v textfile.Value, want string) (x, y textfile.Value, ok bool) {
+	if v.IsList() {
+		if items := v.List("a number in " + v.Name()); len(items) == 2 && items[0].Given() && items[1].Given() {
+			return items[0], items[1], true
+		}
+	}
+	v.Want(want)
+	return x, y, false
+}
+
+// cell reads [12, 7].
+func cell(v textfile.Value) (planning.Point, bool) {
+	xv, yv, ok := pair(v, "a cell, such as [12, 7]")
+	if !ok {
+		return planning.Point{}, false
+	}
+	x, xOK := xv.Int(-maxStep, maxStep)
+	y, yOK := yv.Int(-maxStep, maxStep)
+	return planning.Point{X: x, Y: y}, xOK && yOK
+}
+
+// CellName is the name of a station or parking that was given none: "12,7".
+func CellName(p planning.Point) string { return strconv.Itoa(p.X) + "," + strconv.Itoa(p.Y) }
+
+// inside reports whether p is on the grid, and notes a problem if it is not.
+func (b *builder) inside(v textfile.Value, p planning.Point, what string) bool {
+	g := b.Site.Grid
+	if g != nil && !g.Contains(p) {
+		b.problemAt(v, p, "%s at %v is outside the grid, which runs from (0, 0) to (%d, %d)", what, p, g.Width()-1, g.Height()-1)
+	}
+	return g != nil && g.Contains(p)
+}
+
+// onFloor reports whether p is free, and notes a problem if it is not.
+func (b *builder) onFloor(v textfile.Value, p planning.Point, what string) bool {
+	if !b.inside(v, p, what) {
+		return false
+	}
+	if !b.Site.Grid.Free(p) {
+		b.problemAt(v, p, "%s at %v is on an obstacle; move it to a free cell", what, p)
+	}
+	return b.Site.Grid.Free(p)
+}
+
+// claim gives a free cell to one thing among those that may not share.
+func (b *builder) claim(taken map[planning.Point]int, v textfile.Value, p planning.Point, what string) bool {
+	if !b.onFloor(v, p, what) {
+		return false
+	}
+	if line, ok := taken[p]; ok {
+		b.problemAt(v, p, "%s at %v is on the same cell as the one on line %d; move one of them", what, p, line)
+		return false
+	}
+	taken[p] = v.Line()
+	return true
+}
+
+// named checks that a name can be shown, and is the only one of its kind.
+func (b *builder) named(v textfile.Value, kind, name string) bool {
+	key := [2]string{kind, name}
+	line, taken := b.names[key]
+	switch {
+	case name == "" || len(name) > maxName || strings.ContainsFunc(name, unicode.IsControl):
+		v.Problemf("%s name %s must be 1 to %d bytes of text on one line", kind, textfile.Quote(name), maxName)
+	case taken:
+		v.Problemf("%s name %q is already used on line %d; rename one", kind, name, line)
+	default:
+		b.names[key] = v.Line()
+		return true
+	}
+	return false
+}
+
+// rosToken is what may stand between two slashes of a ROS topic name.
+var rosToken = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
+
+// addRobot notes the robot's problems, and adds it if its place allows.
+func (b *builder) addRobot(nameValue, at textfile.Value, start planning.Point, placed bool, yaw float64) {
+	name := strings.TrimSpace(nameValue.Text())
+	named := nameValue.Given() && b.named(nameValue, "robot", name)
+	if named && !rosToken.MatchString(name) {
+		nameValue.Problemf("robot name %q cannot be part of a ROS topic; use letters, digits and underscores, and no digit first", name)
+	}
+	if placed && b.claim(b.lines.starts, at, start, "robot "+textfile.Quote(name)) && named {
+		b.Site.Robots = append(b.Site.Robots, planning.Robot{Name: name, Start: start, Yaw: math.Remainder(yaw, 2*math.Pi)})
+	}
+}
+
+func readDraw(tasks, rate, delays textfile.Value) (d Draw) {
+	d.Tasks, _ = tasks.Int(0, 1_000_000)
+	d.Rate, _ = rate.Float(0.0001, 1_000_000)
+	d.Delays, _ = delays.Int(0, 100_000)
+	return d
+}
