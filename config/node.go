@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
 )
@@ -36,6 +37,7 @@ type Node struct {
 	Dashboard          string
 	DashboardTokenFile string
 	MapFrame           string
+	TFTimeout          time.Duration
 	// Patterns are every robot's names, with {robot} for the robot's own. Use Names.
 	Patterns RobotNames
 	// Overrides replace patterns for single robots. An empty field keeps the pattern.
@@ -51,7 +53,7 @@ type RobotNames struct {
 func NodeDefaults() Node {
 	return Node{
 		Settings: coordinator.Defaults(), CellSize: 1, Localization: InMapFrame,
-		RecordLimit: 256, Dashboard: "127.0.0.1:8750", MapFrame: "map",
+		RecordLimit: 256, Dashboard: "127.0.0.1:8750", MapFrame: "map", TFTimeout: 2 * time.Second,
 		Patterns: RobotNames{
 			OdomTopic: "{robot}/odom", PlanTopic: "{robot}/fleet_plan", PathTopic: "{robot}/fleet_path", TFTopic: "/tf",
 		},
@@ -78,6 +80,8 @@ func NodeTable() Table[Node] {
 		StringSetting("dashboard_token_file", "a file with the dashboard's token, needed off loopback",
 			func(n *Node) *string { return &n.DashboardTokenFile }),
 		StringSetting("map_frame", "the frame of the site and the plans", func(n *Node) *string { return &n.MapFrame }),
+		SecondsSetting("tf_timeout", "localization tf: seconds after its arrival that a transform is stale",
+			func(n *Node) *time.Duration { return &n.TFTimeout }),
 	}
 	own = append(own, Within(Coordinator(), func(n *Node) *coordinator.Settings { return &n.Settings })...)
 	return append(own, Within(namesTable(), func(n *Node) *RobotNames { return &n.Patterns })...)
@@ -153,6 +157,7 @@ func (n *Node) Validate() error {
 	require(n.Site != "", "site is not set; give a site file, as in -p site:=warehouse.yaml")
 	require(n.CellSize > 0, "cell_size is %v; it must be above 0", n.CellSize)
 	require(n.RecordLimit > 0 && n.RecordLimit <= 1<<30, "record_limit is %v; it must be from 1 to %d", n.RecordLimit, 1<<30)
+	require(n.TFTimeout > 0, "tf_timeout is %v; it must be above 0", n.TFTimeout.Seconds())
 	require(n.MapFrame != "", "map_frame is empty; the usual name is map")
 	for _, topic := range [][2]string{
 		{"odom_topic", n.Patterns.OdomTopic}, {"plan_topic", n.Patterns.PlanTopic}, {"path_topic", n.Patterns.PathTopic},
