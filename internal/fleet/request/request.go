@@ -21,6 +21,7 @@ const (
 	KindAddRobot
 	KindRemoveRobot
 	KindSetClosed
+	KindLookup
 )
 
 // Request is one call of a coordinator. Make it with one of this package's functions.
@@ -36,7 +37,7 @@ type Request struct {
 
 // Reply answers a request.
 type Reply struct {
-	// Status is the task's, in answer to Submit and Cancel. A refused submission has one too.
+	// Status is the task's, in answer to Submit, Cancel and Lookup. A refused submission has one too.
 	Status coordinator.TaskStatus
 	// Refusal is nil if the request was carried out, or was a harmless repeat.
 	Refusal *coordinator.Refusal
@@ -71,6 +72,9 @@ func SetClosed(cells []planning.Point, closed bool) Request {
 	return Request{Kind: KindSetClosed, Cells: cells, On: closed}
 }
 
+// Lookup asks for a task's status, and changes nothing.
+func Lookup(id string) Request { return Request{Kind: KindLookup, Task: coordinator.Task{ID: id}} }
+
 // Refuse returns the reply that turns r down.
 func (r Request) Refuse(code coordinator.Code, reason string) Reply {
 	reply := Reply{Refusal: &coordinator.Refusal{Code: code, Reason: reason}}
@@ -86,6 +90,8 @@ func (r Request) String() string {
 		return fmt.Sprintf("submit %q from %q to %q", r.Task.ID, r.Task.Pickup, r.Task.Delivery)
 	case KindCancel:
 		return fmt.Sprintf("cancel %q", r.Task.ID)
+	case KindLookup:
+		return fmt.Sprintf("look up %q", r.Task.ID)
 	case KindConfirm:
 		return fmt.Sprintf("confirm %v of %q ok=%t", r.Action, r.Task.ID, r.On)
 	case KindSetPaused:

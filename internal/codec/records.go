@@ -1,0 +1,59 @@
+package codec
+
+import (
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// Point codes a cell.
+func Point(c *Coder, p *planning.Point) {
+	Int(c, &p.X)
+	Int(c, &p.Y)
+}
+
+// Task codes an order.
+func Task(c *Coder, t *coordinator.Task) {
+	String(c, &t.ID)
+	String(c, &t.Pickup)
+	String(c, &t.Delivery)
+	Int(c, &t.Priority)
+}
+
+// TaskStatus codes all that is known of a task.
+func TaskStatus(c *Coder, s *coordinator.TaskStatus) {
+	Task(c, &s.Task)
+	Uint(c, &s.State)
+	String(c, &s.Robot)
+	String(c, &s.Code)
+	String(c, &s.Reason)
+	Int(c, &s.Submitted)
+	Int(c, &s.PickedUp)
+	Int(c, &s.Finished)
+}
+
+// RobotRecord codes what is remembered of a robot.
+func RobotRecord(c *Coder, r *coordinator.RobotRecord) {
+	String(c, &r.Name)
+	Point(c, &r.Start)
+	Uint(c, &r.Version)
+	Uint(c, &r.FirstIndex)
+	List(c, &r.Released, Point)
+	List(c, &r.Guarded, Point)
+	Bool(c, &r.Paused)
+	String(c, &r.Leftover)
+}
+
+// Floor codes the fleet's pause and the closed cells.
+func Floor(c *Coder, f *coordinator.FloorRecord) {
+	Bool(c, &f.Paused)
+	List(c, &f.Closed, Point)
+}
+
+// Memory codes what a coordinator starts from.
+func Memory(c *Coder, m *coordinator.Memory) {
+	Uint(c, &m.Epoch)
+	List(c, &m.Robots, RobotRecord)
+	List(c, &m.Removed, String)
+	List(c, &m.Tasks, TaskStatus)
+	Floor(c, &m.Floor)
+}

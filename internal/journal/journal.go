@@ -1,0 +1,214 @@
+// Package journal keeps a fleet's tasks, releases and closures in a bbolt file, so that they outlive the coordinator.
+package journal
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime/debug"
+	"time"
+
+	"go.etcd.io/bbolt"
+	"golang.org/x/sys/unix"
+
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+const (
+	// Version is that of the format which this package writes.
+	Version = 1
+	// DefaultKeep is how many ended tasks a journal remembers.
+	DefaultKeep = 200_000
+	// Reserve is the free space, in bytes, that is left to the work in hand: below it, no task should be accepted.
+	Reserve = 1 << 20
+
+	// lockWait covers the moment that a killed forerunner takes to let go of the file.
+	lockWait = 2 * time.Second
+	pageSize = 4096
+)
+
+// Why a journal cannot be used.
+var (
+	ErrLocked    = errors.New("in use by another coordinator")
+	ErrDamaged   = errors.New("damaged")
+	ErrNewer     = errors.New("written by a newer tokenfleet")
+	ErrOtherSite = errors.New("written for another site")
+)
+
+// Options are for tests and simulations. The zero value is what a real fleet needs.
+type Options struct {
+	// Keep is how many ended tasks are remembered; 0 means DefaultKeep.
+	Keep int
+	// SimulatedDisk reports a disk's free bytes in place of the real one's, and Store fails while there are none.
+	// A journal on a simulated disk is never synced, and does not wait for its lock.
+	SimulatedDisk func() int64
+}
+
+// Journal is an open, locked journal. It belongs to one goroutine.
+type Journal struct {
+	path    string
+	options Options
+	file    *os.File
+	db      *bbolt.DB
+}
+
+// Open locks the journal at path and checks all of it, or creates it if the file is missing or empty.
+// A file that it refuses is left as it was.
+func Open(path string, site *planning.Site, options Options) (*Journal, error) {
+	if options.Keep == 0 {
+		options.Keep = DefaultKeep
+	}
+	j := &Journal{path: path, options: options}
+	if err := j.open(site); err != nil {
+		_ = j.Close() // the first error is the one that matters
+		return nil, j.explain(err)
+	}
+	return j, nil
+}
+
+func (j *Journal) open(site *planning.Site) (err error) {
+	if err := os.MkdirAll(filepath.Dir(j.path), 0o755); err != nil {
+		return err
+	}
+	if j.file, err = os.OpenFile(j.path, os.O_RDWR|os.O_CREATE, 0o644); err != nil {
+		return err
+	}
+	if err := j.lock(); err != nil {
+		return err
+	}
+	info, err := j.file.Stat()
+	switch {
+	case err != nil:
+		return err
+	case !info.Mode().IsRegular():
+		return errors.New("not a regular file")
+	case info.Size() == 0:
+		return j.create(site)
+	}
+	unused, err := checkPages(j.file, info.Size())
+	if err != nil {
+		return err
+	}
+	if err := j.attach(); err != nil {
+		return err
+	}
+	if unused { // its creator was killed before the first write
+		return j.update(func(w *writer) { w.format(site) })
+	}
+	return j.view(func(tx *bbolt.Tx) error { return checkRecords(tx, site) })
+}
+
+// create formats an empty file, and leaves it empty if it cannot, so that a full disk is not later taken for damage.
+func (j *Journal) create(site *planning.Site) error {
+	err := j.attach()
+	if err == nil {
+		err = j.update(func(w *writer) { w.format(site) })
+	}
+	if err != nil {
+		return errors.Join(err, j.file.Truncate(0))
+	}
+	if j.options.SimulatedDisk != nil {
+		return nil
+	}
+	folder, err := os.Open(filepath.Dir(j.path))
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	return folder.Sync()
+}
+
+func (j *Journal) lock() error {
+	for deadline := time.Now().Add(lockWait); ; time.Sleep(20 * time.Millisecond) {
+		err := unix.Flock(int(j.file.Fd()), unix.LOCK_EX|unix.LOCK_NB)
+		if !errors.Is(err, unix.EWOULDBLOCK) {
+			return err
+		}
+		if j.options.SimulatedDisk != nil || time.Now().After(deadline) {
+			return ErrLocked
+		}
+	}
+}
+
+// attach hands bbolt a duplicate of the locked descriptor, which shares the lock.
+func (j *Journal) attach() (err error) {
+	simulated := j.options.SimulatedDisk != nil
+	j.db, err = bbolt.Open(j.path, 0, &bbolt.Options{
+		PageSize: pageSize, NoSync: simulated, NoGrowSync: simulated, NoStatistics: true,
+		OpenFile: func(name string, _ int, _ os.FileMode) (*os.File, error) {
+			fd, err := unix.FcntlInt(j.file.Fd(), unix.F_DUPFD_CLOEXEC, 0)
+			if err != nil {
+				return nil, err
+			}
+			return os.NewFile(uintptr(fd), name), nil
+		},
+	})
+	return err
+}
+
+// explain names the file and the remedy.
+func (j *Journal) explain(err error) error {
+	const afresh = "move the file away to start without its tasks"
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, ErrLocked):
+		return fmt.Errorf("journal %s is %w; stop that one, or give another fleet its own namespace or journal", j.path, err)
+	case errors.Is(err, ErrDamaged):
+		return fmt.Errorf("journal %s is %w; it is left as it is: stop every robot, then %s", j.path, err, afresh)
+	case errors.Is(err, ErrNewer):
+		return fmt.Errorf("journal %s was %w; run that version, or %s", j.path, err, afresh)
+	case errors.Is(err, ErrOtherSite):
+		return fmt.Errorf("journal %s was %w; set journal to another path, or stop every robot and %s", j.path, err, afresh)
+	}
+	return fmt.Errorf("journal %s: %w", j.path, err)
+}
+
+func damaged(format string, args ...any) error {
+	return fmt.Errorf("%w (%s)", ErrDamaged, fmt.Sprintf(format, args...))
+}
+
+func (j *Journal) view(read func(*bbolt.Tx) error) error {
+	return j.use(func() error { return j.db.View(read) })
+}
+
+// use runs a transaction. What bbolt does on meeting a damaged page, a panic or a memory fault, becomes an
+// error. Open has checked every page, so that takes a file which is harmed while in use. After it, bbolt
+// may hold its own locks for ever, so it is abandoned, and the file is not touched again.
+func (j *Journal) use(transaction func() error) (err error) {
+	if j.db == nil {
+		return damaged("it was changed while in use")
+	}
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		if cause := recover(); cause != nil {
+			j.db, err = nil, damaged("it was changed while in use: %v", cause)
+		}
+	}()
+	return transaction()
+}
+
+// HasRoom reports whether the disk has more than Reserve free. A disk that cannot say is taken to have room.
+func (j *Journal) HasRoom() bool {
+	if j.options.SimulatedDisk != nil {
+		return j.options.SimulatedDisk() > Reserve
+	}
+	var disk unix.Statfs_t
+	if err := unix.Fstatfs(int(j.file.Fd()), &disk); err != nil || disk.Blocks == 0 {
+		return true
+	}
+	return disk.Bavail*uint64(disk.Bsize) > Reserve
+}
+
+// Close releases the file and its lock.
+func (j *Journal) Close() (err error) {
+	if j.db != nil {
+		err = j.db.Close()
+	}
+	if j.file != nil {
+		err = errors.Join(err, j.file.Close())
+	}
+	j.db, j.file = nil, nil
+	return j.explain(err)
+}
