@@ -157,9 +157,9 @@ func (f *Follower) pursue(pose plane.Pose, dt float64) Velocity {
 
 	if c.Omni {
 		aside := approach(-left, c.Speed/2, c.Acceleration/2, sidewaysGain, dt)
-		scale := c.Speed / max(c.Speed, plane.Length(speed, aside))
-		x, y := plane.Rotate(scale*(speed*ux-aside*uy), scale*(speed*uy+aside*ux), -soon.Yaw)
-		return Velocity{X: x, Y: y, Yaw: turnRate(plane.Wrap(f.heading-soon.Yaw), c, dt)}
+		v := f.motion.slide(speed, aside, math.Atan2(uy, ux)-soon.Yaw, c, dt)
+		v.Yaw = turnRate(plane.Wrap(f.heading-soon.Yaw), c, dt)
+		return v
 	}
 	// Aim at a point of the line some way ahead: further at speed, or the robot would weave.
 	reach := max(2*c.Tolerance, (0.5+c.Lag.Seconds()+dt)*f.motion.command.X)

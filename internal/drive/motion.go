@@ -50,6 +50,28 @@ func (m *motion) follow(want Velocity, c *Config, dt float64) Velocity {
 	return m.command
 }
 
+// slide returns an omnidirectional base's next velocity, given the speeds that it wants along and to the left of
+// a line at bearing from its nose. Braking has first call on the acceleration, then keeping to the line, then speeding up.
+func (m *motion) slide(along, aside, bearing float64, c *Config, dt float64) Velocity {
+	nowAlong, nowAside := plane.Rotate(m.command.X, m.command.Y, -bearing)
+	budget := c.Acceleration * dt
+	rest := func(spent float64) float64 { return math.Sqrt(budget*budget - spent*spent) }
+	within := func(change, limit float64) float64 { return max(-limit, min(limit, change)) }
+	const most = 0.95 // of the budget, so that the other axis is never starved
+	var faster, further float64
+	if along < nowAlong {
+		faster = within(along-nowAlong, most*budget)
+		further = within(aside-nowAside, rest(faster))
+	} else {
+		further = within(aside-nowAside, most*budget)
+		faster = within(along-nowAlong, rest(further))
+	}
+	along, aside = nowAlong+faster, nowAside+further
+	scale := c.Speed / max(c.Speed, plane.Length(along, aside))
+	x, y := plane.Rotate(scale*along, scale*aside, bearing)
+	return Velocity{X: x, Y: y}
+}
+
 // Towards returns v changed in the direction of want, by at most linear m/s and angular rad/s.
 func (v Velocity) Towards(want Velocity, linear, angular float64) Velocity {
 	dx, dy := want.X-v.X, want.Y-v.Y
