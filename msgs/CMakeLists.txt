@@ -1,0 +1,14 @@
+cmake_minimum_required(VERSION 3.20)
+project(tokenfleet_msgs)
+
+find_package(ament_cmake REQUIRED)
+find_package(builtin_interfaces REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(std_msgs REQUIRED)
+
+# A released layout never changes: ROS would treat it as another type. Add a new message instead.
+file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" msg/*.msg srv/*.srv)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES builtin_interfaces std_msgs)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

@@ -1,0 +1,21 @@
+# The whole fleet at a glance.
+
+std_msgs/Header header # The map frame, and the time of this view.
+RobotState[] robots    # Every robot of the fleet.
+
+uint64 tasks_waiting  # Open now, with no robot.
+uint64 tasks_assigned # Open now, with a robot on its way to the pickup.
+uint64 tasks_carrying # Open now, with the load on a robot.
+
+uint64 tasks_done      # Delivered. This count and those below run from the coordinator's start.
+uint64 tasks_cancelled # Withdrawn.
+uint64 tasks_failed    # Ended without delivery.
+uint64 tasks_refused   # Never accepted.
+uint64 delays          # Delays detected.
+uint64 blocked         # Times that a robot stood, beyond any wait in its plan, for another's sake.
+uint64 replans         # Paths replaced on the way to the same goals.
+float64 service_time   # Mean seconds from submission to delivery; zero before the first.
+
+bool paused     # Whether the operator has paused the whole fleet.
+string[] closed # The cells that the operator has closed, each as "12,7".
+Alert[] alerts  # What needs attention now, as on /diagnostics.

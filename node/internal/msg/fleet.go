@@ -1,0 +1,135 @@
+package msg
+
+import "github.com/tokenfleet/tokenfleet/coordinator"
+
+// The types of tokenfleet_msgs. Their fields are explained in msgs/. States, actions and codes have the
+// coordinator's own Go types, whose values are the messages' constants.
+
+// Task is an order to carry a load.
+type Task coordinator.Task
+
+// TaskStatus is how far a task has come.
+type TaskStatus struct {
+	Task                          Task
+	State                         coordinator.TaskState
+	Robot                         string
+	Code                          coordinator.Code
+	Reason                        string
+	Submitted, PickedUp, Finished Time
+}
+
+// Waypoint is one cell of a plan.
+type Waypoint struct {
+	Index              uint64
+	X, Y, Yaw          float64
+	Arrival, Departure Time
+	Action             coordinator.Action
+	Task               string
+}
+
+// Plan is a robot's way.
+type Plan struct {
+	Header    Header
+	Version   uint64
+	Waypoints []Waypoint
+	Released  uint32
+}
+
+// Delay reports a robot that fell behind.
+type Delay struct {
+	Header Header
+	Robot  string
+	Lag    float64
+}
+
+// RobotState is a robot as last seen.
+type RobotState struct {
+	Name, Task, WaitingFor string
+	X, Y, Yaw, Lag         float64
+	Loaded                 bool
+	State                  coordinator.RobotState
+}
+
+// FleetState is the whole fleet at a glance.
+type FleetState struct {
+	Header                                               Header
+	Robots                                               []RobotState
+	TasksWaiting, TasksAssigned, TasksCarrying           uint64
+	TasksDone, TasksCancelled, TasksFailed, TasksRefused uint64
+	Delays, Blocked, Replans                             uint64
+	ServiceTime                                          float64
+	Paused                                               bool
+	Closed                                               []string
+	Alerts                                               []coordinator.Alert
+}
+
+// Presence is a coordinator's sign of life.
+type Presence struct {
+	Instance, Host string
+	PID            uint32
+	Driving        float64
+}
+
+// CodeOK is the code of a request that was carried out.
+const CodeOK coordinator.Code = "ok"
+
+// Reply is the response of a service that answers with no more than an outcome.
+type Reply struct {
+	Success bool
+	Code    coordinator.Code
+	Reason  string
+}
+
+// TaskReply is the response of a service that also answers with a task's status.
+type TaskReply struct {
+	Success bool
+	Code    coordinator.Code
+	Reason  string
+	Status  TaskStatus
+}
+
+// The requests and responses of the services.
+type (
+	// SubmitTaskRequest submits a task.
+	SubmitTaskRequest struct{ Task Task }
+	// SubmitTaskResponse answers it.
+	SubmitTaskResponse TaskReply
+	// CancelTaskRequest withdraws a task.
+	CancelTaskRequest struct{ ID string }
+	// CancelTaskResponse answers it.
+	CancelTaskResponse TaskReply
+	// ConfirmRequest reports how loading or unloading ended.
+	ConfirmRequest struct {
+		ID     string
+		Action coordinator.Action
+		Failed bool
+		Reason string
+	}
+	// ConfirmResponse answers it.
+	ConfirmResponse Reply
+	// SetPausedRequest pauses or resumes a robot, or with no name the fleet.
+	SetPausedRequest struct {
+		Robot  string
+		Paused bool
+	}
+	// SetPausedResponse answers it.
+	SetPausedResponse Reply
+	// AddRobotRequest adds a robot.
+	AddRobotRequest struct {
+		Robot, Start string
+		Yaw          float64
+	}
+	// AddRobotResponse answers it.
+	AddRobotResponse Reply
+	// RemoveRobotRequest takes a robot out.
+	RemoveRobotRequest struct{ Robot string }
+	// RemoveRobotResponse answers it.
+	RemoveRobotResponse Reply
+	// SetClosedRequest closes or reopens cells.
+	SetClosedRequest struct {
+		Cells  []string
+		Closed bool
+	}
+	// SetClosedResponse answers it.
+	SetClosedResponse Reply
+)

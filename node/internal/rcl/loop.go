@@ -1,0 +1,211 @@
+//go:build ros
+
+package rcl
+
+// #include "shim.h"
+import "C"
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"sync"
+	"time"
+	"unsafe"
+
+	"go.uber.org/zap"
+	"golang.org/x/sys/unix"
+)
+
+// turn is how many messages one source may deliver before the others, and the timers, have theirs.
+const turn = 64
+
+// loop sleeps on an eventfd, in Go's poller, until the middleware or another goroutine signals it.
+type loop struct {
+	wakeups *os.File
+	sources map[C.uint64_t]*source
+	lastID  C.uint64_t
+	ready   [256]C.uint64_t
+	timers  []*timer
+
+	mutex   sync.Mutex // for the rest, which other goroutines reach
+	queue   *C.tf_queue
+	posted  []func()
+	stopped bool
+	cause   error
+}
+
+// source is something to take messages from.
+type source struct {
+	c    *C.tf_source
+	name string
+	take func() error // delivers one message, or returns errNothing
+}
+
+type timer struct {
+	period time.Duration
+	due    time.Time
+	fire   func()
+}
+
+func newLoop() (*loop, error) {
+	fd, err := unix.Eventfd(0, unix.EFD_NONBLOCK|unix.EFD_CLOEXEC)
+	if err != nil {
+		return nil, fmt.Errorf("making the node's eventfd: %w", err)
+	}
+	return &loop{
+		wakeups: os.NewFile(uintptr(fd), "eventfd"),
+		sources: map[C.uint64_t]*source{},
+		queue:   C.tf_queue_new(C.int(fd)),
+	}, nil
+}
+
+func (l *loop) close() error {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if l.queue == nil {
+		return nil
+	}
+	C.tf_queue_free(l.queue)
+	l.queue = nil
+	return l.wakeups.Close()
+}
+
+// listener is rcl's function for setting, or with nils clearing, the callback of one entity.
+type listener func(callback C.rcl_event_callback_t, data unsafe.Pointer) C.rcl_ret_t
+
+// watch has take called whenever the entity has news, until the returned function is called.
+func (l *loop) watch(name string, listen listener, take func() error) (unwatch func(), err error) {
+	l.lastID++
+	s := &source{c: alloc(C.tf_source{queue: l.queue, id: l.lastID}), name: name, take: take}
+	l.sources[s.c.id] = s
+	unwatch = func() {
+		_ = call(func() C.rcl_ret_t { return listen(nil, nil) }) // fails only where setting it failed too
+		delete(l.sources, s.c.id)
+		C.tf_queue_remove(s.c)
+		free(s.c)
+	}
+	C.tf_queue_push(unsafe.Pointer(s.c), 1) // for whatever arrived before the callback was set
+	return unwatch, call(func() C.rcl_ret_t { return listen(C.rcl_event_callback_t(C.tf_queue_push), unsafe.Pointer(s.c)) })
+}
+
+// wake applies a change under the lock and interrupts the wait.
+func (l *loop) wake(change func()) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if l.queue != nil {
+		change()
+		C.tf_queue_wake(l.queue)
+	}
+}
+
+// Post has f run on the spinning goroutine as soon as it can. It never blocks.
+func (n *Node) Post(f func()) {
+	n.loop.wake(func() { n.loop.posted = append(n.loop.posted, f) })
+}
+
+// Stop makes Spin return err, which may be nil. The first call wins.
+func (n *Node) Stop(err error) {
+	n.loop.wake(func() {
+		if !n.loop.stopped {
+			n.loop.stopped, n.loop.cause = true, err
+		}
+	})
+}
+
+// WallTimer calls f every period of real time, whatever /clock does. Missed calls are not made up.
+func (n *Node) WallTimer(period time.Duration, f func()) {
+	n.loop.timers = append(n.loop.timers, &timer{period, time.Now().Add(period), f})
+}
+
+// Spin runs handlers until ctx ends, when it returns nil, or Stop is called. It may be called again.
+func (n *Node) Spin(ctx context.Context) error {
+	l := n.loop
+	defer context.AfterFunc(ctx, func() { l.wake(func() {}) })()
+	var deadline time.Time
+	var counter [8]byte
+	if err := l.wakeups.SetReadDeadline(deadline); err != nil {
+		return err
+	}
+	for {
+		n.dispatch()
+		next := l.fireTimers()
+		if stopped, cause := l.takeStop(); stopped || ctx.Err() != nil {
+			return cause
+		}
+		if !next.Equal(deadline) {
+			deadline = next
+			if err := l.wakeups.SetReadDeadline(deadline); err != nil {
+				return err
+			}
+		}
+		if _, err := l.wakeups.Read(counter[:]); err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
+			return fmt.Errorf("waiting for messages: %w", err)
+		}
+	}
+}
+
+func (l *loop) takeStop() (bool, error) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	stopped, cause := l.stopped, l.cause
+	l.stopped, l.cause = false, nil
+	return stopped, cause
+}
+
+// dispatch gives each source with news one turn, and then runs what was posted.
+func (n *Node) dispatch() {
+	l := n.loop
+	for _, id := range l.ready[:C.tf_queue_pop(l.queue, &l.ready[0], C.size_t(len(l.ready)))] {
+		n.drain(id)
+	}
+	l.mutex.Lock()
+	posted := l.posted
+	l.posted = nil
+	l.mutex.Unlock()
+	for _, f := range posted {
+		f()
+	}
+}
+
+func (n *Node) drain(id C.uint64_t) {
+	for taken := 0; ; taken++ {
+		s := n.loop.sources[id] // looked up each time, since a handler may close it
+		if s == nil {
+			return
+		}
+		if taken == turn {
+			C.tf_queue_push(unsafe.Pointer(s.c), 1)
+			return
+		}
+		if err := s.take(); err != nil {
+			if !errors.Is(err, errNothing) {
+				n.logger.Warn("dropped a message that could not be read", zap.String("from", s.name), zap.Error(err))
+			}
+			return
+		}
+	}
+}
+
+// fireTimers runs those that are due, and returns when the next one is: the zero time if there is none.
+func (l *loop) fireTimers() (next time.Time) {
+	for i := 0; i < len(l.timers); i++ { //nolint:intrange // a timer may add another
+		t := l.timers[i]
+		t.fireIfDue(time.Now())
+		if next.IsZero() || t.due.Before(next) {
+			next = t.due
+		}
+	}
+	return next
+}
+
+func (t *timer) fireIfDue(now time.Time) {
+	if now.Before(t.due) {
+		return
+	}
+	if t.due = t.due.Add(t.period); !t.due.After(now) {
+		t.due = now.Add(t.period)
+	}
+	t.fire()
+}

@@ -1,0 +1,196 @@
+//go:build ros
+
+package rcl
+
+// #include "shim.h"
+import "C"
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"unsafe"
+
+	"gopkg.in/yaml.v3"
+
+	"github.com/tokenfleet/tokenfleet/config"
+)
+
+// params holds the node's parameters, which are read once and never change.
+type params struct {
+	node     string
+	args     []string
+	given    map[string]any // from the command line and its files
+	declared map[string]parameter
+}
+
+type parameter struct {
+	value       any
+	description string
+}
+
+// Configure sets target from the node's parameters, and serves them through the standard services.
+// A name that the table lacks, or a bad value, is an error that names its file and line if it has one.
+// If *T has a method Set(name string, value any) error it is used in the table's place, for names that
+// no table can list; if it has Validate() error, that is called last.
+func Configure[T any](n *Node, table config.Table[T], target *T) error {
+	p := n.params
+	set := func(name string, value any) error { return table.Set(target, name, value) }
+	if own, ok := any(target).(interface{ Set(string, any) error }); ok {
+		set = own.Set
+	}
+	var problems []error
+	for _, name := range slices.Sorted(maps.Keys(p.given)) {
+		if name == useSimTime {
+			continue
+		}
+		if err := set(name, p.given[name]); err != nil {
+			problems = append(problems, p.locate(name, err))
+		}
+		p.declared[name] = parameter{value: p.given[name]}
+	}
+	if own, ok := any(target).(interface{ Validate() error }); ok && len(problems) == 0 {
+		for _, err := range flatten(own.Validate()) {
+			name, _, _ := strings.Cut(err.Error(), " ") // by convention they begin with the parameter
+			problems = append(problems, p.locate(name, err))
+		}
+	}
+	if len(problems) > 0 {
+		return errors.Join(problems...)
+	}
+	declare(p, table, target)
+	return p.serve(n)
+}
+
+// Given reports whether the user set a parameter.
+func (n *Node) Given(name string) bool {
+	_, given := n.params.given[name]
+	return given
+}
+
+func declare[T any](p *params, table config.Table[T], target *T) {
+	for _, s := range table {
+		p.declared[s.Name] = parameter{s.Get(target), s.Description}
+	}
+}
+
+func flatten(err error) (errs []error) {
+	switch joined := err.(type) { //nolint:errorlint // only the outermost joins are taken apart
+	case nil:
+	case interface{ Unwrap() []error }:
+		for _, part := range joined.Unwrap() {
+			errs = append(errs, flatten(part)...)
+		}
+	default:
+		errs = append(errs, err)
+	}
+	return errs
+}
+
+func (n *Node) startParams(args []string) error {
+	p := &params{node: n.FullName(), args: args, given: map[string]any{}, declared: map[string]parameter{}}
+	n.params = p
+	var all *C.rcl_params_t
+	err := call(func() C.rcl_ret_t { return C.rcl_arguments_get_param_overrides(&n.context.global_arguments, &all) })
+	if err != nil || all == nil {
+		return err
+	}
+	defer C.rcl_yaml_node_struct_fini(all)
+	patterns := unsafe.Slice(all.node_names, all.num_nodes)
+	for i, section := range unsafe.Slice(all.params, all.num_nodes) {
+		if !matches(C.GoString(patterns[i]), p.node) {
+			continue
+		}
+		values := unsafe.Slice(section.parameter_values, section.num_params)
+		for j, name := range unsafe.Slice(section.parameter_names, section.num_params) {
+			p.given[C.GoString(name)] = goValue(&values[j])
+		}
+	}
+	return nil
+}
+
+// matches reports whether a parameter file's section is for a node: * is one part of a name, ** any number.
+func matches(pattern, node string) bool {
+	pattern = regexp.QuoteMeta("/" + strings.TrimPrefix(pattern, "/"))
+	pattern = strings.NewReplacer(`/\*\*`, `(/\w+)*`, `/\*`, `/\w+`).Replace(pattern)
+	matched, _ := regexp.MatchString("^"+pattern+"$", node) // everything else in it is quoted
+	return matched
+}
+
+func goValue(v *C.rcl_variant_t) any {
+	switch {
+	case v.bool_value != nil:
+		return bool(*v.bool_value)
+	case v.integer_value != nil:
+		return int64(*v.integer_value)
+	case v.double_value != nil:
+		return float64(*v.double_value)
+	case v.string_value != nil:
+		return C.GoString(v.string_value)
+	case v.bool_array_value != nil:
+		return texts(v.bool_array_value.values, v.bool_array_value.size)
+	case v.integer_array_value != nil:
+		return texts(v.integer_array_value.values, v.integer_array_value.size)
+	case v.double_array_value != nil:
+		return texts(v.double_array_value.values, v.double_array_value.size)
+	}
+	list := []string{}
+	if v.string_array_value != nil {
+		for _, text := range unsafe.Slice(v.string_array_value.data, v.string_array_value.size) {
+			list = append(list, C.GoString(text))
+		}
+	}
+	return list
+}
+
+// texts writes out a list of numbers or truths, since the only lists that settings take are of text.
+func texts[T any](values *T, size C.size_t) []string {
+	list := make([]string, size)
+	for i, value := range unsafe.Slice(values, size) {
+		list[i] = fmt.Sprint(value)
+	}
+	return list
+}
+
+// locate adds to an error where its parameter was last set, which rcl does not keep.
+func (p *params) locate(name string, err error) error {
+	where := ""
+	for i := 1; i < len(p.args); i++ {
+		switch flag, value := p.args[i-1], p.args[i]; {
+		case flag == "--params-file":
+			if line := p.lineIn(value, name); line > 0 {
+				where = fmt.Sprintf("%s:%d: ", value, line)
+			}
+		case (flag == "-p" || flag == "--param") && strings.HasPrefix(value, name+":="):
+			where = ""
+		}
+	}
+	return fmt.Errorf("%s%w", where, err)
+}
+
+// lineIn finds a parameter of this node in a file that rcl has accepted, or returns 0.
+func (p *params) lineIn(file, name string) (line int) {
+	var document yaml.Node
+	text, err := os.ReadFile(file)
+	if err != nil || yaml.Unmarshal(text, &document) != nil || len(document.Content) == 0 {
+		return 0
+	}
+	var walk func(at *yaml.Node, path []string)
+	walk = func(at *yaml.Node, path []string) {
+		for i := 0; at.Kind == yaml.MappingNode && i+1 < len(at.Content); i += 2 {
+			key := at.Content[i]
+			below := append(slices.Clip(path), key.Value)
+			if split := slices.Index(below, "ros__parameters"); split >= 0 && strings.Join(below[split+1:], ".") == name &&
+				matches(strings.ReplaceAll(strings.Join(below[:split], "/"), "//", "/"), p.node) {
+				line = key.Line
+			}
+			walk(at.Content[i+1], below)
+		}
+	}
+	walk(document.Content[0], nil)
+	return line
+}
