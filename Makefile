@@ -15,8 +15,8 @@ CONCURRENT = /node/internal/rcl$$|/internal/(fleet|web)$$
 PACKAGES = scripts/ros-env go list -tags ros ./...
 
 test:
-	scripts/ros-env go test -tags ros -timeout 15m $$($(PACKAGES) | grep -Ev '$(CONCURRENT)')
-	scripts/ros-env go test -tags ros -race $$($(PACKAGES) | grep -E '$(CONCURRENT)')
+	scripts/ros-env go test -tags ros -count=1 -timeout 15m $$($(PACKAGES) | grep -Ev '$(CONCURRENT)')
+	scripts/ros-env go test -tags ros -count=1 -race $$($(PACKAGES) | grep -E '$(CONCURRENT)')
 
 demo:
 	@scripts/ros-env scripts/demo

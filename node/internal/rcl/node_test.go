@@ -84,7 +84,7 @@ func TestABadParameterNamesItsLine(t *testing.T) {
 	t.Parallel()
 	w := rostest.New(t)
 	for line, want := range map[string]string{
-		"sped: 1":     `params.yaml:4: unknown setting "sped"; did you mean speed?`,
+		"speeed: 1":   `params.yaml:4: unknown setting "speeed"; did you mean speed?`,
 		"speed: fast": `params.yaml:4: speed is "fast"`,
 		"speed: -1":   "params.yaml:4: speed is -1",
 	} {
