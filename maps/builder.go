@@ -28,7 +28,8 @@ type lines struct {
 	endpoints       map[planning.Point]int // stations and parking
 	starts          map[planning.Point]int
 	radius, parking int
-	source          int
+	cellSize        int
+	rows            []int // of the drawing, by y
 }
 
 // builder puts a scenario together from either format. What has a problem is left

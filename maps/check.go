@@ -37,6 +37,14 @@ func (s *Scenario) Flaws() []Problem {
 	return problems
 }
 
+// RowLine returns the line of a site file that draws row y, or 0.
+func (s *Scenario) RowLine(y int) int {
+	if y < 0 || y >= len(s.lines.rows) {
+		return 0
+	}
+	return s.lines.rows[y]
+}
+
 // SourcePath returns where Source is, seen from the working directory, or "" if there is none.
 func (s *Scenario) SourcePath() string {
 	if s.Source == "" || filepath.IsAbs(s.Source) {

@@ -35,8 +35,9 @@ func (b *builder) readDrawing(v textfile.Value) {
 		v.Problemf("%v", err)
 		return
 	}
-	b.Site.Grid = grid
+	b.Site.Grid, b.lines.rows = grid, make([]int, len(rows))
 	for i, row := range rows {
+		b.lines.rows[len(rows)-1-i] = row.line
 		b.readRow(row, len(rows)-1-i)
 	}
 }

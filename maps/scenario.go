@@ -136,9 +136,14 @@ func asProblem(name string, err error) Problem {
 	return Problem{File: name, Message: strings.TrimPrefix(err.Error(), name+": ")}
 }
 
-// Fits returns an error if robots of this radius and tolerance need more room than the grid was made for:
-// its free cells and moves would then promise nothing about the walls.
+// Fits returns a Problem if robots of this radius and tolerance do not stay inside a cell, or need more
+// room than the grid was made for: its free cells and moves would then promise nothing about the walls.
 func (s *Scenario) Fits(robotRadius, tolerance float64) error {
+	if need := 2 * (robotRadius + tolerance); need > s.Site.CellSize+slack {
+		return Problem{File: s.Name, Line: s.lines.cellSize, Message: fmt.Sprintf(
+			"cells of %v m are too small: robot_radius %v and tolerance %v need %.4g m; use larger cells or a smaller tolerance",
+			s.Site.CellSize, robotRadius, tolerance, need)}
+	}
 	if s.RobotRadius == 0 || robotRadius+tolerance <= s.RobotRadius+s.Tolerance+slack {
 		return nil
 	}

@@ -1,6 +1,7 @@
 package maps
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -30,7 +31,7 @@ func (b *builder) readSite(root textfile.Value) {
 	top := root.Fields(versionKey, "source", "cell_size", "origin", "robot_radius", "tolerance",
 		"grid", "one_way", "blocked_moves", "stations", "parking", "robots", "draw")
 	top.Need(versionKey).Int(1, version)
-	b.Source, b.lines.source = top.Get("source").Text(), top.Get("source").Line()
+	b.Source = top.Get("source").Text()
 	b.readScale(top)
 	b.readDrawing(top.Need("grid"))
 	b.readOneWay(top.Get("one_way"))
@@ -55,15 +56,14 @@ func (b *builder) readScale(top textfile.Fields) {
 		b.scaled = b.scaled && ok && xOK && yOK
 	}
 	radius, tolerance := top.Get("robot_radius"), top.Get("tolerance")
-	b.lines.radius = radius.Line()
+	b.lines.radius, b.lines.cellSize = radius.Line(), top.Get("cell_size").Line()
 	b.RobotRadius, _ = radius.Float(0.001, 100)
 	b.Tolerance, _ = tolerance.Float(0, 100)
 	if tolerance.Given() && !radius.Given() {
 		tolerance.Problemf("tolerance means nothing without robot_radius; give both or neither")
 	}
-	if need := 2 * (b.RobotRadius + b.Tolerance); b.scaled && need > b.Site.CellSize+slack {
-		top.Get("cell_size").Problemf("cells of %v m are too small: robot_radius %v and tolerance %v need %.4g m; "+
-			"import the map again with larger cells", b.Site.CellSize, b.RobotRadius, b.Tolerance, need)
+	if problem, found := errors.AsType[Problem](b.Fits(b.RobotRadius, b.Tolerance)); found && b.scaled {
+		b.problems = append(b.problems, problem)
 	}
 }
 

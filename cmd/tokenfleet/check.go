@@ -1,0 +1,88 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/sitecheck"
+	"github.com/tokenfleet/tokenfleet/maps"
+)
+
+func init() { commands = append(commands, newCheckCommand) }
+
+func newCheckCommand() *cobra.Command {
+	var options sitecheck.Options
+	var output string
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "check SITE",
+		Short: "Report every problem of a site, and draw it over its map",
+		Long: "Report every problem of a site file or thesis scenario, each with its line, and draw the site\n" +
+			"over the map that it was made from. The status is 0 if there is no problem, even with warnings.",
+		Example: "  tokenfleet check site.yaml --output site.png",
+		Args:    oneFile("the site to check"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if output != "" && !strings.EqualFold(filepath.Ext(output), ".png") {
+				return fmt.Errorf("--output is %q; the picture is a PNG, so its name must end in .png", output)
+			}
+			options.ToleranceGiven = cmd.Flags().Changed("tolerance")
+			report, err := sitecheck.Run(args[0], options)
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				err = printIndented(cmd.OutOrStdout(), newCheckJSON(report))
+			} else {
+				printCheck(cmd.OutOrStdout(), report)
+			}
+			if output != "" {
+				err = errors.Join(err, report.SavePicture(output))
+			}
+			return errors.Join(err, report.Err())
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVarP(&output, "output", "o", "", "draw the site, with its problems marked, in this PNG `file`")
+	flags.Float64Var(&options.RobotRadius, "robot-radius", 0, "check for a robot of this radius in `metres` (default: the site's)")
+	flags.Float64Var(&options.Tolerance, "tolerance", coordinator.Defaults().Tolerance, "`metres` that the robot may be from its line; a site's own replaces the default")
+	flags.Float64Var(&options.CellSize, "cell-size", 1, "a cell's side in `metres`, for a thesis scenario")
+	flags.BoolVar(&asJSON, "json", false, "print the report as JSON")
+	return cmd
+}
+
+func printCheck(w io.Writer, report *sitecheck.Report) {
+	for _, problem := range report.Problems {
+		fmt.Fprintln(w, problem)
+	}
+	for _, warning := range report.Warnings {
+		warning.Message = "warning: " + warning.Message
+		fmt.Fprintln(w, warning)
+	}
+	if len(report.Problems) == 0 {
+		fmt.Fprintf(w, "%s is well-formed: %v\n", report.Name, summarizeSite(report.Site))
+	}
+}
+
+type checkJSON struct {
+	OK bool `json:"ok"`
+	*siteSummary
+	Problems []maps.Problem `json:"problems"`
+	Warnings []maps.Problem `json:"warnings"`
+}
+
+func newCheckJSON(report *sitecheck.Report) checkJSON {
+	out := checkJSON{
+		OK:       len(report.Problems) == 0,
+		Problems: append([]maps.Problem{}, report.Problems...), Warnings: append([]maps.Problem{}, report.Warnings...),
+	}
+	if report.Site != nil {
+		out.siteSummary = summarizeSite(report.Site)
+	}
+	return out
+}
