@@ -1,0 +1,75 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strconv"
+	"text/tabwriter"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/experiment"
+	"github.com/tokenfleet/tokenfleet/internal/web"
+	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/sim"
+)
+
+// simReport is what sim prints. Its JSON is a public format: add keys, and change none.
+type simReport struct {
+	Setting     string  `json:"setting"`
+	Seed        int64   `json:"seed"`
+	Robots      int     `json:"robots"`
+	Tasks       int     `json:"tasks"`
+	Done        int     `json:"done"`
+	DelayWindow int     `json:"delay_window"`
+	Makespan    int     `json:"makespan"`
+	ServiceTime float64 `json:"service_time"`
+	Cost        int     `json:"cost"`
+	Replans     int     `json:"replans"`
+	Blocked     int     `json:"blocked"`
+	Planning    float64 `json:"planning_s"`
+	StepP99     float64 `json:"planning_step_p99_s"`
+	StepMax     float64 `json:"planning_step_max_s"`
+	Stuck       string  `json:"stuck,omitempty"`
+}
+
+func newSimReport(s *maps.Scenario, settings coordinator.Settings, window int, r sim.Result, outcome error) simReport {
+	report := simReport{
+		Setting: experiment.Label(settings), Seed: settings.Seed,
+		Robots: len(s.Site.Robots), Tasks: len(s.Tasks), Done: r.Done, DelayWindow: window,
+		Makespan: r.Makespan, ServiceTime: r.ServiceTime, Cost: r.Cost, Replans: r.Replans, Blocked: r.Blocked,
+		Planning: r.Planning.Seconds(), StepP99: r.StepP99.Seconds(), StepMax: r.StepMax.Seconds(),
+	}
+	if outcome != nil {
+		report.Stuck = outcome.Error()
+	}
+	return report
+}
+
+// facts lists the figures that are the same whenever the run is repeated.
+func (r simReport) facts() []web.Fact {
+	return []web.Fact{
+		{Name: "setting", Value: fmt.Sprintf("%s, seed %d", r.Setting, r.Seed)},
+		{Name: "tasks", Value: fmt.Sprintf("%d of %d delivered by %d robots", r.Done, r.Tasks, r.Robots)},
+		{Name: "makespan", Value: fmt.Sprintf("%d steps", r.Makespan)},
+		{Name: "service time", Value: fmt.Sprintf("%.2f steps", r.ServiceTime)},
+		{Name: "total cost", Value: strconv.Itoa(r.Cost)},
+		{Name: "replans", Value: strconv.Itoa(r.Replans)},
+		{Name: "times blocked", Value: strconv.Itoa(r.Blocked)},
+	}
+}
+
+func (r simReport) print(w io.Writer, asJSON bool) error {
+	if asJSON {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(r)
+	}
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, fact := range r.facts() {
+		fmt.Fprintf(table, "%s\t%s\n", fact.Name, fact.Value)
+	}
+	fmt.Fprintf(table, "planning time\t%.1f ms (a step: %.2f ms at the 99th percentile, %.2f ms at most)\n",
+		1e3*r.Planning, 1e3*r.StepP99, 1e3*r.StepMax)
+	return table.Flush()
+}
