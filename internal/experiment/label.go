@@ -27,6 +27,7 @@ func Label(s coordinator.Settings) string {
 
 func label(s coordinator.Settings, names ...string) string {
 	defaults := coordinator.Defaults()
+	defaults.Algorithm = s.Algorithm
 	words := []string{string(s.Mode), string(s.Algorithm)}
 	for _, name := range names {
 		value := settingText(s, name)
