@@ -75,11 +75,11 @@ func (f *Follower) halt(why State) Velocity {
 // map frame, and dt is the time between steps: 0.1 s or less works well.
 func (f *Follower) Step(pose plane.Pose, dt time.Duration) Velocity {
 	switch {
-	case len(f.route.points) == 0:
+	case !f.route.HasPlan():
 		return f.halt(NoPlan)
 	case !plane.Finite(pose):
 		return f.halt(Halted)
-	case !f.route.Locate(pose):
+	case !f.route.locate(pose):
 		return f.halt(OffPath)
 	case dt <= 0:
 		return f.motion.command

@@ -169,6 +169,21 @@ func TestItStopsOffItsPathAndRejoinsWhenTold(t *testing.T) {
 	}
 }
 
+func TestAnEmptyPlanVoidsTheOldOne(t *testing.T) {
+	r := soundRig(plane.Pose{})
+	r.SetPlan(whole(1, way("EEEE")))
+	r.run(2 * time.Second)
+	r.SetPlan(whole(3, nil))
+	r.SetPlan(whole(2, way("EEEE")))
+	if r.run(2 * time.Second); r.command != (drive.Velocity{}) || r.State() != drive.OffPath {
+		t.Fatalf("%v, with %+v", r.State(), r.command)
+	}
+	r.SetPlan(whole(4, []coordinator.Waypoint{{Index: 200, Pose: plane.Pose{X: 1}}}))
+	if r.run(6 * time.Second); plane.Distance(r.base.Pose(), plane.Pose{X: 1}) > 0.03 {
+		t.Errorf("rejoined at %+v", r.base.Pose())
+	}
+}
+
 func TestAFreshFollowerFindsItsPlace(t *testing.T) {
 	points := way("EEENN")
 	for name, at := range map[string]plane.Pose{
@@ -205,7 +220,7 @@ func TestOnlyTheNewestUsablePlanIsTaken(t *testing.T) {
 		t.Fatal("a good plan was refused")
 	}
 	for name, p := range map[string]coordinator.Plan{
-		"older": whole(4, way("EE")), "repeated": whole(5, way("EE")), "empty": whole(6, nil),
+		"older": whole(4, way("EE")), "repeated": whole(5, way("EE")),
 		"NaN": whole(6, nowhere), "disordered": whole(6, disordered),
 		"releases too many": {Version: 6, Waypoints: way("E"), Released: 3},
 	} {

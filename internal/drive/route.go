@@ -11,8 +11,10 @@ import (
 type Route struct {
 	tolerance, cellSize float64
 
+	hasPlan bool
 	version uint64
-	points  []plane.Pose // the released waypoints; empty until there is a plan
+	unseen  uint64       // the lowest index above all that have been released
+	points  []plane.Pose // the released waypoints
 	indices []uint64
 
 	// The robot is on the leg that starts at from and ends at points[next], once it is placed.
@@ -33,10 +35,10 @@ func NewRoute(tolerance, cellSize float64) *Route {
 	return &Route{tolerance: tolerance, cellSize: cellSize}
 }
 
-// Usable reports whether a plan can be driven: one that releases more than it
+// usable reports whether a plan can be driven: one that releases more than it
 // has, or has a waypoint that is nowhere or out of order, cannot.
-func Usable(p coordinator.Plan) bool {
-	if p.Released < 1 || p.Released > len(p.Waypoints) {
+func usable(p coordinator.Plan) bool {
+	if p.Released < 0 || p.Released > len(p.Waypoints) {
 		return false
 	}
 	for i := range min(p.Released+1, len(p.Waypoints)) {
@@ -48,19 +50,21 @@ func Usable(p coordinator.Plan) bool {
 }
 
 // SetPlan takes a plan if it is usable and the newest so far, and reports whether it did. It keeps nothing of p.
+// A plan that releases nothing leaves the robot off its path, wherever it is.
 func (r *Route) SetPlan(p coordinator.Plan) bool {
-	if len(r.points) > 0 && p.Version <= r.version || !Usable(p) {
+	if r.hasPlan && p.Version <= r.version || !usable(p) {
 		return false
 	}
 	released := p.Waypoints[:p.Released]
 	r.carryOver(released)
-	r.version = p.Version
+	r.hasPlan, r.version = true, p.Version
 	r.points, r.indices = r.points[:0], r.indices[:0]
 	for i := range released {
 		r.points = append(r.points, released[i].Pose)
 		r.indices = append(r.indices, released[i].Index)
+		r.unseen = max(r.unseen, released[i].Index+1)
 	}
-	r.handling = released[p.Released-1].Action != coordinator.NoAction
+	r.handling = p.Released > 0 && released[p.Released-1].Action != coordinator.NoAction
 	if r.hasBeyond = p.Released < len(p.Waypoints); r.hasBeyond {
 		r.beyond = p.Waypoints[p.Released].Pose
 	}
@@ -69,7 +73,7 @@ func (r *Route) SetPlan(p coordinator.Plan) bool {
 
 // carryOver finds the robot's leg among newly released waypoints.
 func (r *Route) carryOver(released []coordinator.Waypoint) {
-	if len(r.indices) == 0 || released[0].Index > r.indices[len(r.indices)-1] {
+	if len(released) > 0 && released[0].Index >= r.unseen {
 		// The robot cannot have driven to a waypoint that it never knew: it is asked to go there.
 		r.placed, r.joining = false, true
 		return
@@ -85,8 +89,11 @@ func (r *Route) carryOver(released []coordinator.Waypoint) {
 	r.placed = false
 }
 
-// Locate finds the robot's place, and reports whether it is within tolerance of the line that it may drive.
-func (r *Route) Locate(pose plane.Pose) bool {
+// HasPlan reports whether the route has taken a plan.
+func (r *Route) HasPlan() bool { return r.hasPlan }
+
+// locate finds the robot's place, and reports whether it is within tolerance of the line that it may drive.
+func (r *Route) locate(pose plane.Pose) bool {
 	if len(r.points) == 0 {
 		return false
 	}

@@ -29,6 +29,9 @@ func newTree() *tree { return &tree{links: map[string]*link{}, users: map[string
 // frameName drops the leading slash of ROS 1's frame names, as tf2 does.
 func frameName(frame string) string { return strings.TrimPrefix(frame, "/") }
 
+// SameFrame reports whether two names are of one frame.
+func SameFrame(a, b string) bool { return frameName(a) == frameName(b) }
+
 func (t *tree) set(l link) {
 	if known := t.links[l.child]; known != nil {
 		*known = l

@@ -1,0 +1,165 @@
+//go:build ros
+
+package follower
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/drive"
+	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/node/internal/localize"
+	"github.com/tokenfleet/tokenfleet/node/internal/msg"
+	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
+)
+
+const (
+	watchPeriod = 50 * time.Millisecond
+	// In real time. Simulated time may stop while a base does not, so this long without odometry is stale on any clock.
+	clockBackstop = 3 * time.Second
+	// In real time. Waiting for odometry and a plan is no news until discovery has had its time.
+	startGrace = 5 * time.Second
+)
+
+// output is what moves the robot.
+type output interface {
+	setPlan(coordinator.Plan) bool
+	// follow takes a pose in the map frame, and the time since the last.
+	follow(pose plane.Pose, dt time.Duration) drive.State
+	// halt stops the robot, and is called again and again for as long as it must stand.
+	halt()
+	// finish stops the robot before the process exits, and waits a little to see it done.
+	finish()
+}
+
+// follower is the node's state.
+type follower struct {
+	node      *rcl.Node
+	settings  settings
+	localizer *localize.Listener
+	output    output
+	pace      pace
+
+	odometry, plans *rcl.Subscription
+	version         uint64    // of the newest plan heard
+	began, heard    time.Time // in real time: the node's start, and the last odometry
+	stopped         string    // why the robot is held, as last logged; empty if it is not
+}
+
+// Run drives the robot until ctx ends, and then stops it.
+func Run(ctx context.Context, n *rcl.Node) error {
+	f := &follower{node: n, settings: defaults(), began: time.Now()}
+	if err := rcl.Configure(n, table(), &f.settings); err != nil {
+		return err
+	}
+	if err := f.start(); err != nil {
+		return err
+	}
+	defer f.finish()
+	n.Logger().Info("following", zap.String("plans", f.plans.Topic()), zap.String("output", f.settings.Output))
+	return n.Spin(ctx)
+}
+
+func (f *follower) start() error {
+	s := &f.settings
+	cellSize, start, err := s.place()
+	if err != nil {
+		return err
+	}
+	if s.Output == toNav2 {
+		f.output, err = newNav2(f.node, s, cellSize)
+	} else {
+		f.output, err = newWheels(f.node, s, cellSize)
+	}
+	if err != nil {
+		return err
+	}
+	f.localizer, f.pace = localize.Listen(f.node, &s.Node), pace{timeout: s.OdomTimeout}
+	if err := f.localizer.Add(s.Name, start); err != nil {
+		return err
+	}
+	names := s.Names(s.Name)
+	if f.plans, err = rcl.Subscribe(f.node, names.PlanTopic, rcl.Latched(1), f.onPlan); err != nil {
+		return err
+	}
+	f.node.WallTimer(watchPeriod, f.watch)
+	if f.node.SimTime() {
+		f.node.Timer(watchPeriod, f.watch) // it may run faster than real time
+	}
+	f.odometry, err = rcl.Subscribe(f.node, names.OdomTopic, rcl.BestEffort(1), f.onOdometry)
+	return err
+}
+
+func (f *follower) now() time.Duration { return msg.TimeOf(f.node.Now()).Duration() }
+
+func (f *follower) onPlan(p *msg.Plan) {
+	isNew := p.Version > f.version
+	f.version = max(f.version, p.Version)
+	if frame := p.Header.FrameID; frame != "" && !localize.SameFrame(frame, f.settings.MapFrame) {
+		if isNew {
+			f.node.Logger().Warn(fmt.Sprintf("ignoring a plan in frame %q; set map_frame, now %q, to the coordinator's", frame, f.settings.MapFrame))
+		}
+	} else if !f.output.setPlan(p.Plan()) && isNew {
+		f.node.Logger().Warn("ignoring a plan with a waypoint that is not a number or out of order")
+	}
+}
+
+func (f *follower) onOdometry(m *msg.Odometry) {
+	dt, fresh := f.pace.next(m.Header.Stamp.Duration(), f.now())
+	if !fresh {
+		return
+	}
+	f.heard = time.Now()
+	if f.node.Now().IsZero() {
+		f.halt("use_sim_time is set, and nothing has published /clock")
+		return
+	}
+	pose, problem := f.localizer.Odometry(f.settings.Name, m)
+	if problem != nil {
+		f.halt(problem.Message + "; " + problem.Remedy)
+		return
+	}
+	switch f.output.follow(pose, dt) {
+	case drive.NoPlan:
+		f.say(fmt.Sprintf("no plan has arrived on %s; check that the coordinator runs, and hears this robot", f.plans.Topic()))
+	case drive.OffPath:
+		f.say("the robot is off its path; it waits for the coordinator to tell it where to rejoin")
+	default:
+		f.say("")
+	}
+}
+
+func (f *follower) watch() {
+	if f.pace.stale(f.now()) || time.Since(f.heard) > max(clockBackstop, f.pace.timeout) {
+		f.halt(fmt.Sprintf("odometry is stale: nothing new has arrived on %s for over %v", f.odometry.Topic(), f.pace.timeout))
+	}
+}
+
+func (f *follower) halt(why string) {
+	f.output.halt()
+	f.say(why)
+}
+
+// say logs why the robot is held, or with "" that it no longer is, when that changes.
+func (f *follower) say(why string) {
+	switch {
+	case why == "":
+		if f.began = (time.Time{}); f.stopped != "" {
+			f.node.Logger().Info("following the plan again")
+		}
+	case why == f.stopped || time.Since(f.began) < startGrace:
+		return
+	default:
+		f.node.Logger().Warn("stopped: " + why)
+	}
+	f.stopped = why
+}
+
+func (f *follower) finish() {
+	_ = f.odometry.Close() // so that nothing starts the robot again
+	f.output.finish()
+}

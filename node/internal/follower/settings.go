@@ -1,0 +1,125 @@
+// Package follower is the node follower: one robot's plan and odometry in, and
+// velocity commands or Nav2 goals out.
+package follower
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/config"
+	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/node/internal/localize"
+	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// What the follower puts out.
+const (
+	toCmdVel = "cmd_vel"
+	toNav2   = "nav2"
+)
+
+type settings struct {
+	robotconfig.Robot
+	Name        string
+	Output      string
+	OdomTimeout time.Duration
+	Start       []string
+
+	Action                                         string
+	ControllerID, GoalCheckerID, ProgressCheckerID string
+	Spacing                                        float64
+	StopAtCorners                                  bool
+}
+
+func defaults() settings {
+	return settings{
+		Robot: robotconfig.Defaults(), Output: toCmdVel, OdomTimeout: 300 * time.Millisecond,
+		Action: "{robot}/follow_path", Spacing: 0.05,
+	}
+}
+
+func table() config.Table[settings] {
+	type S = settings
+	return slices.Concat(
+		config.Within(robotconfig.Table(), func(s *S) *robotconfig.Robot { return &s.Robot }),
+		robotconfig.Shared(func(s *S) *config.Node { return &s.Node }, "tf_timeout"),
+		config.Table[S]{
+			config.StringSetting("robot", "the robot's name in the site", func(s *S) *string { return &s.Name }),
+			config.StringSetting("output", "cmd_vel: drive the base; nav2: hand the released waypoints to FollowPath",
+				func(s *S) *string { return &s.Output }, toCmdVel, toNav2),
+			config.SecondsSetting("odom_timeout", "seconds without odometry before the robot is stopped",
+				func(s *S) *time.Duration { return &s.OdomTimeout }),
+			config.StringsSetting("start", "localization start_pose: [x, y, yaw] on the map, in place of the site's start",
+				func(s *S) *[]string { return &s.Start }),
+			config.StringSetting("nav2_action", "the FollowPath action; {robot} stands for the robot's name",
+				func(s *S) *string { return &s.Action }),
+			config.StringSetting("controller_id", "Nav2's controller; empty if it has only one",
+				func(s *S) *string { return &s.ControllerID }),
+			config.StringSetting("goal_checker_id", "Nav2's goal checker; empty if it has only one",
+				func(s *S) *string { return &s.GoalCheckerID }),
+			config.StringSetting("progress_checker_id", "Nav2's progress checker; empty if it has only one",
+				func(s *S) *string { return &s.ProgressCheckerID }),
+			config.FloatSetting("path_spacing", "the distance between the poses of a path for Nav2, in m",
+				func(s *S) *float64 { return &s.Spacing }),
+			config.BoolSetting("stop_at_corners", "give Nav2 one straight stretch at a time, so that it cuts no corner",
+				func(s *S) *bool { return &s.StopAtCorners }),
+		})
+}
+
+// Set gives a parameter a value.
+func (s *settings) Set(name string, value any) error {
+	return robotconfig.Set(table(), s, &s.Node, name, value)
+}
+
+// Validate names every parameter that is missing or out of range. Unlike the
+// coordinator's, a follower's topics need not contain {robot}.
+func (s *settings) Validate() error {
+	p := robotconfig.Problems{s.Drive(s.CellSize).Validate()}
+	p.Require(s.Name != "", "robot is not set; give the robot's name in the site, as in -p robot:=robot1")
+	p.Require(s.MapFrame != "", "map_frame is empty; the usual name is map")
+	p.Within("odom_timeout", s.OdomTimeout.Seconds(), 0.01, 60)
+	p.Within("tf_timeout", s.TFTimeout.Seconds(), 0.001, 1e9)
+	p.Within("path_spacing", s.Spacing, 0.005, 10)
+	_, ok := s.givenStart()
+	p.Require(ok || len(s.Start) == 0, "start is %v; it must be three numbers, as in [4.5, 0.5, 1.57]", s.Start)
+	return p.Err()
+}
+
+func (s *settings) givenStart() (plane.Pose, bool) {
+	var numbers [3]float64
+	if len(s.Start) != len(numbers) {
+		return plane.Pose{}, false
+	}
+	for i, text := range s.Start {
+		var err error
+		if numbers[i], err = strconv.ParseFloat(text, 64); err != nil {
+			return plane.Pose{}, false
+		}
+	}
+	start := plane.Pose{X: numbers[0], Y: numbers[1], Yaw: numbers[2]}
+	return start, plane.Finite(start)
+}
+
+// place returns the cell size and the robot's start, from the site if there is one.
+func (s *settings) place() (cellSize float64, start plane.Pose, err error) {
+	cellSize = s.CellSize
+	start, known := s.givenStart()
+	if s.Site != "" {
+		scenario, err := robotconfig.LoadSite(&s.Node)
+		if err != nil {
+			return 0, start, err
+		}
+		site := scenario.Site
+		cellSize = site.CellSize
+		if i := slices.IndexFunc(site.Robots, func(r planning.Robot) bool { return r.Name == s.Name }); i >= 0 && !known {
+			start, known = localize.Start(site, site.Robots[i]), true
+		}
+	}
+	if !known && s.Localization == config.StartPose {
+		err = fmt.Errorf("localization is start_pose, and the start of %q is unknown; give a site that has this robot, or start", s.Name)
+	}
+	return cellSize, start, err
+}
