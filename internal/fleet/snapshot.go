@@ -1,11 +1,14 @@
 package fleet
 
 import (
+	"slices"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
+
+const snapshotPeriod = 200 * time.Millisecond
 
 // Snapshot is the fleet at one moment. Nobody may change it, so any goroutine may read it.
 type Snapshot struct {
@@ -33,3 +36,23 @@ type Ticks struct {
 // Snapshot returns the newest view of the fleet, which Tick renews five times a second
 // and before it answers a Remote. Any goroutine may call it. It is never nil.
 func (s *Service) Snapshot() *Snapshot { return s.snapshot.Load() }
+
+func (s *Service) takeSnapshot() {
+	next := &Snapshot{
+		Site: s.site, Settings: s.settings, Now: s.now, Taken: time.Now(), Ticks: s.ticks,
+		Robots: s.Robots(), Counts: s.Counts(), Floor: s.Floor(),
+		Ended: slices.Clip(s.ended[max(0, len(s.ended)-recentTasks):]),
+	}
+	last := s.Snapshot()
+	if last != nil { // Options.Alerts is not called before its owner has the Service
+		next.Alerts, next.Open = s.Alerts(), last.Open
+	}
+	if s.openStale {
+		next.Open, s.openStale = s.Tasks(), false
+	}
+	next.Plans = make([]coordinator.Plan, len(next.Robots))
+	for i, robot := range next.Robots {
+		next.Plans[i] = s.plans[robot.Name]
+	}
+	s.snapshot.Store(next)
+}

@@ -51,7 +51,7 @@ func status(id string, state coordinator.TaskState) coordinator.TaskStatus {
 
 // sample is what history leaves in a journal.
 var sample = coordinator.Memory{
-	Epoch: 903,
+	Epoch: 904,
 	Robots: []coordinator.RobotRecord{{
 		Name: "r1", Start: planning.Point{X: 1}, Version: 12, FirstIndex: 40, Paused: true, Leftover: "broken",
 		Released: []planning.Point{{X: 1, Y: 1}, {X: 2, Y: 1}}, Guarded: []planning.Point{{X: 1, Y: 2}},

@@ -104,7 +104,8 @@ func (w *writer) delete(name, key []byte) bool {
 func (w *writer) robot(r coordinator.RobotRecord) {
 	w.delete(removedBucket, []byte(r.Name))
 	w.put(robotsBucket, []byte(r.Name), codec.Encode(r, codec.RobotRecord))
-	w.ledger.epoch = max(w.ledger.epoch, r.Version+1, r.FirstIndex+uint64(len(r.Released))+1)
+	// The plan that a robot gets when it is removed has no record, and takes one more version.
+	w.ledger.epoch = max(w.ledger.epoch, r.Version+2, r.FirstIndex+uint64(len(r.Released))+1)
 }
 
 func (w *writer) task(status coordinator.TaskStatus) {

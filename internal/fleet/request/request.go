@@ -39,6 +39,8 @@ type Request struct {
 type Reply struct {
 	// Status is the task's, in answer to Submit, Cancel and Lookup. A refused submission has one too.
 	Status coordinator.TaskStatus
+	// Repeat is set if a submitted task was known already.
+	Repeat bool
 	// Refusal is nil if the request was carried out, or was a harmless repeat.
 	Refusal *coordinator.Refusal
 }
