@@ -1,0 +1,124 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tokenfleet/tokenfleet/internal/shift"
+)
+
+func init() { commands = append(commands, newSoakCommand) }
+
+type soakOptions struct {
+	first, seeds, seed uint64
+	record             string
+	breakRelease       bool
+}
+
+func newSoakCommand() *cobra.Command {
+	var o soakOptions
+	cmd := &cobra.Command{
+		Use:   "soak",
+		Short: "Simulate thousands of shifts with faults, and check every one",
+		Long: "Run the real coordinator, journal and control law on simulated robots, through crashes, bad links, pushes\n" +
+			"and closed aisles drawn from each seed. Print every seed with a contact, a deadlock or a lost task.",
+		Example: "  tokenfleet soak\n  tokenfleet soak --seed 4711 --record 4711.rec",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			one := cmd.Flags().Changed("seed")
+			switch {
+			case one:
+				o.first, o.seeds = o.seed, 1
+			case o.record != "":
+				return errors.New("--record is for one shift; give --seed too")
+			case o.seeds == 0:
+				return errors.New("--seeds is 0; it must be at least 1")
+			}
+			return o.run(cmd, one)
+		},
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.Uint64Var(&o.seeds, "seeds", 10_000, "how many shifts to run")
+	flags.Uint64Var(&o.first, "first", 1, "the first seed")
+	flags.Uint64Var(&o.seed, "seed", 0, "run only this seed, and print its story")
+	flags.StringVar(&o.record, "record", "", "with --seed: record the shift in this file, for tokenfleet replay")
+	flags.BoolVar(&o.breakRelease, "break-release", false, "tell robots that their whole plans are released, to see the checker catch contact")
+	cmd.MarkFlagsMutuallyExclusive("seed", "seeds")
+	cmd.MarkFlagsMutuallyExclusive("seed", "first")
+	return cmd
+}
+
+func (o *soakOptions) run(cmd *cobra.Command, tell bool) error {
+	out, total, told := cmd.OutOrStdout(), soakTotals{clearance: math.Inf(1), faults: map[shift.Fault]int{}}, time.Now()
+	if _, err := os.Stat(o.record); err == nil {
+		return fmt.Errorf("%s exists; choose another name for --record", o.record)
+	}
+	err := shift.Soak(cmd.Context(), o.first, o.seeds, func(c *shift.Config) {
+		if c.Record, c.BreakRelease = o.record, o.breakRelease; tell {
+			c.Story = out
+		}
+	}, func(c shift.Config, r shift.Result) {
+		if total.add(r); r.Err != nil {
+			fmt.Fprintf(out, "seed %d (%v): %v\n", c.Seed, c, r.Err)
+		}
+		if time.Since(told) > 10*time.Second {
+			cmd.PrintErrf("%d of %d shifts, %d failed\n", total.shifts, o.seeds, total.failed)
+			told = time.Now()
+		}
+	})
+	total.print(out)
+	switch {
+	case err != nil:
+		return fmt.Errorf("stopped after %d of %d shifts: %w", total.shifts, o.seeds, err)
+	case total.failed > 0 && !tell:
+		return fmt.Errorf("%d of %d shifts failed; tokenfleet soak --seed N tells the story of one", total.failed, total.shifts)
+	case total.failed > 0:
+		return errors.New("the shift failed")
+	}
+	return nil
+}
+
+type soakTotals struct {
+	shifts, failed, contacts, deadlocks        int
+	tasks, done, cancelled, failedTasks, wrong int
+	elapsed                                    time.Duration
+	clearance                                  float64
+	faults                                     map[shift.Fault]int
+}
+
+func (t *soakTotals) add(r shift.Result) {
+	for kind, count := range map[error]*int{shift.ErrContact: &t.contacts, shift.ErrDeadlock: &t.deadlocks, shift.ErrTask: &t.wrong} {
+		if errors.Is(r.Err, kind) {
+			*count++
+		}
+	}
+	if t.shifts++; r.Err != nil {
+		t.failed++
+	}
+	t.tasks, t.done, t.cancelled, t.failedTasks = t.tasks+r.Acknowledged, t.done+r.Done, t.cancelled+r.Cancelled, t.failedTasks+r.Failed
+	t.elapsed, t.clearance = t.elapsed+r.Elapsed, min(t.clearance, r.Clearance)
+	for fault, n := range r.Injected {
+		t.faults[fault] += n
+	}
+}
+
+func (t *soakTotals) print(out io.Writer) {
+	fmt.Fprintf(out, "shifts     %d, %.1f simulated hours\n", t.shifts, t.elapsed.Hours())
+	fmt.Fprintf(out, "failed     %d: %d by contact, %d by deadlock, %d by a lost or mishandled task, %d otherwise\n",
+		t.failed, t.contacts, t.deadlocks, t.wrong, t.failed-t.contacts-t.deadlocks-t.wrong)
+	fmt.Fprintf(out, "tasks      %d acknowledged: %d done, %d cancelled, %d failed by a fault\n", t.tasks, t.done, t.cancelled, t.failedTasks)
+	fmt.Fprintf(out, "clearance  %.3f m at the least, between two footprints\n", t.clearance)
+	fmt.Fprintln(out, "faults")
+	for _, fault := range slices.Sorted(maps.Keys(t.faults)) {
+		fmt.Fprintf(out, "  %-20s %d\n", fault, t.faults[fault])
+	}
+}

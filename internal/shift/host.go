@@ -1,0 +1,181 @@
+package shift
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/fleet"
+	"github.com/tokenfleet/tokenfleet/internal/fleet/request"
+	"github.com/tokenfleet/tokenfleet/internal/journal"
+)
+
+const roomyDisk = 1 << 40
+
+// death is the point in a step at which the coordinator is killed.
+type death int
+
+const (
+	lives        death = iota
+	beforeStore        // it has taken the step's inputs
+	whileTelling       // it has stored them, and gets out only some of its messages
+)
+
+// host is the coordinator's computer. It does for the fleet service what the ROS node does.
+type host struct {
+	*world
+	service    *fleet.Service // nil while the coordinator is down
+	offset     time.Duration  // what its clock reads, less the true time
+	free       int64          // bytes on its disk
+	dying      death
+	calls      []*call             // the operator's, until they are answered
+	alerts     []coordinator.Alert // as of the last second
+	nextSecond time.Duration
+}
+
+// call is a request that is repeated until it gets an answer that is not the disk's.
+type call struct {
+	request  request.Request
+	then     func(request.Reply)
+	notUntil time.Duration
+}
+
+func (h *host) clock() time.Duration { return h.now + h.offset }
+
+// listening reports whether what is sent in this step will be acted on and stored.
+func (h *host) listening() bool {
+	return h.service != nil && h.dying == lives && h.free == roomyDisk && !h.alerted(fleet.CodeDiskFull)
+}
+
+func (h *host) alerted(code coordinator.Code) bool {
+	return slices.ContainsFunc(h.service.Alerts(), func(a coordinator.Alert) bool { return a.Code == code })
+}
+
+func (h *host) journalPath() string {
+	if h.Folder == "" {
+		return ""
+	}
+	return filepath.Join(h.Folder, fmt.Sprintf("%d.journal", h.Seed))
+}
+
+func (h *host) options() fleet.Options {
+	return fleet.Options{
+		Journal: h.journalPath(), Record: h.Record, RecordLimit: h.RecordLimit, NoSnapshots: true,
+		Epoch:          uint64((500_000*time.Hour + h.now).Microseconds()),
+		JournalOptions: journal.Options{SimulatedDisk: func() int64 { return h.free }},
+	}
+}
+
+func (h *host) start() {
+	var err error
+	if h.service, err = fleet.Open(h.Site, h.Settings, h.options()); err != nil {
+		h.fail(ErrCrash, "the coordinator does not start: %v", err)
+		return
+	}
+	h.checker.checkRestart(h.service)
+}
+
+func (h *host) stop() {
+	if h.service != nil {
+		h.result.Counts = h.service.Counts()
+		if err := h.service.Close(); err != nil { // the journal writes nothing as it closes, so this is as good as a kill
+			h.fail(ErrCrash, "%v", err)
+		}
+	}
+	h.service, h.dying, h.alerts = nil, lives, nil
+}
+
+func (h *host) cleanUp() {
+	defer func() { _ = recover() }() // a coordinator that has crashed may do so again
+	defer os.Remove(h.journalPath())
+	h.stop()
+}
+
+func (h *host) observe(robot string, pose coordinator.Pose, stamp time.Duration) {
+	if h.service != nil {
+		h.service.Observe(h.clock(), robot, pose, stamp)
+	}
+}
+
+func (h *host) submit(task coordinator.Task) {
+	if h.service != nil {
+		h.service.Submit(h.clock(), task)
+	}
+}
+
+// ask has the operator make a request. An answer that is lost with the coordinator makes it a repeated one.
+func (h *host) ask(r request.Request, then func(request.Reply)) {
+	h.calls = append(h.calls, &call{request: r, then: then})
+}
+
+func (h *host) step() {
+	if h.service == nil {
+		return
+	}
+	for _, c := range h.calls {
+		if h.now >= c.notUntil {
+			h.service.Do(h.clock(), c.request, func(reply request.Reply) { h.answered(c, reply) })
+		}
+	}
+	if h.dying != beforeStore {
+		h.tick()
+	}
+	if h.dying != lives {
+		h.story.say("the coordinator is killed")
+		h.stop()
+	}
+}
+
+func (h *host) answered(c *call, reply request.Reply) {
+	h.story.request(c.request, reply)
+	h.checker.noteRequest(c.request, reply)
+	if c.notUntil = h.now + time.Second; !h.getsOut() || reply.Refusal != nil && reply.Refusal.Code == fleet.CodeDiskFull {
+		return
+	}
+	h.calls = slices.DeleteFunc(h.calls, func(other *call) bool { return other == c })
+	h.after(0, func() { c.then(reply) })
+}
+
+// getsOut reports whether a message leaves before the coordinator dies.
+func (h *host) getsOut() bool { return h.dying == lives || h.dice.chance(0.5) }
+
+func (h *host) tick() fleet.Output {
+	out := h.service.Tick(h.clock())
+	h.story.output(out)
+	h.checker.checkOutput(out)
+	for _, status := range out.Tasks {
+		if h.getsOut() {
+			h.link.send(func() { h.warehouse.hear(status) })
+		}
+	}
+	for _, plan := range out.Plans {
+		if r := h.robot(plan.Robot); r != nil && h.getsOut() {
+			r.sendPlan(plan)
+		}
+	}
+	if h.now >= h.nextSecond && h.dying == lives {
+		h.nextSecond = h.now + time.Second
+		h.eachSecond()
+	}
+	return out
+}
+
+func (h *host) eachSecond() {
+	for _, r := range h.robots {
+		if plan, ok := h.service.Plan(r.name); ok {
+			r.sendPlan(plan)
+		}
+	}
+	alerts := h.service.Alerts()
+	for _, a := range alerts {
+		if !slices.ContainsFunc(h.alerts, func(old coordinator.Alert) bool { return old.Code == a.Code && old.Robot == a.Robot }) {
+			h.story.say("alert %s: %s", a.Code, a.Message)
+			h.checker.checkAlert(a)
+		}
+	}
+	h.alerts = alerts
+	h.warehouse.attendStations()
+}
