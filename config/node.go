@@ -36,6 +36,7 @@ type Node struct {
 	RecordLimit        int64 // MB
 	Dashboard          string
 	DashboardTokenFile string
+	DashboardHosts     []string
 	MapFrame           string
 	TFTimeout          time.Duration
 	// Patterns are every robot's names, with {robot} for the robot's own. Use Names.
@@ -79,6 +80,8 @@ func NodeTable() Table[Node] {
 			func(n *Node) *string { return &n.Dashboard })),
 		StringSetting("dashboard_token_file", "a file with the dashboard's token, needed off loopback",
 			func(n *Node) *string { return &n.DashboardTokenFile }),
+		StringsSetting("dashboard_hosts", "further host names that the dashboard answers to, such as a reverse proxy's",
+			func(n *Node) *[]string { return &n.DashboardHosts }),
 		StringSetting("map_frame", "the frame of the site and the plans", func(n *Node) *string { return &n.MapFrame }),
 		SecondsSetting("tf_timeout", "localization tf: seconds after its arrival that a transform is stale",
 			func(n *Node) *time.Duration { return &n.TFTimeout }),

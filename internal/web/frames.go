@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -30,17 +31,17 @@ type robotRow [columns]int
 
 // frameDelta is what changed since the frame before. Names, ids and paths are numbered as they appear.
 type frameDelta struct {
-	Time  int64    `json:"t"` // milliseconds since the first frame
-	Names []string `json:"names,omitempty"`
-	IDs   []string `json:"ids,omitempty"`
-	Paths [][]cell `json:"paths,omitempty"`
+	Time  int64        `json:"t"` // milliseconds since the first frame
+	Names []string     `json:"names,omitempty"`
+	IDs   []string     `json:"ids,omitempty"`
+	Paths [][]api.Cell `json:"paths,omitempty"`
 	// Rows has, for each robot that changed, the gap from the last that did,
 	// a mask of the columns that changed, and the difference in each.
-	Rows   []int        `json:"rows,omitempty"`
-	Tasks  []TaskStatus `json:"tasks,omitempty"`
-	Counts *Counts      `json:"counts,omitempty"`
-	Floor  *floorView   `json:"floor,omitempty"`
-	Alerts *[]Alert     `json:"alerts,omitempty"`
+	Rows   []int            `json:"rows,omitempty"`
+	Tasks  []api.TaskStatus `json:"tasks,omitempty"`
+	Counts *api.Counts      `json:"counts,omitempty"`
+	Floor  *api.Floor       `json:"floor,omitempty"`
+	Alerts *[]api.Alert     `json:"alerts,omitempty"`
 }
 
 // frameEncoder turns frames into deltas.
@@ -50,9 +51,9 @@ type frameEncoder struct {
 	rows       []robotRow
 	cells      [][]planning.Point // each robot's newest path, whole
 	paths      int
-	counts     *Counts
-	floor      *floorView
-	alerts     *[]Alert
+	counts     *api.Counts
+	floor      *api.Floor
+	alerts     *[]api.Alert
 }
 
 func (e *frameEncoder) encode(site *planning.Site, f Frame) *frameDelta {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -81,7 +82,7 @@ func (r *Replay) Dropped() int { return r.dropped }
 // replayHeader is the first line of a page's data.
 type replayHeader struct {
 	Title    string   `json:"title"`
-	Site     siteView `json:"site"`
+	Site     api.Site `json:"site"`
 	Lockstep bool     `json:"lockstep"`
 	Facts    []Fact   `json:"facts"`
 	Dropped  int      `json:"dropped"`
@@ -103,5 +104,5 @@ func WriteReplay(w io.Writer, r *Replay) error {
 	_, _ = packed.Write(r.lines.Bytes())
 	_ = packed.Close()
 	_ = text.Close()
-	return writeReplayPage(w, r.Title, data.String())
+	return replayPage.write(w, r.Title, data.String())
 }

@@ -5,91 +5,15 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// cell is a grid point as JSON has it: [x, y].
-type cell = [2]int
-
-// Task is an order as the API takes it.
-type Task struct {
-	ID       string `json:"id"`
-	Pickup   string `json:"pickup"`
-	Delivery string `json:"delivery"`
-	Priority int32  `json:"priority"`
-}
-
-// TaskStatus is a task as the API reports it. Times are seconds on the fleet's clock, and absent until they happen.
-type TaskStatus struct {
-	Task
-	State     string  `json:"state"`
-	Robot     string  `json:"robot,omitempty"`
-	Code      string  `json:"code,omitempty"`
-	Reason    string  `json:"reason,omitempty"`
-	Submitted float64 `json:"submitted"`
-	PickedUp  float64 `json:"picked_up,omitempty"`
-	Finished  float64 `json:"finished,omitempty"`
-}
-
-// Counts are the fleet's figures.
-type Counts struct {
-	Waiting   int `json:"waiting"`
-	Assigned  int `json:"assigned"`
-	Carrying  int `json:"carrying"`
-	Done      int `json:"done"`
-	Cancelled int `json:"cancelled"`
-	Failed    int `json:"failed"`
-	Refused   int `json:"refused"`
-	// ServiceTime is the sum over done tasks, in seconds.
-	ServiceTime float64 `json:"service_time_sum"`
-	Delays      int     `json:"delays"`
-	Blocked     int     `json:"blocked"`
-	Replans     int     `json:"replans"`
-}
-
-// Alert is a condition that needs attention.
-type Alert struct {
-	Code    string `json:"code"`
-	Severe  bool   `json:"severe"`
-	Robot   string `json:"robot,omitempty"`
-	Message string `json:"message"`
-	Remedy  string `json:"remedy"`
-}
-
-type floorView struct {
-	Paused bool   `json:"paused"`
-	Closed []cell `json:"closed"`
-}
-
-type siteView struct {
-	Width       int        `json:"width"`
-	Height      int        `json:"height"`
-	CellSize    float64    `json:"cell_size"`
-	Origin      [2]float64 `json:"origin"`
-	RobotRadius float64    `json:"robot_radius"`
-	// Rows has a character a cell, row 0 first: '#' for an obstacle, or else a
-	// hexadecimal digit with bit d set if a robot may leave in direction d.
-	Rows     []string      `json:"rows"`
-	Stations []stationView `json:"stations"`
-	Parking  []placeView   `json:"parking"`
-}
-
-type placeView struct {
-	Name string `json:"name"`
-	Cell cell   `json:"cell"`
-}
-
-type stationView struct {
-	placeView
-	Dwell   float64 `json:"dwell"`
-	Confirm bool    `json:"confirm"`
-}
-
-func viewSite(site *planning.Site, robotRadius float64) siteView {
-	view := siteView{
+func viewSite(site *planning.Site, robotRadius float64) api.Site {
+	view := api.Site{
 		Width: site.Grid.Width(), Height: site.Grid.Height(), CellSize: site.CellSize,
 		Origin: [2]float64{site.OriginX, site.OriginY}, RobotRadius: robotRadius,
-		Stations: []stationView{}, Parking: []placeView{},
+		Stations: []api.Station{}, Parking: []api.Place{},
 	}
 	row := make([]byte, view.Width)
 	for y := range view.Height {
@@ -99,10 +23,12 @@ func viewSite(site *planning.Site, robotRadius float64) siteView {
 		view.Rows = append(view.Rows, string(row))
 	}
 	for _, s := range site.Stations {
-		view.Stations = append(view.Stations, stationView{placeView{s.Name, cell{s.At.X, s.At.Y}}, seconds(s.Dwell), s.Confirm})
+		view.Stations = append(view.Stations, api.Station{
+			Place: api.Place{Name: s.Name, Cell: viewCell(s.At)}, Dwell: seconds(s.Dwell), Confirm: s.Confirm,
+		})
 	}
 	for _, p := range site.Parking {
-		view.Parking = append(view.Parking, placeView{p.Name, cell{p.At.X, p.At.Y}})
+		view.Parking = append(view.Parking, api.Place{Name: p.Name, Cell: viewCell(p.At)})
 	}
 	return view
 }
@@ -121,57 +47,59 @@ func cellCharacter(grid *planning.Grid, p planning.Point) byte {
 }
 
 // viewTask reports a task with its times counted from start.
-func viewTask(s coordinator.TaskStatus, start time.Duration) TaskStatus {
+func viewTask(s coordinator.TaskStatus, start time.Duration) api.TaskStatus {
 	since := func(t time.Duration) float64 {
 		if t == 0 {
 			return 0
 		}
 		return seconds(t - start)
 	}
-	return TaskStatus{
-		Task: Task(s.Task), State: s.State.String(), Robot: s.Robot, Code: string(s.Code), Reason: s.Reason,
+	return api.TaskStatus{
+		Task: api.Task(s.Task), State: s.State.String(), Robot: s.Robot, Code: string(s.Code), Reason: s.Reason,
 		Submitted: since(s.Submitted), PickedUp: since(s.PickedUp), Finished: since(s.Finished),
 	}
 }
 
-func viewCounts(c coordinator.Counts) Counts {
-	return Counts{
+func viewCounts(c coordinator.Counts) api.Counts {
+	return api.Counts{
 		Waiting: c.Waiting, Assigned: c.Assigned, Carrying: c.Carrying,
 		Done: c.Done, Cancelled: c.Cancelled, Failed: c.Failed, Refused: c.Refused,
-		ServiceTime: seconds(c.ServiceTime), Delays: c.Delays, Blocked: c.Blocked, Replans: c.Replans,
+		ServiceTime: seconds(c.ServiceTime), Delays: c.Delays, Blocked: c.Blocked, Replans: c.Replans, Replaced: c.Replaced,
 	}
 }
 
-func viewAlerts(alerts []coordinator.Alert) []Alert {
-	return convert(alerts, func(a coordinator.Alert) Alert {
-		return Alert{string(a.Code), a.Severe, a.Robot, a.Message, a.Remedy}
+func viewAlerts(alerts []coordinator.Alert) []api.Alert {
+	return convert(alerts, func(a coordinator.Alert) api.Alert {
+		return api.Alert{Code: string(a.Code), Severe: a.Severe, Robot: a.Robot, Message: a.Message, Remedy: a.Remedy}
 	})
 }
 
-func viewFloor(floor coordinator.FloorRecord) floorView {
-	return floorView{floor.Paused, convert(floor.Closed, func(p planning.Point) cell { return cell{p.X, p.Y} })}
+func viewFloor(floor coordinator.FloorRecord) api.Floor {
+	return api.Floor{Paused: floor.Paused, Closed: convert(floor.Closed, viewCell)}
 }
+
+func viewCell(p planning.Point) api.Cell { return api.Cell{p.X, p.Y} }
 
 func cellsOf(plan coordinator.Plan) []planning.Point {
 	return convert(plan.Waypoints, func(w coordinator.Waypoint) planning.Point { return w.At })
 }
 
 // corners shortens a path to its ends and the cells where it turns.
-func corners(path []planning.Point) []cell {
-	out := []cell{}
-	var heading cell
+func corners(path []planning.Point) []api.Cell {
+	out := []api.Cell{}
+	var heading api.Cell
 	for i, p := range path {
 		if i == 0 {
-			out = append(out, cell{p.X, p.Y})
+			out = append(out, viewCell(p))
 			continue
 		}
-		step := cell{p.X - path[i-1].X, p.Y - path[i-1].Y}
+		step := api.Cell{p.X - path[i-1].X, p.Y - path[i-1].Y}
 		switch step {
-		case cell{}:
+		case api.Cell{}:
 		case heading:
-			out[len(out)-1] = cell{p.X, p.Y}
+			out[len(out)-1] = viewCell(p)
 		default:
-			out, heading = append(out, cell{p.X, p.Y}), step
+			out, heading = append(out, viewCell(p)), step
 		}
 	}
 	return out

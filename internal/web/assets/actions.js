@@ -1,0 +1,186 @@
+// All that an operator can do from the dashboard.
+
+const MAX_CELLS = 10000; // in one request
+const HANDLING = { pickup: "pickup", deliver: "delivery" };
+
+const setPaused = (robot, paused) =>
+  act("set_paused", { robot, paused }, `${robot || "The fleet"} is ${paused ? "paused" : "resumed"}.`);
+
+async function setClosed(cells, closed) {
+  const success = `${plural(cells.length, "cell")} ${closed ? "closed" : "reopened"}.`;
+  for (let i = 0; i < cells.length; i += MAX_CELLS) {
+    if (!(await act("set_closed", { cells: cells.slice(i, i + MAX_CELLS), closed }, success))) return false;
+  }
+  return true;
+}
+
+async function removeRobot({ name, task, loaded }) {
+  const outcome = !task ? "" : loaded ? ` Task ${task} fails, since its load is on board.` : ` Task ${task} goes to another robot.`;
+  const text = `Do this only once it is physically off the floor: other robots will drive through where it stood.${outcome}`;
+  if ((await ask({ title: `Remove ${name}?`, text, yes: "It is off the floor; remove it", style: "danger" })) === null) return;
+  await act("remove_robot", { robot: name }, `${name} is removed.`);
+}
+
+async function resumeUnloaded({ name, task }) {
+  const text = `The delivery of ${task} failed. Once resumed, ${name} counts as empty and takes new tasks.`;
+  if ((await ask({ title: `Has ${name} been unloaded?`, text, yes: "It is empty; resume it" })) !== null) await setPaused(name, false);
+}
+
+async function cancelTask({ id, state, robot, pickup }) {
+  const text = state === "carrying"
+    ? `${robot} has the load, and will take it back to ${pickup}.`
+    : `The load stays at ${pickup}, or is taken back there if a robot has begun to load it.`;
+  if ((await ask({ title: `Cancel ${id}?`, text, yes: "Cancel the task", style: "danger" })) === null) return;
+  await act("cancel_task", { id }, (status) =>
+    status.state === "cancelled" ? `${id} is cancelled.` : `${id} is cancelled once ${status.robot} has taken the load back.`);
+}
+
+function confirmActions({ name, task: id, confirm: action }) {
+  if (!action) return [];
+  const what = HANDLING[action];
+  const fail = async () => {
+    const text = `Task ${id} fails.${action === "deliver" ? ` ${name} keeps the load, and is paused until you resume it.` : ""}`;
+    const reason = await ask({ title: `Did the ${what} fail?`, text, field: "Reason", yes: "Fail the task", style: "danger" });
+    if (reason !== null) await act("confirm", { id, action, ok: false, reason }, `${id} has failed.`);
+  };
+  return [
+    { label: `Confirm ${what}`, style: "primary", run: () => act("confirm", { id, action, ok: true }, `The ${what} of ${id} is confirmed.`) },
+    { label: "It failed…", run: fail },
+  ];
+}
+
+// Operator wires the forms, and tells the panels which buttons to offer.
+class Operator {
+  state = null; // the newest from the API
+  #draft = null; // a task with a made-up id, kept until it is accepted so that trying again is harmless
+
+  constructor(map, openTab) {
+    Object.assign(this, { map, openTab });
+    for (const { name } of map.site.stations) $("stations").append(el("option", { value: name }));
+    onSubmit($("task-form"), () => this.#submitTask());
+    onSubmit($("aisle-form"), (submitter) => this.#setAisle(submitter !== $("aisle-reopen")));
+    onSubmit($("robot-form"), () => this.#addRobot());
+    $("aisle-mark").onclick = () => this.#setMarking(!map.marking);
+    $("aisle-reopen-all").onclick = () => setClosed(this.state.closed, false);
+    $("aisle-form").oninput = () => this.#showMarked();
+    map.onmark = (from, to) => {
+      this.#setMarking(false);
+      this.#fill("floor", { "aisle-from": cellText(from), "aisle-to": cellText(to) }, "aisle-close");
+      this.#showMarked();
+    };
+  }
+
+  update(state) {
+    const { paused, closed } = (this.state = state);
+    Object.assign($("pause-fleet"), { disabled: false, className: paused ? "primary" : "", onclick: () => setPaused("", !paused) });
+    setText($("pause-fleet"), paused ? "Resume fleet" : "Pause fleet");
+    $("aisle-reopen-all").hidden = !closed.length;
+    setText($("aisle-reopen-all"), `Reopen all ${plural(closed.length, "closed cell")}`);
+  }
+
+  // A robot has one state and one alert at a time, so one in worse trouble may be paused as well.
+  robotActions(robot) {
+    const alerted = (...codes) => this.state.alerts.some((alert) => alert.robot === robot.name && codes.includes(alert.code));
+    const unsure = robot.state === "silent" || robot.state === "off_path" || alerted("stuck");
+    const pause = { label: "Pause", run: () => setPaused(robot.name, true) };
+    const resume = alerted("delivery_failed")
+      ? { label: "Resume…", run: () => resumeUnloaded(robot) }
+      : { label: "Resume", run: () => setPaused(robot.name, false) };
+    return [
+      ...confirmActions(robot),
+      ...(unsure ? [pause, resume] : alerted("paused", "delivery_failed") ? [resume] : [pause]),
+      { label: "Remove…", style: "danger", run: () => removeRobot(robot) },
+    ];
+  }
+
+  cellActions({ cell, station, closed }) {
+    const asStation = [
+      { label: "Pick up here", run: () => this.#fill("tasks", { "task-pickup": station.name }, "task-delivery") },
+      { label: "Deliver here", run: () => this.#fill("tasks", { "task-delivery": station.name }, "task-submit") },
+    ];
+    const add = { label: "Add a robot here…", run: () => this.#fill("floor", { "robot-cell": cellText(cell) }, "robot-name") };
+    return [...(station ? asStation : [add]), { label: closed ? "Reopen cell" : "Close cell", run: () => setClosed([cell], !closed) }];
+  }
+
+  taskActions(task) {
+    return OPEN_STATES.includes(task.state) && task.code !== "returning" ? [{ label: "Cancel…", run: () => cancelTask(task) }] : [];
+  }
+
+  // attention joins the fleet's alerts with the confirmations that robots are waiting for.
+  attention() {
+    const asking = this.state.robots.filter((robot) => robot.confirm);
+    const requests = asking.map((robot) => ({
+      code: "confirm", robot: robot.name, remedy: "", actions: confirmActions(robot),
+      message: `${robot.name} waits for the ${HANDLING[robot.confirm]} of ${robot.task} to be confirmed`,
+    }));
+    const covered = (alert) => alert.code === "unconfirmed" && asking.some((robot) => robot.name === alert.robot);
+    return [...requests, ...this.state.alerts.filter((alert) => !covered(alert))];
+  }
+
+  #fill(tab, values, focus) {
+    this.openTab(tab);
+    for (const [id, value] of Object.entries(values)) $(id).value = value;
+    $(focus).focus();
+  }
+
+  async #submitTask() {
+    const [id, pickup, delivery, priority] = ["id", "pickup", "delivery", "priority"].map((name) => $(`task-${name}`).value.trim());
+    const content = JSON.stringify([pickup, delivery, priority]);
+    if (this.#draft?.content !== content) {
+      this.#draft = { content, id: `web-${crypto.getRandomValues(new BigUint64Array(1))[0].toString(36).slice(-10)}` };
+    }
+    const task = { id: id || this.#draft.id, pickup, delivery, priority: Number(priority) };
+    const success = (status) => (status.repeat ? `${task.id} was known already, and is ${status.state}.` : `${task.id} is accepted.`);
+    if (!(await act("tasks", task, success))) return;
+    this.#draft = null;
+    $("task-form").reset();
+  }
+
+  #corners() {
+    const from = parseCell($("aisle-from").value);
+    const to = $("aisle-to").value.trim() ? parseCell($("aisle-to").value) : from;
+    return from && to && [from, to];
+  }
+
+  #showMarked() {
+    this.map.marked = this.#corners();
+    this.map.repaint();
+  }
+
+  #setMarking(marking) {
+    this.map.marking = $("aisle-mark").ariaPressed = marking;
+    this.map.node.classList.toggle("marking", marking);
+    if (marking) this.map.node.scrollIntoView({ block: "nearest" });
+  }
+
+  async #setAisle(closed) {
+    const corners = this.#corners();
+    if (!corners) return toast("Write a cell as its column and row, such as 12,7.", "error");
+    const cells = this.map.site.freeCells(...corners);
+    if (!cells.length) return toast("There is no floor between those cells.", "error");
+    if (!(await setClosed(cells, closed))) return;
+    $("aisle-form").reset();
+    this.#showMarked();
+  }
+
+  async #addRobot() {
+    const robot = $("robot-name").value.trim();
+    const cell = parseCell($("robot-cell").value);
+    if (!cell) return toast("Write a cell as its column and row, such as 12,7.", "error");
+    if (await act("add_robot", { robot, cell }, `${robot} is added.`)) $("robot-form").reset();
+  }
+}
+
+// onSubmit ignores a form while its last submission is under way, so that a double click acts once.
+function onSubmit(form, run) {
+  form.onsubmit = async (event) => {
+    event.preventDefault();
+    if (form.ariaBusy === "true") return;
+    form.ariaBusy = true;
+    try {
+      await run(event.submitter);
+    } finally {
+      form.ariaBusy = false;
+    }
+  };
+}

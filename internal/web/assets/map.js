@@ -1,0 +1,240 @@
+// The map that both pages show: two canvases, and a camera worked by mouse, touch and keyboard.
+
+// Camera turns cells into CSS pixels. (x, y) is the point in the middle of the view.
+class Camera {
+  x = 0; y = 0; scale = 1; width = 1; height = 1; ratio = 1;
+
+  px(x) {
+    return this.width / 2 + (x - this.x) * this.scale;
+  }
+
+  py(y) {
+    return this.height / 2 - (y - this.y) * this.scale;
+  }
+
+  at(px, py) {
+    return [this.x + (px - this.width / 2) / this.scale, this.y - (py - this.height / 2) / this.scale];
+  }
+
+  // box is a cell's square, less a margin given in cells.
+  box([x, y], margin) {
+    const side = (1 - 2 * margin) * this.scale;
+    return [this.px(x + margin), this.py(y + 1 - margin), side, side];
+  }
+
+  sees(x, y) {
+    return (Math.abs(x - this.x) - 2) * this.scale < this.width / 2 && (Math.abs(y - this.y) - 2) * this.scale < this.height / 2;
+  }
+
+  visible(site) {
+    const [x0, y0] = this.at(0, this.height).map((v) => Math.max(0, Math.floor(v) - 1));
+    const [x1, y1] = this.at(this.width, 0).map(Math.ceil);
+    return { x0, y0, x1: Math.min(x1, site.width - 1), y1: Math.min(y1, site.height - 1) };
+  }
+
+  clear(context) {
+    context.setTransform(this.ratio, 0, 0, this.ratio, 0, 0);
+    context.clearRect(0, 0, this.width, this.height);
+  }
+}
+
+const MAX_SCALE = 120;
+
+class MapView {
+  camera = new Camera();
+  scene = { robots: [], backlog: [], closed: [] };
+  selection = null; // { robot } or { cell }
+  marked = null; // two corners
+  marking = false; // whether a drag marks cells instead of panning
+  onselect = () => {};
+  onmark = null;
+  #fitted = true;
+  #floorStale = true;
+  #request = 0;
+  #pointers = new Map();
+  #drag = null;
+
+  constructor(site) {
+    this.site = site;
+    this.node = $("map");
+    this.floor = new FloorLayer($("floor-layer"), site);
+    this.robots = new RobotLayer($("robot-layer"), site);
+    const applyTheme = () => {
+      for (const layer of [this.floor, this.robots]) layer.setTheme(readTheme());
+      this.#moved();
+    };
+    applyTheme();
+    matchMedia("(prefers-color-scheme: dark)").onchange = applyTheme;
+    this.#resize();
+    new ResizeObserver(() => this.#resize()).observe(this.node);
+    this.#listen();
+  }
+
+  // show paints a scene now: { robots, backlog, closed }, the last two being lists of cells.
+  show(scene) {
+    if (scene.closed !== this.scene.closed && String(scene.closed) !== String(this.scene.closed)) this.#floorStale = true;
+    this.scene = scene;
+    this.paint();
+  }
+
+  paint() {
+    cancelAnimationFrame(this.#request);
+    this.#request = 0;
+    if (this.#floorStale) this.floor.paint(this.camera, this.scene.closed);
+    this.#floorStale = false;
+    this.robots.paint(this.camera, { ...this.scene, selection: this.selection, marked: this.marked, planned: $("planned").checked });
+  }
+
+  repaint() {
+    this.#request ||= requestAnimationFrame(() => this.paint());
+  }
+
+  select(selection) {
+    this.selection = selection;
+    this.onselect();
+    this.repaint();
+  }
+
+  // reveal selects a robot, and brings it into view if it is outside.
+  reveal(name) {
+    const robot = this.scene.robots.find((r) => r.name === name);
+    if (robot && !this.camera.sees(robot.x, robot.y)) this.#look(robot.x, robot.y, this.camera.scale);
+    this.select({ robot: name });
+  }
+
+  fit() {
+    this.#look(this.site.width / 2, this.site.height / 2, this.#fitScale());
+    this.#fitted = true;
+  }
+
+  // zoom keeps the point under (px, py) where it is.
+  zoom(factor, px = this.camera.width / 2, py = this.camera.height / 2) {
+    const { camera } = this;
+    const [x, y] = camera.at(px, py);
+    const scale = clamp(camera.scale * factor, this.#fitScale() / 2, MAX_SCALE);
+    const kept = camera.scale / scale;
+    this.#look(x + (camera.x - x) * kept, y + (camera.y - y) * kept, scale);
+  }
+
+  pan(dx, dy) {
+    const { x, y, scale } = this.camera;
+    this.#look(x - dx / scale, y + dy / scale, scale);
+  }
+
+  #fitScale() {
+    const { width, height } = this.camera;
+    return clamp(Math.min((width - 24) / this.site.width, (height - 24) / this.site.height), 0.02, MAX_SCALE);
+  }
+
+  #look(x, y, scale) {
+    Object.assign(this.camera, { x: clamp(x, 0, this.site.width), y: clamp(y, 0, this.site.height), scale });
+    this.#fitted = false;
+    this.#moved();
+  }
+
+  #moved() {
+    this.#floorStale = true;
+    this.repaint();
+  }
+
+  #resize() {
+    const { clientWidth: width, clientHeight: height } = this.node;
+    Object.assign(this.camera, { width, height, ratio: devicePixelRatio });
+    for (const canvas of this.node.querySelectorAll("canvas")) {
+      canvas.width = Math.round(width * devicePixelRatio);
+      canvas.height = Math.round(height * devicePixelRatio);
+    }
+    if (this.#fitted) this.fit();
+    this.#floorStale = true;
+    this.paint();
+  }
+
+  #listen() {
+    const { node } = this;
+    $("zoom-in").onclick = () => this.zoom(1.5);
+    $("zoom-out").onclick = () => this.zoom(1 / 1.5);
+    $("zoom-fit").onclick = () => this.fit();
+    $("planned").onchange = () => this.repaint();
+    node.onpointerdown = (event) => this.#press(event);
+    node.onpointermove = (event) => this.#move(event);
+    node.onpointerup = node.onpointercancel = (event) => this.#lift(event);
+    node.onpointerleave = () => setText($("pointer"), "");
+    node.onkeydown = (event) => this.#key(event);
+    node.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      this.zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), ...this.#position(event));
+    }, { passive: false });
+  }
+
+  #key(event) {
+    const action = {
+      ArrowLeft: () => this.pan(60, 0), ArrowRight: () => this.pan(-60, 0),
+      ArrowUp: () => this.pan(0, 60), ArrowDown: () => this.pan(0, -60),
+      "+": () => this.zoom(1.5), "=": () => this.zoom(1.5), "-": () => this.zoom(1 / 1.5),
+      0: () => this.fit(), Escape: () => this.select(null),
+    }[event.key];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+  }
+
+  #position(event) {
+    const box = this.node.getBoundingClientRect();
+    return [event.clientX - box.left, event.clientY - box.top];
+  }
+
+  #cellAt(position) {
+    const [x, y] = this.camera.at(...position).map(Math.floor);
+    return [clamp(x, 0, this.site.width - 1), clamp(y, 0, this.site.height - 1)];
+  }
+
+  #press(event) {
+    if (event.button !== 0) return;
+    const start = this.#position(event);
+    this.node.setPointerCapture(event.pointerId);
+    this.#pointers.set(event.pointerId, start);
+    const alone = this.#pointers.size === 1;
+    this.#drag = { start, moved: !alone, marks: alone && this.onmark && (this.marking || event.shiftKey) };
+  }
+
+  #move(event) {
+    const now = this.#position(event);
+    const before = this.#pointers.get(event.pointerId);
+    const [x, y] = this.#cellAt(now);
+    setText($("pointer"), [this.site.stationAt.get(cellText([x, y]))?.name, `(${x}, ${y})`].join(" "));
+    if (!before) return;
+    const drag = this.#drag;
+    drag.moved ||= Math.hypot(now[0] - drag.start[0], now[1] - drag.start[1]) > 4;
+    if (!drag.moved) return;
+    this.#pointers.set(event.pointerId, now);
+    const other = [...this.#pointers].find(([id]) => id !== event.pointerId)?.[1];
+    if (other) {
+      const span = (p) => Math.max(1, Math.hypot(p[0] - other[0], p[1] - other[1]));
+      this.zoom(span(now) / span(before), ...other);
+    } else if (drag.marks) {
+      this.marked = [this.#cellAt(drag.start), [x, y]];
+      this.repaint();
+    } else {
+      this.pan(now[0] - before[0], now[1] - before[1]);
+    }
+  }
+
+  #lift(event) {
+    if (!this.#pointers.delete(event.pointerId) || event.type === "pointercancel") return;
+    const { start, moved, marks } = this.#drag;
+    if (marks) this.onmark(this.#cellAt(start), this.#cellAt(this.#position(event)));
+    else if (!moved) this.select(this.#pick(start));
+  }
+
+  // pick finds what was clicked: the nearest robot within reach of a finger, or else a free cell.
+  #pick(position) {
+    const [x, y] = this.camera.at(...position);
+    let reach = Math.max(0.5, 10 / this.camera.scale);
+    let found = this.site.free(Math.floor(x), Math.floor(y)) ? { cell: [Math.floor(x), Math.floor(y)] } : null;
+    for (const robot of this.scene.robots) {
+      const distance = Math.hypot(robot.x - x, robot.y - y);
+      if (distance < reach) [reach, found] = [distance, { robot: robot.name }];
+    }
+    return found;
+  }
+}

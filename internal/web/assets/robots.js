@@ -1,0 +1,208 @@
+// The layer of the map that moves. A robot here is
+// { name, x, y, yaw, state, loaded, task, lag, waitingFor, path, skip, released }, where path lists the
+// corners of its plan, and skip and released are distances along that path, in cells.
+
+// A state that needs attention has a sign as well as a colour.
+const STATES = {
+  moving: { label: "moving" },
+  handling: { label: "handling" },
+  idle: { label: "idle" },
+  delayed: { label: "delayed", sign: "!" },
+  blocked: { label: "blocked", sign: "–" },
+  paused: { label: "paused", sign: "=" },
+  off_path: { label: "off path", sign: "?" },
+  silent: { label: "silent", sign: "×" },
+};
+
+// blend moves each robot of one scene part of the way to where the next has it.
+function blend(from, to, fraction) {
+  if (fraction <= 0) return from.robots;
+  return from.robots.map((robot) => {
+    const next = to.byName.get(robot.name);
+    if (!next || Math.hypot(next.x - robot.x, next.y - robot.y) > 4) return robot;
+    const turn = Math.atan2(Math.sin(next.yaw - robot.yaw), Math.cos(next.yaw - robot.yaw));
+    return {
+      ...robot,
+      x: robot.x + (next.x - robot.x) * fraction,
+      y: robot.y + (next.y - robot.y) * fraction,
+      yaw: robot.yaw + turn * fraction,
+    };
+  });
+}
+
+// eachStretch calls visit(x0, y0, x1, y1) for each straight part of a path between two distances along it.
+function eachStretch(path, from, to, visit) {
+  let passed = 0;
+  for (let i = 1; i < path.length && passed < to; i++) {
+    const [x, y] = path[i - 1];
+    const dx = path[i][0] - x;
+    const dy = path[i][1] - y;
+    const length = Math.abs(dx) + Math.abs(dy);
+    const a = Math.max(0, (from - passed) / length);
+    const b = Math.min(1, (to - passed) / length);
+    if (a < b) visit(x + 0.5 + dx * a, y + 0.5 + dy * a, x + 0.5 + dx * b, y + 0.5 + dy * b);
+    passed += length;
+  }
+}
+
+// progress is how far along its path a robot is, so that no line trails behind it.
+function progress(robot) {
+  let beyond = 0;
+  eachStretch(robot.path, robot.skip, robot.skip + 0.01, (x, y) => {
+    beyond = Math.abs(robot.x - x) + Math.abs(robot.y - y);
+  });
+  return robot.skip + (robot.state === "off_path" ? 0 : Math.min(beyond, 1));
+}
+
+class RobotLayer {
+  constructor(canvas, site) {
+    this.context = canvas.getContext("2d");
+    this.site = site;
+  }
+
+  setTheme(theme) {
+    this.theme = theme;
+    this.spriteSize = 0;
+  }
+
+  paint(camera, { robots, backlog, selection, marked, planned }) {
+    const { context: c, theme } = this;
+    const chosen = robots.find((robot) => robot.name === selection?.robot);
+    const seen = robots.filter((robot) => camera.sees(robot.x, robot.y));
+    this.radius = Math.max(2.5, this.site.radius * camera.scale);
+    camera.clear(c);
+    if (planned) {
+      c.globalAlpha = robots.length > 100 ? 0.13 : 0.35;
+      for (const robot of robots) this.paintPath(camera, robot, Infinity, 0.05, theme.moving);
+    }
+    c.globalAlpha = 0.5;
+    for (const robot of robots) this.paintPath(camera, robot, robot.released, 0.2, theme[robot.state]);
+    c.globalAlpha = 1;
+    if (chosen) this.paintPath(camera, chosen, Infinity, 0.08, theme.text);
+    this.paintBacklog(camera, backlog);
+    this.paintWaits(camera, robots, seen);
+    for (const robot of seen) this.paintRobot(camera, robot);
+    this.paintSelection(camera, chosen, marked ?? (selection?.cell && [selection.cell, selection.cell]));
+    const labels = new Labels(c, theme, theme.text, 11);
+    const named = camera.scale >= 16 && seen.length <= 80 ? seen : [];
+    for (const robot of chosen ? [chosen, ...named] : named) {
+      labels.add(robot.name, camera.px(robot.x), camera.py(robot.y) + this.radius + 9);
+    }
+  }
+
+  // Paths run along the axes, and rectangles on whole pixels are far cheaper than stroked lines.
+  paintPath(camera, robot, end, width, colour) {
+    if (robot.path.length < 2) return;
+    const c = this.context;
+    const thick = Math.max(1, Math.round(width * camera.scale));
+    c.fillStyle = colour;
+    eachStretch(robot.path, progress(robot), end, (x0, y0, x1, y1) => {
+      const left = Math.round(camera.px(Math.min(x0, x1)) - thick / 2);
+      const right = Math.round(camera.px(Math.max(x0, x1)) - thick / 2);
+      const top = Math.round(camera.py(Math.max(y0, y1)) - thick / 2);
+      const bottom = Math.round(camera.py(Math.min(y0, y1)) - thick / 2);
+      // Each stretch leaves its first square to the one before, or a corner would be painted twice.
+      if (y0 === y1) c.fillRect(left + (x1 > x0 ? thick : 0), top, right - left, thick);
+      else c.fillRect(left, top + (y1 < y0 ? thick : 0), thick, bottom - top);
+    });
+  }
+
+  // paintBacklog puts a crate on each station where a load waits.
+  paintBacklog(camera, backlog) {
+    const c = this.context;
+    const side = clamp(camera.scale * 0.3, 2, 16);
+    c.fillStyle = this.theme.load;
+    for (const [x, y] of backlog) {
+      if (camera.sees(x, y)) c.fillRect(camera.px(x + 0.06), camera.py(y + 0.94), side, side);
+    }
+  }
+
+  paintWaits(camera, robots, seen) {
+    const c = this.context;
+    const waiting = seen.filter((robot) => robot.waitingFor);
+    if (!waiting.length) return;
+    const byName = new Map(robots.map((robot) => [robot.name, robot]));
+    c.strokeStyle = this.theme.blocked;
+    c.lineWidth = clamp(camera.scale / 12, 1, 3);
+    c.setLineDash([4, 3]);
+    for (const robot of waiting) {
+      const other = byName.get(robot.waitingFor);
+      if (!other) continue;
+      c.beginPath();
+      c.moveTo(camera.px(robot.x), camera.py(robot.y));
+      c.lineTo(camera.px(other.x), camera.py(other.y));
+      c.stroke();
+    }
+    c.setLineDash([]);
+  }
+
+  paintRobot(camera, robot) {
+    const sprite = this.sprite(robot, camera.ratio);
+    const side = sprite.width / camera.ratio;
+    this.context.drawImage(sprite, camera.px(robot.x) - side / 2, camera.py(robot.y) - side / 2, side, side);
+  }
+
+  // sprite returns a robot's picture, drawn once for each look, heading and zoom.
+  sprite(robot, ratio) {
+    const size = Math.round(this.radius * ratio * 2) / 2;
+    if (size !== this.spriteSize) Object.assign(this, { spriteSize: size, sprites: new Map() });
+    const turn = (2 * Math.PI) / 32;
+    const heading = this.radius < 4 ? 0 : Math.round(robot.yaw / turn) & 31;
+    const key = `${robot.state}${robot.loaded}${heading}`;
+    if (!this.sprites.has(key)) this.sprites.set(key, this.drawSprite(robot, size, heading * turn));
+    return this.sprites.get(key);
+  }
+
+  drawSprite({ state, loaded }, r, yaw) {
+    const { theme } = this;
+    const side = 2 * Math.ceil(r * 1.4 + 1);
+    const canvas = el("canvas", { width: side, height: side });
+    const c = canvas.getContext("2d");
+    const disc = (x, y, radius, fill) => {
+      c.beginPath();
+      c.arc(x, y, radius, 0, 2 * Math.PI);
+      c.fillStyle = fill;
+      c.stroke();
+      c.fill();
+    };
+    c.translate(side / 2, side / 2);
+    c.strokeStyle = theme.floor;
+    c.lineWidth = Math.max(1, r / 6);
+    disc(0, 0, r, theme[state]);
+    c.save();
+    c.rotate(-yaw);
+    if (this.radius >= 4) {
+      c.fillStyle = theme.floor;
+      c.fill(new Path2D(`M${0.92 * r} 0L${0.5 * r} ${0.34 * r}V${-0.34 * r}Z`));
+    }
+    if (loaded) {
+      c.fillStyle = theme.load;
+      c.strokeRect(-0.5 * r, -0.4 * r, 0.8 * r, 0.8 * r);
+      c.fillRect(-0.5 * r, -0.4 * r, 0.8 * r, 0.8 * r);
+    }
+    c.restore();
+    if (STATES[state].sign && this.radius >= 6) {
+      disc(0.8 * r, -0.8 * r, 0.5 * r, theme.text);
+      Object.assign(c, { fillStyle: theme.floor, font: `800 ${0.9 * r}px ${theme.font}`, textAlign: "center", textBaseline: "middle" });
+      c.fillText(STATES[state].sign, 0.8 * r, -0.77 * r);
+    }
+    return canvas;
+  }
+
+  paintSelection(camera, robot, corners) {
+    const c = this.context;
+    c.strokeStyle = this.theme.text;
+    c.lineWidth = 2;
+    if (robot) {
+      c.beginPath();
+      c.arc(camera.px(robot.x), camera.py(robot.y), this.radius + 3, 0, 2 * Math.PI);
+      c.stroke();
+    }
+    if (!corners) return;
+    const [[ax, ay], [bx, by]] = corners;
+    c.strokeRect(
+      camera.px(Math.min(ax, bx)), camera.py(Math.max(ay, by) + 1),
+      (Math.abs(ax - bx) + 1) * camera.scale, (Math.abs(ay - by) + 1) * camera.scale,
+    );
+  }
+}

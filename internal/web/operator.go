@@ -1,0 +1,143 @@
+package web
+
+import (
+	"context"
+	"net/http"
+
+	"go.uber.org/zap"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/fleet/request"
+	"github.com/tokenfleet/tokenfleet/internal/web/api"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// action is the body of an operator's request. Its flags are pointers, since
+// one that was left out must not pass for false and set robots moving.
+type action interface {
+	request() (request.Request, error)
+}
+
+// operator returns the endpoint that carries out actions of one type, and logs who asked.
+func operator[A action](s *Server) endpoint {
+	return func(r *http.Request) (any, error) {
+		req, err := readAction[A](r)
+		if err != nil {
+			return nil, err
+		}
+		ctx, cancel := context.WithTimeout(r.Context(), answerTimeout)
+		defer cancel()
+		answer, err := s.remote.Do(ctx, req)
+		if err != nil {
+			return nil, err
+		}
+		if answer.Refusal != nil {
+			return nil, answer.Refusal
+		}
+		s.log.Info("dashboard request", zap.String("from", r.RemoteAddr), zap.Stringer("request", req))
+		if req.Kind == request.KindCancel {
+			return viewTask(answer.Status, 0), nil
+		}
+		return struct{}{}, nil
+	}
+}
+
+func readAction[A action](r *http.Request) (request.Request, error) {
+	var a A
+	body, err := readBody(r)
+	if err == nil {
+		err = decode(body, &a)
+	}
+	if err != nil {
+		return request.Request{}, err
+	}
+	return a.request()
+}
+
+type cancelTask struct {
+	ID string `json:"id"`
+}
+
+func (a cancelTask) request() (request.Request, error) {
+	return request.Cancel(a.ID), require(a.ID != "", "id")
+}
+
+type confirm struct {
+	ID     string `json:"id"`
+	Action string `json:"action"`
+	OK     *bool  `json:"ok"`
+	Reason string `json:"reason"`
+}
+
+func (a confirm) request() (request.Request, error) {
+	if err := require(a.ID != "" && a.OK != nil, "id, action and ok"); err != nil {
+		return request.Request{}, err
+	}
+	for _, action := range []coordinator.Action{coordinator.Pickup, coordinator.Deliver} {
+		if a.Action == action.String() {
+			return request.Confirm(a.ID, action, *a.OK, a.Reason), nil
+		}
+	}
+	return request.Request{}, invalid("action must be %q or %q", coordinator.Pickup, coordinator.Deliver)
+}
+
+type setPaused struct {
+	Robot  string `json:"robot"`
+	Paused *bool  `json:"paused"`
+}
+
+func (a setPaused) request() (request.Request, error) {
+	if err := require(a.Paused != nil, "paused"); err != nil {
+		return request.Request{}, err
+	}
+	return request.SetPaused(a.Robot, *a.Paused), nil
+}
+
+type addRobot struct {
+	Robot string `json:"robot"`
+	Cell  []int  `json:"cell"`
+}
+
+func (a addRobot) request() (request.Request, error) {
+	if err := require(a.Robot != "" && len(a.Cell) == 2, "robot, and cell as [x, y]"); err != nil {
+		return request.Request{}, err
+	}
+	return request.AddRobot(a.Robot, planning.Point{X: a.Cell[0], Y: a.Cell[1]}), nil
+}
+
+type removeRobot struct {
+	Robot string `json:"robot"`
+}
+
+func (a removeRobot) request() (request.Request, error) {
+	return request.RemoveRobot(a.Robot), require(a.Robot != "", "robot")
+}
+
+type setClosed struct {
+	Cells  [][]int `json:"cells"`
+	Closed *bool   `json:"closed"`
+}
+
+func (a setClosed) request() (request.Request, error) {
+	if err := require(len(a.Cells) > 0 && a.Closed != nil, "cells and closed"); err != nil {
+		return request.Request{}, err
+	}
+	if len(a.Cells) > api.MaxCells {
+		return request.Request{}, refusal(codeTooLarge, "%d cells are more than the %d that one request may have", len(a.Cells), api.MaxCells)
+	}
+	cells := make([]planning.Point, len(a.Cells))
+	for i, cell := range a.Cells {
+		if len(cell) != 2 {
+			return request.Request{}, invalid("cells[%d] must be [x, y]", i)
+		}
+		cells[i] = planning.Point{X: cell[0], Y: cell[1]}
+	}
+	return request.SetClosed(cells, *a.Closed), nil
+}
+
+func require(present bool, fields string) error {
+	if !present {
+		return invalid("the body must have %s", fields)
+	}
+	return nil
+}
