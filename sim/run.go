@@ -28,7 +28,8 @@ type Result struct {
 	Makespan    int     // the step of the last delivery
 	ServiceTime float64 // from a task's arrival to its delivery, as a mean over those delivered
 	Cost        int     // the length of all schedules, idle steps included: robots x (Makespan + 1) if the run finished
-	Replans     int     // paths replaced on the way to the same goals
+	Replans     int     // paths replaced because of a delay
+	Replaced    int     // all paths replaced on the way to the same goals: replans, and improvements in fleet mode
 	Blocked     int     // times that a robot stood for another's sake, beyond any wait in its plan
 	// Planning is the processor time spent in the coordinator, setting up included. It
 	// and the figures for single steps are all that differs when a run is repeated.
@@ -49,11 +50,11 @@ func Run(ctx context.Context, scenario *maps.Scenario, settings coordinator.Sett
 	}
 	runtime.LockOSThread() // the clock is the thread's
 	defer runtime.UnlockOSThread()
-	start := threadTime()
+	r.lap()
 	if r.fleet, err = coordinator.NewLockstep(scenario.Site, settings); err != nil {
 		return Result{}, err
 	}
-	r.setUp = threadTime() - start
+	r.setUp = r.lap()
 	err = r.loop(ctx, watchers)
 	return r.result(), err
 }
@@ -67,7 +68,7 @@ type run struct {
 	changes []coordinator.TaskStatus
 
 	done, service, makespan int
-	setUp                   time.Duration
+	clock, setUp            time.Duration
 	stepTimes               histogram
 }
 
@@ -91,11 +92,14 @@ func newRun(scenario *maps.Scenario) (*run, error) {
 
 func (r *run) loop(ctx context.Context, watchers []Watcher) error {
 	for {
-		start := threadTime()
 		err := r.submit()
-		spent := threadTime() - start
-		for _, watch := range watchers {
-			err = errors.Join(err, watch(r.step, r.fleet, r.changes))
+		var spent time.Duration
+		if len(watchers) > 0 { // reading the clock is a system call, so it is read once a step if that will do
+			spent = r.lap()
+			for _, watch := range watchers {
+				err = errors.Join(err, watch(r.step, r.fleet, r.changes))
+			}
+			r.lap()
 		}
 		if err != nil || r.done == r.total {
 			return err
@@ -106,12 +110,18 @@ func (r *run) loop(ctx context.Context, watchers []Watcher) error {
 		if err := r.fleet.Stuck(); err != nil {
 			return r.stuckf("%v", err)
 		}
-		start = threadTime()
 		changes := r.fleet.Step(r.delayed)
-		r.stepTimes.add(spent + threadTime() - start)
+		r.stepTimes.add(spent + r.lap())
 		r.step++
 		r.changes = append(r.changes[:0], changes...)
 	}
+}
+
+// lap returns the processor time used since the last call.
+func (r *run) lap() time.Duration {
+	before := r.clock
+	r.clock = threadTime()
+	return r.clock - before
 }
 
 // submit hands over the tasks whose time has come, and takes note of every change since the last step.
@@ -155,7 +165,7 @@ func (r *run) result() Result {
 	counts := r.fleet.Counts()
 	return Result{
 		Done: r.done, Makespan: r.makespan, ServiceTime: float64(r.service) / float64(max(r.done, 1)),
-		Cost: len(r.delays) * (r.step + 1), Replans: counts.Replans, Blocked: counts.Blocked,
+		Cost: len(r.delays) * (r.step + 1), Replans: counts.Replans, Replaced: counts.Replaced, Blocked: counts.Blocked,
 		Planning: r.setUp + r.stepTimes.sum, StepP99: r.stepTimes.quantile(0.99), StepMax: r.stepTimes.max,
 	}
 }

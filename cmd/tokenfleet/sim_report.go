@@ -26,6 +26,7 @@ type simReport struct {
 	ServiceTime float64 `json:"service_time"`
 	Cost        int     `json:"cost"`
 	Replans     int     `json:"replans"`
+	Replaced    int     `json:"replaced"`
 	Blocked     int     `json:"blocked"`
 	Planning    float64 `json:"planning_s"`
 	StepP99     float64 `json:"planning_step_p99_s"`
@@ -37,7 +38,7 @@ func newSimReport(s *maps.Scenario, settings coordinator.Settings, window int, r
 	report := simReport{
 		Setting: experiment.Label(settings), Seed: settings.Seed,
 		Robots: len(s.Site.Robots), Tasks: len(s.Tasks), Done: r.Done, DelayWindow: window,
-		Makespan: r.Makespan, ServiceTime: r.ServiceTime, Cost: r.Cost, Replans: r.Replans, Blocked: r.Blocked,
+		Makespan: r.Makespan, ServiceTime: r.ServiceTime, Cost: r.Cost, Replans: r.Replans, Replaced: r.Replaced, Blocked: r.Blocked,
 		Planning: r.Planning.Seconds(), StepP99: r.StepP99.Seconds(), StepMax: r.StepMax.Seconds(),
 	}
 	if outcome != nil {
@@ -55,6 +56,7 @@ func (r simReport) facts() []web.Fact {
 		{Name: "service time", Value: fmt.Sprintf("%.2f steps", r.ServiceTime)},
 		{Name: "total cost", Value: strconv.Itoa(r.Cost)},
 		{Name: "replans", Value: strconv.Itoa(r.Replans)},
+		{Name: "paths replaced", Value: strconv.Itoa(r.Replaced)},
 		{Name: "times blocked", Value: strconv.Itoa(r.Blocked)},
 	}
 }

@@ -59,7 +59,7 @@ func authorsServiceTime(measured []record, site string, k int) float64 {
 
 // reportRisk sets each classic setting beside the fleet's with the same p, and plots the curves.
 func reportRisk(results experiment.Results, p page) error {
-	table := [][]string{{"Case", "p", "Total cost", "Times blocked", "Paths replaced"}}
+	table := [][]string{{"Case", "p", "Total cost", "Times blocked", "Replans", "All paths replaced"}}
 	var figure []experiment.Row
 	for _, c := range results {
 		for _, classic := range c.Series {
@@ -71,7 +71,7 @@ func reportRisk(results experiment.Results, p page) error {
 			}
 		}
 		row := experiment.Row{Height: 4 * vg.Inch}
-		for _, m := range []experiment.Metric{experiment.Blocked, experiment.Replans} {
+		for _, m := range []experiment.Metric{experiment.Blocked, experiment.Replans, experiment.Replaced} {
 			curves, err := c.TradeOff(m, experiment.Cost)
 			if err != nil {
 				return err
@@ -100,7 +100,8 @@ func riskRow(title string, classic, fleet experiment.Series) []string {
 	}
 	return []string{
 		title, fmt.Sprint(classic.Settings.P),
-		both(0, experiment.Cost, true), both(1, experiment.Blocked, true), both(1, experiment.Replans, false),
+		both(0, experiment.Cost, true), both(1, experiment.Blocked, true),
+		both(1, experiment.Replans, false), both(1, experiment.Replaced, false),
 	}
 }
 

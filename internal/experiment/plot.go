@@ -44,8 +44,28 @@ func NewPlot(x, y string) *plot.Plot {
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{230}, color.Gray{230}
 	p.Add(grid)
-	p.Legend.Top = true
+	p.Legend.Top, p.Legend.Padding = true, 3
+	p.X.Tick.Marker, p.Y.Tick.Marker = plot.TickerFunc(roundTicks), plot.TickerFunc(roundTicks)
 	return p
+}
+
+// roundTicks marks three to seven multiples of 1, 2 or 5 times a power of ten. The default often leaves 0 unmarked.
+func roundTicks(low, high float64) []plot.Tick {
+	power := math.Floor(math.Log10((high - low) / 7))
+	step := math.Pow(10, power)
+	for _, factor := range []float64{1, 2, 5, 10} {
+		if (high-low)/(step*factor) < 7 {
+			step *= factor
+			break
+		}
+	}
+	var ticks []plot.Tick
+	for i := range 8 {
+		if value := (math.Ceil(low/step) + float64(i)) * step; value <= high {
+			ticks = append(ticks, plot.Tick{Value: value, Label: Number(value)})
+		}
+	}
+	return ticks
 }
 
 func sans(size vg.Length) font.Font {
@@ -155,13 +175,13 @@ func (c CaseResult) TradeOff(x, y Metric) (*plot.Plot, error) {
 				points.add(series.Summary(x), series.Summary(y), knob(series.Settings))
 			}
 		}
-		if err := points.draw(p, name, Style(i)); err != nil {
+		if err := points.draw(p, name, i); err != nil {
 			return nil, err
 		}
 	}
 	if p.X.Min <= p.X.Max { // room for the last labels, and for the legend above the points
 		p.X.Max += 0.08 * (p.X.Max - p.X.Min)
-		p.Y.Max += 0.05 * float64(len(families)) * (p.Y.Max - p.Y.Min)
+		p.Y.Max += 0.07 * float64(len(families)) * (p.Y.Max - p.Y.Min)
 	}
 	return p, nil
 }
@@ -193,10 +213,11 @@ func (c *curve) add(x, y Summary, label string) {
 	c.labels = append(c.labels, label)
 }
 
-func (c *curve) draw(p *plot.Plot, name string, style draw.GlyphStyle) error {
+func (c *curve) draw(p *plot.Plot, name string, index int) error {
 	if len(c.XYs) == 0 {
 		return nil
 	}
+	style := Style(index)
 	line, markers, errLine := plotter.NewLinePoints(c.XYs)
 	across, errAcross := plotter.NewXErrorBars(c.ErrorPoints)
 	up, errUp := plotter.NewYErrorBars(c.ErrorPoints)
@@ -207,7 +228,7 @@ func (c *curve) draw(p *plot.Plot, name string, style draw.GlyphStyle) error {
 	line.Color, line.Width, markers.GlyphStyle = style.Color, 1.3, style
 	thin := draw.LineStyle{Color: style.Color, Width: 0.4}
 	across.LineStyle, across.CapWidth, up.LineStyle, up.CapWidth = thin, 0, thin, 0
-	labels.Offset = vg.Point{X: 4, Y: 4}
+	labels.Offset = vg.Point{X: 4, Y: vg.Length(4 - 14*(index%2))} // above and below by turns, for curves that run close
 	for i := range labels.TextStyle {
 		labels.TextStyle[i].Font, labels.TextStyle[i].Color = sans(8), style.Color
 	}

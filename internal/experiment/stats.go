@@ -19,11 +19,12 @@ var (
 	Cost        = Metric{"cost", "total cost", func(r Run) float64 { return float64(r.Cost) }}
 	Makespan    = Metric{"makespan", "makespan (steps)", func(r Run) float64 { return float64(r.Makespan) }}
 	ServiceTime = Metric{"service_time", "service time (steps)", func(r Run) float64 { return r.ServiceTime }}
-	Replans     = Metric{"replans", "replans (paths replaced)", func(r Run) float64 { return float64(r.Replans) }}
+	Replans     = Metric{"replans", "replans", func(r Run) float64 { return float64(r.Replans) }}
+	Replaced    = Metric{"replaced", "paths replaced", func(r Run) float64 { return float64(r.Replaced) }}
 	Blocked     = Metric{"blocked", "times blocked", func(r Run) float64 { return float64(r.Blocked) }}
 	Planning    = Metric{"planning_s", "planning time (s)", func(r Run) float64 { return r.Planning.Seconds() }}
 
-	metrics = []Metric{Cost, Makespan, ServiceTime, Replans, Blocked, Planning}
+	metrics = []Metric{Cost, Makespan, ServiceTime, Replans, Replaced, Blocked, Planning}
 )
 
 // Summary describes a sample. What it has too few values for is NaN.
