@@ -152,8 +152,8 @@ var rosToken = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
 func (b *builder) addRobot(nameValue, at textfile.Value, start planning.Point, placed bool, yaw float64) {
 	name := strings.TrimSpace(nameValue.Text())
 	named := nameValue.Given() && b.named(nameValue, "robot", name)
-	if named && !rosToken.MatchString(name) {
-		nameValue.Problemf("robot name %q cannot be part of a ROS topic; use letters, digits and underscores, and no digit first", name)
+	if named && (!rosToken.MatchString(name) || strings.Contains(name, "__")) {
+		nameValue.Problemf("robot name %q cannot be part of a ROS topic; use letters, digits and single underscores, and no digit first", name)
 	}
 	if placed && b.claim(b.lines.starts, at, start, "robot "+textfile.Quote(name)) && named {
 		b.Site.Robots = append(b.Site.Robots, planning.Robot{Name: name, Start: start, Yaw: math.Remainder(yaw, 2*math.Pi)})

@@ -25,6 +25,9 @@ func Check(path string, cellSize float64) (*Scenario, []Problem) {
 func (s *Scenario) Flaws() []Problem {
 	var problems []Problem
 	for _, flaw := range s.Site.Flaws() {
+		if flaw.Code == planning.TooLittleParking && s.listedParking > len(s.Site.Parking) && s.listedParking >= len(s.Site.Robots) {
+			continue
+		}
 		p := Problem{File: s.Name, Line: s.lines.parking, Message: flaw.Message}
 		if flaw.Code != planning.TooLittleParking {
 			p.Cells = append([]planning.Point{flaw.At}, flaw.Blockers...)

@@ -33,7 +33,8 @@ type Scenario struct {
 	// Warnings are things that load, but may not be what was meant.
 	Warnings []Problem
 
-	lines lines
+	lines         lines
+	listedParking int // with those that Check left out for a problem of their own
 }
 
 // Task is a fixed task, which joins the set at a given step.

@@ -104,7 +104,7 @@ func coordinate(text string) (x float64, metres, ok bool) {
 func (b *builder) spot(v textfile.Value, kind string) (planning.Point, bool) {
 	const noticeable = 0.05 // metres
 	p, offCentre, ok := b.place(v)
-	if ok && offCentre > noticeable && len(b.Warnings) < maxProblems {
+	if ok && offCentre > noticeable && b.Site.Grid != nil && b.Site.Grid.Free(p) && len(b.Warnings) < maxProblems {
 		x, y := b.Site.Centre(p)
 		b.Warnings = append(b.Warnings, Problem{b.Name, v.Line(), fmt.Sprintf(
 			"this %s is taken to be at [%.3fm, %.3fm], the centre of cell %v, %.2f m from the position given",
@@ -150,6 +150,7 @@ func (b *builder) readParking(list textfile.Value) map[string]planning.Point {
 	b.lines.parking = list.Line()
 	cells := map[string]planning.Point{}
 	for _, v := range list.List("parking") {
+		b.listedParking++
 		if name, p, ok := b.endpoint(v.Fields("name", "at"), "parking"); ok {
 			b.Site.Parking = append(b.Site.Parking, planning.Parking{Name: name, At: p})
 			cells[name] = p

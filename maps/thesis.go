@@ -68,7 +68,10 @@ func (b *builder) readEndpoints(list textfile.Value) {
 	b.lines.parking = list.Line()
 	for _, v := range list.List("a non-task endpoint") {
 		p, ok := cell(v)
-		if _, repeated := b.lines.endpoints[p]; ok && !repeated && b.claim(b.lines.endpoints, v, p, "a non-task endpoint") {
+		if _, repeated := b.lines.endpoints[p]; ok && repeated {
+			continue
+		}
+		if b.listedParking++; ok && b.claim(b.lines.endpoints, v, p, "a non-task endpoint") {
 			b.Site.Parking = append(b.Site.Parking, planning.Parking{Name: CellName(p), At: p})
 		}
 	}

@@ -35,7 +35,12 @@ func (s *Scenario) Marshal() []byte {
 	return out.Bytes()
 }
 
-func decimal(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+func decimal(x float64) string {
+	if x == 0 {
+		return "0" // not "-0"
+	}
+	return strconv.FormatFloat(x, 'f', -1, 64)
+}
 
 func cellText(p planning.Point) string { return fmt.Sprintf("[%d, %d]", p.X, p.Y) }
 

@@ -32,6 +32,7 @@ func newImportCommand() *cobra.Command {
 			if output == "" {
 				return errors.New("name the site file to write with --output")
 			}
+			options.ToleranceGiven = cmd.Flags().Changed("tolerance")
 			result, err := importer.Import(args[0], options)
 			if err != nil {
 				return err

@@ -13,7 +13,8 @@ const (
 	// cellBudget bounds the cells examined for one cell size, so that a huge map gets fewer shifts, not a long wait.
 	cellBudget = 3_000_000
 	// goodReach is enough for no larger cell to be tried, and a larger cell must serve sizeGain times the floor.
-	goodReach, sizeGain = 0.9, 1.1
+	goodReach, sizeGain  = 0.9, 1.1
+	smallGrid, runnersUp = 500, 100
 )
 
 // layout is one way to lay a grid on a map.
@@ -33,10 +34,12 @@ type fitter struct {
 	resolution float64
 	radius     float64
 	probes     [][2]float64
+	small      []*layout // every layout tried that is small enough to keep
 }
 
 // fitGrid uses the smallest cell that holds the robot, unless one up to half as large again lines up with the aisles far better.
-func fitGrid(room *occupancy.Clearance, resolution float64, o Options) (*layout, error) {
+// The best layout comes first. On a small map the runners-up follow, since one of them may hold more stations.
+func fitGrid(room *occupancy.Clearance, resolution float64, o Options) ([]*layout, error) {
 	f := &fitter{room: room, resolution: resolution, radius: o.clearance()}
 	size := o.CellSize
 	if size == 0 {
@@ -56,7 +59,8 @@ func fitGrid(room *occupancy.Clearance, resolution float64, o Options) (*layout,
 		return nil, fmt.Errorf("a robot of radius %v m with a tolerance of %v m fits nowhere on the map; "+
 			"check those two, and the map's resolution, negate and free_thresh", o.RobotRadius, o.Tolerance)
 	}
-	return best, nil
+	slices.SortStableFunc(f.small, func(a, b *layout) int { return b.cells - a.cells })
+	return append([]*layout{best}, f.small[:min(runnersUp, len(f.small))]...), nil
 }
 
 // extent returns the columns and rows that cover the floor, however the grid is shifted.
@@ -95,6 +99,9 @@ func (f *fitter) bestShift(size float64) *layout {
 		})
 		if best == nil || l.score > best.score {
 			best = l
+		}
+		if l.cells > 0 && columns*rows <= smallGrid {
+			f.small = append(f.small, l)
 		}
 	}
 	return best

@@ -25,6 +25,7 @@ const (
 type Options struct {
 	RobotRadius       float64 // metres; a Nav2 map needs it
 	Tolerance         float64 // metres kept free round the robot
+	ToleranceGiven    bool    // otherwise a map that is too tight for it gets a smaller one, with a warning
 	CellSize          float64 // metres; 0 chooses
 	UnexploredIsFloor bool
 	Robots, Stations  int // to propose
@@ -91,14 +92,15 @@ func Import(path string, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	r, err := convert(path, text, o)
-	if err != nil {
-		return nil, err
+	return convert(path, text, o)
+}
+
+// scenario records the robot, if one was given, with the site that was made for it.
+func (o Options) scenario(site *planning.Site) *maps.Scenario {
+	if o.RobotRadius == 0 {
+		return &maps.Scenario{Site: site}
 	}
-	if o.RobotRadius > 0 {
-		r.Scenario.RobotRadius, r.Scenario.Tolerance = o.RobotRadius, o.Tolerance
-	}
-	return r, nil
+	return &maps.Scenario{Site: site, RobotRadius: o.RobotRadius, Tolerance: o.Tolerance}
 }
 
 func isImage(path string) bool {
@@ -140,7 +142,8 @@ func importThesis(path string, text []byte, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{Scenario: s, Format: Thesis}
+	r := &Result{Scenario: o.scenario(s.Site), Format: Thesis}
+	r.Scenario.Draw = s.Draw
 	if o.Robots > 0 || o.Stations > 0 {
 		r.warnf("--robots and --stations are ignored: a thesis scenario has its own")
 	}

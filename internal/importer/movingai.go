@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
-	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -24,7 +23,7 @@ func importMovingAI(path string, text []byte, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{Format: MovingAI, Scenario: &maps.Scenario{Site: &planning.Site{Grid: grid, CellSize: o.unscaledCell()}}}
+	r := &Result{Format: MovingAI, Scenario: o.scenario(&planning.Site{Grid: grid, CellSize: o.unscaledCell()})}
 	if err := r.propose(marks, o); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

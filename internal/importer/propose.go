@@ -39,14 +39,12 @@ type proposal struct {
 func (r *Result) propose(m marks, o Options) error {
 	site := r.Scenario.Site
 	// A tight floor may hold more in another order; a large one is not worth the wait.
-	attempts := max(1, min(50, 100_000/site.Grid.Size()))
-	var best *proposal
+	attempts := max(1, min(20, 100_000/site.Grid.Size()))
+	most := 0
 	for seed := range uint64(attempts) {
 		p := &proposal{aisles: newAisles(site.Grid), rng: rand.New(rand.NewPCG(seed, 0))}
 		p.choose(m, o)
-		if best == nil || len(p.chosen) > len(best.chosen) {
-			best = p
-		}
+		most = max(most, len(p.chosen))
 		if len(p.spaces) == o.Robots && p.stationCount() >= o.Stations {
 			p.furnish(site)
 			if marked := len(m.shelves) + len(m.workstations); o.Stations == 0 && p.stationCount() < marked {
@@ -56,8 +54,8 @@ func (r *Result) propose(m marks, o Options) error {
 			return nil
 		}
 	}
-	return fmt.Errorf("on its %d cells, room was found for only %d stations and %d robots that leave each other a way; "+
-		"lower --stations or --robots", FreeCells(site.Grid), best.stationCount(), len(best.spaces))
+	return fmt.Errorf("its %d free cells have room for only about %d stations and parking together, if each is to be reached "+
+		"past the others; lower --stations or --robots", FreeCells(site.Grid), most)
 }
 
 func (p *proposal) stationCount() int { return len(p.stations) + len(p.pickups) + len(p.drops) }
@@ -82,12 +80,14 @@ func (p *proposal) choose(m marks, o Options) {
 	p.spaces = p.pick(floor, o.Robots, preferences)
 }
 
-// takeAll takes every one of the cells that leaves the aisles as good as they were.
+// takeAll takes every one of the cells that traffic has a short way round.
 func (p *proposal) takeAll(cells []planning.Cell) []planning.Cell {
 	start := len(p.chosen)
-	for _, c := range cells {
-		if p.take(c, sidestep) {
-			p.chosen = append(p.chosen, c)
+	for _, detour := range []int{sidestep, shortDetour} {
+		for _, c := range cells {
+			if p.take(c, detour) {
+				p.chosen = append(p.chosen, c)
+			}
 		}
 	}
 	return slices.Clone(p.chosen[start:])

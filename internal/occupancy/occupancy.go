@@ -139,8 +139,6 @@ func (r rules) state(grey uint8) State {
 		occupancy = 1 - occupancy
 	}
 	switch {
-	case occupancy <= free && grey == unexploredGrey:
-		return Unexplored
 	case occupancy <= free:
 		return Free
 	case occupancy >= occupied:
@@ -167,6 +165,9 @@ func (m *Map) classify(img *shades, r rules) {
 	var states [256]State
 	for grey := range states {
 		states[grey] = r.state(uint8(grey))
+	}
+	if states[unexploredGrey] == Free {
+		states[unexploredGrey] = Unexplored
 	}
 	m.Width, m.Height, m.Pixels = img.width, img.height, make([]State, len(img.grey))
 	for y := range m.Height {

@@ -113,6 +113,6 @@ func (c *canvas) drawLegend() {
 	entry("in its way", func() { c.ring(x, y, 8, fault, true) })
 	entry("warning", func() { c.ring(x, y, 8, caution, false) })
 	entry("unknown", func() { c.square(x, y, 14, unknown) })
-	c.DrawStringAnchored(fmt.Sprintf("%d x %d cells of %v m; the axes count cells",
-		c.site.Grid.Width(), c.site.Grid.Height(), c.site.CellSize), margin, margin/3, 0, 0.5)
+	c.DrawStringAnchored(fmt.Sprintf("%d x %d cells of %v m. Below and left: cells. Above and right: metres in the map frame.",
+		c.site.Grid.Width(), c.site.Grid.Height(), c.site.CellSize), margin, margin/4, 0, 0.5)
 }

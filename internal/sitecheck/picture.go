@@ -29,9 +29,9 @@ var (
 
 // Sizes in pixels.
 const (
-	margin     = 48
+	margin     = 56
 	legendRoom = 34
-	leastWidth = 760
+	leastWidth = 800
 	// detailed is the least cell that has room for names and lanes.
 	detailed = 10
 )
@@ -49,7 +49,7 @@ func draw(site *planning.Site, source *occupancy.Map, problems, warnings []maps.
 	width, height := float64(site.Grid.Width()), float64(site.Grid.Height())
 	c := &canvas{site: site}
 	if source != nil {
-		c.pad = 1
+		c.pad = overhang(site, source)
 	}
 	longest := max(width, height) + 2*c.pad
 	c.cell = math.Floor(max(1, min(64, max(1200/longest, min(14, 4096/longest)))))
@@ -67,6 +67,13 @@ func draw(site *planning.Site, source *occupancy.Map, problems, warnings []maps.
 	c.mark(problems, fault, false)
 	c.drawLegend()
 	return c.Image(), nil
+}
+
+// overhang returns how many cells of the map to show round the grid, so that floor which the grid left out can be seen.
+func overhang(site *planning.Site, source *occupancy.Map) float64 {
+	floor := source.Clearance(false)
+	low, high := site.Locate(floor.MinX, floor.MinY), site.Locate(floor.MaxX, floor.MaxY)
+	return float64(min(20, max(1, -low.X, -low.Y, high.X+1-site.Grid.Width(), high.Y+1-site.Grid.Height())))
 }
 
 // centre returns where a cell's middle is in the picture, which has y upwards.
@@ -143,22 +150,27 @@ func (c *canvas) arrowhead(x, y, size, yaw float64) {
 	c.Fill()
 }
 
-// drawAxes numbers the cells, as a site file does.
+// drawAxes numbers the cells below and on the left, and gives their centres in metres above and on the right.
 func (c *canvas) drawAxes() {
 	every := 1
 	for _, step := range []int{2, 5, 10, 20, 50} {
-		if float64(every)*c.cell < 30 {
+		if float64(every)*c.cell < 44 {
 			every = step
 		}
 	}
 	edge := (c.pad+0.5)*c.cell + 6
+	across, up := float64(c.site.Grid.Width()-1)*c.cell, float64(c.site.Grid.Height()-1)*c.cell
 	c.SetColor(ink)
 	for i := 0; i < c.site.Grid.Width(); i += every {
 		x, y := c.centre(planning.Point{X: i})
 		c.DrawStringAnchored(strconv.Itoa(i), x, y+edge, 0.5, 1)
+		metres, _ := c.site.Centre(planning.Point{X: i})
+		c.DrawStringAnchored(fmt.Sprintf("%.1f", metres), x, y-up-edge, 0.5, 0)
 	}
 	for i := 0; i < c.site.Grid.Height(); i += every {
 		x, y := c.centre(planning.Point{Y: i})
 		c.DrawStringAnchored(strconv.Itoa(i), x-edge, y, 1, 0.35)
+		_, metres := c.site.Centre(planning.Point{Y: i})
+		c.DrawStringAnchored(fmt.Sprintf("%.1f", metres), x+across+edge, y, 0, 0.35)
 	}
 }

@@ -1,0 +1,107 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"image/color"
+	"image/png"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tokenfleet/tokenfleet/internal/outside"
+)
+
+const sampleMap = "../../maps/sample/map.yaml"
+
+// importCheckAndRun takes a map the whole way, and returns import's report.
+func importCheckAndRun(t *testing.T, source, flags string) (report map[string]any) {
+	t.Helper()
+	site := filepath.Join(t.TempDir(), "site.yaml")
+	out, _, err := runLine(t, fmt.Sprintf("import %s --output %s --json %s", source, site, flags))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := json.Unmarshal([]byte(out), &report); err != nil {
+		t.Fatal(err)
+	}
+	if out, _, err := runLine(t, "check "+site); err != nil || strings.Contains(out, "warning") {
+		t.Errorf("%s: %s%v", source, out, err)
+	}
+	if _, _, err := runLine(t, "sim --tasks 10 --rate 1 --delays 3 "+site); err != nil {
+		t.Errorf("%s: %v", source, err)
+	}
+	return report
+}
+
+func TestImportedMapsPassCheckAndRun(t *testing.T) {
+	report := importCheckAndRun(t, sampleMap, "--robot-radius 0.3 --robots 4 --stations 8")
+	got := fmt.Sprintln(report["free"], report["occupied"], report["unknown"], report["cells"], report["robots"], report["stations"])
+	if want := "118290 4910 0 193 4 8\n"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+	if report = importCheckAndRun(t, "../../maps/testdata/scenario.yaml", "--cell-size 1.2"); report["cell_size"] != 1.2 {
+		t.Errorf("got %v", report)
+	}
+}
+
+func TestPublishedMapsImportPassCheckAndRun(t *testing.T) {
+	for _, source := range slices.Concat(outside.Files(t, "nav2/*/*.yaml"), outside.Files(t, "grids/*.map")) {
+		importCheckAndRun(t, source, "--robot-radius 0.22 --robots 4 --stations 8")
+	}
+}
+
+func TestCheckReportsAndDrawsEveryProblem(t *testing.T) {
+	source, err := filepath.Abs(sampleMap)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Chdir(t.TempDir())
+	site := "tokenfleet_site: 1\nsource: " + source + `
+cell_size: 1
+origin: [-10, -1]
+robot_radius: 0.3
+grid: |
+  ......
+  .#####
+statoins:
+  - {name: near, at: [0, 1]}
+  - {name: far, at: [0, 0]}
+  - {name: other, at: [5, 1]}
+robots:
+  - {name: r1, at: [2, 1]}
+`
+	if err := os.WriteFile("site.yaml", []byte(site), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	out, _, err := runLine(t, "check site.yaml --output site.png --robot-radius 0.6")
+	want := []string{
+		"1: the site has 1 robots and only 0 parking",
+		"3: cells of 1 m are too small",
+		`9: unknown key "statoins" in a site file; did you mean "stations"?`,
+		`11: station "far" at (0, 0) is reachable only through station "near" at (0, 1)`,
+		"7: warning: on the source map the robot does not fit, with its tolerance, at or next to cell (3, 1)",
+	}
+	lines := strings.Split(strings.TrimSpace(out), "\n")
+	matches := func(line, want string) bool { return strings.HasPrefix(line, "site.yaml:"+want) }
+	if !slices.EqualFunc(lines, want, matches) || fmt.Sprint(err) != "site.yaml has 4 problems" {
+		t.Errorf("got\n%s%v", out, err)
+	}
+
+	img, err := png.Decode(strings.NewReader(contentOf(t, "site.png")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	pixels, size := map[color.Color]int{}, img.Bounds().Size()
+	for i := range size.X * size.Y {
+		pixels[img.At(i%size.X, i/size.X)]++
+	}
+	// Each is more than the legend holds.
+	for what, c := range map[string]color.RGBA{"problem": {215, 25, 28, 255}, "warning": {235, 145, 0, 255}, "unexplored": {205, 208, 212, 255}} {
+		if pixels[c] < 300 {
+			t.Errorf("the picture has only %d pixels of the %s colour", pixels[c], what)
+		}
+	}
+}
