@@ -32,6 +32,7 @@ func (s *Server) submit(r *http.Request) (any, error) {
 	}
 	statuses := convert(answers, func(answer request.Reply) api.TaskStatus {
 		status := viewTask(answer.Status, 0)
+		status.Repeat = answer.Repeat
 		return status
 	})
 	switch {
