@@ -122,9 +122,11 @@ type Counts struct {
 	Delays      int
 	// Blocked counts the times that a robot stood, beyond any wait in its plan, for another's sake.
 	Blocked int
-	// Replans counts paths replaced on the way to the same goals: in classic mode
-	// because the robot was blocked, in fleet mode because a better one was found.
+	// Replans counts paths replaced because of a delay: in classic mode the robot
+	// was blocked, in fleet mode it was made late and a better path was found.
 	Replans int
+	// Replaced counts the replans, and every other time that a path gave way to a better one.
+	Replaced int
 }
 
 // Output is what a Tick asks its caller to do. To outlive a crash, store Tasks,

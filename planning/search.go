@@ -1,6 +1,10 @@
 package planning
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/tokenfleet/tokenfleet/internal/minheap"
+)
 
 // Stop is a cell that a path must call at.
 type Stop struct {
@@ -77,7 +81,7 @@ type Search struct {
 
 	nodes []node
 	first []int32 // per cell: its newest node, valid only if that node names the cell
-	open  queue
+	open  minheap.Heap
 	tail  []Visit
 }
 
@@ -96,7 +100,7 @@ func (s *Search) Find(q Query) (Found, bool) {
 		return Found{}, false
 	}
 	for count, hurry := 1, q.Haste; len(s.open) > 0; {
-		id := s.open.pop()
+		id := s.open.Pop()
 		n := s.nodes[id]
 		if n.dead {
 			continue
@@ -258,7 +262,7 @@ func (s *Search) add(n node) {
 	}
 	id := int32(len(s.nodes))
 	s.nodes, s.first[n.cell] = append(s.nodes, n), id
-	s.open.push(entry{s.rank(&n), id})
+	s.open.Push(minheap.Entry{Rank: s.rank(&n), Item: id})
 }
 
 // estimate sets a node's time to go, and reports whether it can still make its stops.
@@ -313,8 +317,8 @@ func (s *Search) hurry() {
 	open := s.open
 	s.open = s.open[:0]
 	for _, e := range open {
-		if n := &s.nodes[e.node]; !n.dead {
-			s.open.push(entry{s.rank(n), e.node})
+		if n := &s.nodes[e.Item]; !n.dead {
+			s.open.Push(minheap.Entry{Rank: s.rank(n), Item: e.Item})
 		}
 	}
 }
@@ -334,7 +338,11 @@ func (s *Search) trace(id int32) Found {
 			}
 			continue
 		}
-		tail = append(tail, Visit{n.cell, n.time, stay})
+		visit := Visit{Cell: n.cell, Enter: n.time, Stay: stay}
+		if len(tail) > 0 {
+			visit.Wait = tail[len(tail)-1].Enter - 1 - stay - n.time
+		}
+		tail = append(tail, visit)
 		if n.parent >= 0 {
 			stay = s.turning(s.nodes[n.parent].heading, n.heading)
 		}

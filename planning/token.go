@@ -23,6 +23,7 @@ type Visit struct {
 	Cell  Cell
 	Enter Step
 	Stay  Step // the least time that it needs there, to turn or handle a load
+	Wait  Step // the time beyond that which it was first planned to stand there
 }
 
 // slot is a visit, as its cell sees it.
@@ -153,7 +154,7 @@ func (t *Token) Tail(robot int) []Visit {
 func (t *Token) SetTail(robot int, tail []Visit) {
 	r := &t.routes[robot]
 	t.withdraw(robot)
-	r.visits[r.held-1].Stay = tail[0].Stay
+	r.visits[r.held-1].Stay, r.visits[r.held-1].Wait = tail[0].Stay, tail[0].Wait
 	r.visits = append(r.visits[:r.held], tail[1:]...)
 	t.submit(robot)
 }

@@ -1,0 +1,106 @@
+package coordinator
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+const (
+	// remembered is how many ended tasks are kept, to answer repeats.
+	remembered = 10_000
+	// considered is how many tasks, the most urgent, are looked at when robots are given one.
+	considered = 4096
+)
+
+type task struct {
+	TaskStatus
+	pickup, delivery planning.Cell
+	robot            *robot
+	proposed         *robot // while tasks are being matched
+	since            planning.Step
+	cutOff           bool
+	urgency          int64         // its priority, or above all priorities when it is overdue
+	length           planning.Step // from pickup to delivery; Manhattan until measured
+	measured         bool
+	setbacks         int // times that it has changed robots or given way; limited, so that it ends
+}
+
+// goal returns where the load is to be put down.
+func (t *task) goal() planning.Cell {
+	if t.Code == CodeReturning {
+		return t.pickup
+	}
+	return t.delivery
+}
+
+// taskSet holds the open tasks, and those that ended last.
+type taskSet struct {
+	byID   map[string]*task
+	order  []*task // by submission; may still hold some that have ended
+	open   int
+	ended  []*task // a ring, oldest at next
+	next   int
+	urgent []*task
+}
+
+func newTaskSet() taskSet { return taskSet{byID: map[string]*task{}} }
+
+func (s *taskSet) add(t *task) {
+	if len(s.order) > s.open+s.open/4+16 {
+		s.order = slices.DeleteFunc(s.order, func(t *task) bool { return t.State.Ended() })
+	}
+	s.byID[t.Task.ID], s.order = t, append(s.order, t)
+	s.open++
+}
+
+// remember keeps an ended task in place of the oldest.
+func (s *taskSet) remember(t *task) {
+	s.byID[t.Task.ID] = t
+	if len(s.ended) < remembered {
+		s.ended = append(s.ended, t)
+		return
+	}
+	delete(s.byID, s.ended[s.next].Task.ID)
+	s.ended[s.next], s.next = t, (s.next+1)%remembered
+}
+
+// each yields the open tasks in the order of their submission.
+func (s *taskSet) each(yield func(*task) bool) {
+	for _, t := range s.order {
+		if !t.State.Ended() && !yield(t) {
+			return
+		}
+	}
+}
+
+// urgentTasks lists the tasks that may be given out, by priority and then by age.
+//
+// The oldest few that have waited very long come before all others. Every task
+// is one of the oldest in the end, so none starves, and under overload most of
+// the fleet still follows the priorities.
+func (c *Coordinator) urgentTasks(available func(*task) bool) []*task {
+	patience := planning.Step(max(600, 5*(c.grid.Width()+c.grid.Height())))
+	overdue := 1 + len(c.byName)/8
+	list, sorted := c.tasks.urgent[:0], true
+	for t := range c.tasks.each {
+		if t.cutOff || !available(t) {
+			continue
+		}
+		if t.urgency = int64(t.Task.Priority); overdue > 0 && c.step-t.since > patience {
+			t.urgency = math.MaxInt64
+			overdue--
+		}
+		sorted = sorted && (len(list) == 0 || list[len(list)-1].urgency >= t.urgency)
+		list = append(list, t)
+	}
+	c.budget.spend(len(c.tasks.order) / 16)
+	if !sorted {
+		slices.SortStableFunc(list, func(a, b *task) int { return cmp.Compare(b.urgency, a.urgency) })
+		c.budget.spend(len(list))
+	}
+	c.tasks.urgent = list
+	return list[:min(len(list), considered)]
+}
