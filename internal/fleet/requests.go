@@ -80,10 +80,9 @@ func (s *Service) recall(r request.Request, status coordinator.TaskStatus) reque
 	case r.Kind == request.KindSubmit && !s.same(r.Task, status.Task):
 		return s.refuse(r, coordinator.CodeIDInUse, fmt.Sprintf("the id %q belongs to another task, from %q to %q; choose a new one",
 			id, status.Task.Pickup, status.Task.Delivery))
-	case r.Kind == request.KindCancel && status.State != coordinator.Cancelled:
+	case r.Kind == request.KindCancel && status.State != coordinator.Cancelled,
+		r.Kind == request.KindConfirm && r.On != (status.State == coordinator.Done || status.Code == coordinator.CodeReturned):
 		reply = r.Refuse(coordinator.CodeTooLate, fmt.Sprintf("task %q has already ended: %v", id, status.State))
-	case r.Kind == request.KindConfirm && status.State == coordinator.Cancelled && status.Code != coordinator.CodeReturned:
-		reply = r.Refuse(coordinator.CodeNotHandling, fmt.Sprintf("task %q was cancelled", id))
 	}
 	reply.Status, reply.Repeat = status, r.Kind == request.KindSubmit
 	return reply

@@ -1,6 +1,7 @@
 package recording
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -26,14 +27,14 @@ type Run struct {
 
 // Replay reads a recording, oldest part first. It feeds each run whose start it holds to a new coordinator,
 // and compares every tick's output with the recorded one. It calls show with every recorded frame.
-func Replay(path string, show func(*Run, Frame)) ([]*Run, error) {
+func Replay(ctx context.Context, path string, show func(*Run, Frame)) ([]*Run, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
 	p := player{show: show}
-	if err := p.play(&ring{file: file}); err != nil {
+	if err := p.play(ctx, &ring{file: file}); err != nil {
 		return nil, fmt.Errorf("recording %s: %w", path, err)
 	}
 	return p.runs, nil
@@ -51,7 +52,7 @@ type player struct {
 	scratch codec.Coder
 }
 
-func (p *player) play(r *ring) error {
+func (p *player) play(ctx context.Context, r *ring) error {
 	if err := r.readHeader(); err != nil {
 		return err
 	}
@@ -67,9 +68,9 @@ func (p *player) play(r *ring) error {
 				p.run, p.core, p.showing = nil, nil, false
 			}
 			next, malformed = serial+1, p.block(codec.Reader(payload))
-			return malformed == nil
+			return malformed == nil && ctx.Err() == nil
 		})
-		if err := errors.Join(err, malformed); err != nil {
+		if err := errors.Join(err, malformed, ctx.Err()); err != nil {
 			return err
 		}
 	}
