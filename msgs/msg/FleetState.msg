@@ -13,7 +13,8 @@ uint64 tasks_failed    # Ended without delivery.
 uint64 tasks_refused   # Never accepted.
 uint64 delays          # Delays detected.
 uint64 blocked         # Times that a robot stood, beyond any wait in its plan, for another's sake.
-uint64 replans         # Paths replaced on the way to the same goals.
+uint64 replans         # Paths replaced because of a delay.
+uint64 replaced        # Paths replaced for any cause, improvements included.
 float64 service_time   # Mean seconds from submission to delivery; zero before the first.
 
 bool paused     # Whether the operator has paused the whole fleet.

@@ -5,5 +5,5 @@
 
 std_msgs/Header header # The map frame, and the time of sending.
 uint64 version         # Grows with every change, across restarts of the coordinator too.
-Waypoint[] waypoints   # One per cell, from the last that the robot has reached.
+Waypoint[] waypoints   # One per cell, from the last that the robot has reached. None: stand still.
 uint32 released        # How many of them the robot may drive to. The rest may still change.

@@ -56,7 +56,7 @@ type FleetState struct {
 	Robots                                               []RobotState
 	TasksWaiting, TasksAssigned, TasksCarrying           uint64
 	TasksDone, TasksCancelled, TasksFailed, TasksRefused uint64
-	Delays, Blocked, Replans                             uint64
+	Delays, Blocked, Replans, Replaced                   uint64
 	ServiceTime                                          float64
 	Paused                                               bool
 	Closed                                               []string

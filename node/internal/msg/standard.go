@@ -167,11 +167,12 @@ type Color struct{ R, G, B, A float32 }
 
 // A Marker's types and actions.
 const (
-	MarkerCylinder int32 = 3
-	MarkerLineList int32 = 5
-	MarkerCubeList int32 = 6
-	MarkerText     int32 = 9
-	MarkerDelete   int32 = 2
+	MarkerCylinder  int32 = 3
+	MarkerLineList  int32 = 5
+	MarkerCubeList  int32 = 6
+	MarkerText      int32 = 9
+	MarkerDelete    int32 = 2
+	MarkerDeleteAll int32 = 3
 )
 
 // Marker is visualization_msgs/Marker.

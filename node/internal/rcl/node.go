@@ -208,3 +208,18 @@ func count(f func(*C.size_t) C.rcl_ret_t) int {
 	}
 	return int(out)
 }
+
+// Resolve returns the absolute name that a topic gets, remappings included, or why it is no valid name.
+func (n *Node) Resolve(topic string) (string, error) {
+	name := C.CString(topic)
+	defer free(name)
+	var resolved *C.char
+	err := call(func() C.rcl_ret_t {
+		return C.rcl_node_resolve_name(n.node, name, C.rcutils_get_default_allocator(), false, false, &resolved)
+	})
+	if err != nil {
+		return "", fmt.Errorf("%q is no valid topic name, whose parts hold only letters, digits and _ and start with no digit", topic)
+	}
+	defer free(resolved)
+	return C.GoString(resolved), nil
+}

@@ -1,0 +1,182 @@
+//go:build ros
+
+// Package fleetnode is the coordinator node: a ROS shell round a fleet.Service.
+// It makes no decision about robots or tasks. All of it runs on the spinning goroutine.
+package fleetnode
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/tokenfleet/tokenfleet/config"
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/fleet"
+	"github.com/tokenfleet/tokenfleet/internal/web"
+	"github.com/tokenfleet/tokenfleet/node/internal/msg"
+	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+const (
+	// taskDepth holds a burst of 1,000 tasks with all the changes that follow it at once.
+	taskDepth = 4000
+	// idleTick is the longest time between ticks when nothing arrives.
+	idleTick = 50 * time.Millisecond
+	// Ticks that inputs ask for are at least this far apart, so that a large fleet's odometry is handled in batches.
+	tickGap, tickGapPerRobot = 4 * time.Millisecond, 20 * time.Microsecond
+)
+
+type node struct {
+	ros     *rcl.Node
+	log     *zap.Logger
+	config  *config.Node
+	site    *planning.Site
+	service *fleet.Service
+
+	robots   *robots
+	presence *presence
+	clock    *clockWatch
+	statuses *rcl.Publisher[msg.TaskStatus]
+	delays   *rcl.Publisher[msg.Delay]
+
+	lastTick    time.Time
+	tickPending bool
+	tickTimer   *time.Timer
+}
+
+// Run runs the coordinator until ctx ends.
+func Run(ctx context.Context, ros *rcl.Node) (err error) {
+	n := &node{ros: ros, log: ros.Logger()}
+	if n.config, n.site, err = configure(ros); err != nil {
+		return err
+	}
+	n.clock = watchClock(ros)
+	if n.robots, err = newRobots(n); err != nil {
+		return err
+	}
+	if n.presence, err = announce(ros); err != nil {
+		return err
+	}
+	// Nothing is opened, served or published until no other coordinator has been heard.
+	if err := n.presence.listen(ctx); err != nil || ctx.Err() != nil {
+		return err
+	}
+	if err := n.open(); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, n.service.Close()) }()
+	if n.config.Dashboard != config.Off {
+		dashboard, err := web.Start(n.service, web.Options{
+			Address: n.config.Dashboard, TokenFile: n.config.DashboardTokenFile, Log: n.log,
+		})
+		if err != nil {
+			return err
+		}
+		defer dashboard.Close()
+		n.log.Info("the dashboard is at " + dashboard.URL())
+	}
+	if err := n.advertise(); err != nil {
+		return err
+	}
+	n.log.Info("ready", zap.String("site", n.config.Site), zap.Int("robots", len(n.robots.links)),
+		zap.String("mode", string(n.config.Mode)), zap.String("algorithm", string(n.config.Algorithm)))
+	if err := ros.Spin(ctx); err != nil {
+		return err
+	}
+	n.tick() // stores and answers the last requests
+	return nil
+}
+
+func (n *node) open() (err error) {
+	options := fleet.Options{
+		Journal: n.config.Journal, Record: n.config.Record, RecordLimit: n.config.RecordLimit << 20,
+		Wake:   func() { n.ros.Post(n.tickSoon) },
+		Alerts: n.amendAlerts,
+	}
+	switch options.Journal {
+	case config.Off:
+		options.Journal = ""
+		n.log.Warn("journal is off: tasks and releases will not outlive a restart")
+	case "":
+		if options.Journal, err = fleet.DefaultJournal(n.ros.Namespace(), n.config.Site); err != nil {
+			return err
+		}
+		n.log.Info("the journal is " + options.Journal)
+	}
+	n.service, err = fleet.Open(n.site, n.config.Settings, options)
+	return err
+}
+
+// advertise makes the topics and services. Tasks come last, since senders take that subscription as the sign to begin.
+func (n *node) advertise() (err error) {
+	if n.statuses, err = rcl.NewPublisher[msg.TaskStatus](n.ros, "fleet/task_status", rcl.Latched(taskDepth)); err != nil {
+		return err
+	}
+	if n.delays, err = rcl.NewPublisher[msg.Delay](n.ros, "fleet/delays", rcl.Reliable(1000)); err != nil {
+		return err
+	}
+	for _, robot := range n.service.Robots() {
+		n.robots.connect(robot.Name)
+	}
+	if err := errors.Join(n.startReports(), n.startDiagnostics(), n.startDrawing(), n.serve()); err != nil {
+		return err
+	}
+	n.tickTimer = time.AfterFunc(0, func() { n.ros.Post(n.tick) })
+	n.ros.OnClock(func(time.Time) { n.tickSoon() })
+	_, err = rcl.Subscribe(n.ros, "fleet/tasks", rcl.Reliable(taskDepth), func(task *msg.Task) {
+		n.service.Submit(n.now(), coordinator.Task(*task))
+		n.tickSoon()
+	})
+	return err
+}
+
+// now is the coordinator's clock: ROS time since its epoch, and zero while /clock is awaited.
+func (n *node) now() time.Duration { return msg.TimeOf(n.ros.Now()).Duration() }
+
+func (n *node) header() msg.Header {
+	return msg.Header{Stamp: msg.TimeOf(n.ros.Now()), FrameID: n.config.MapFrame}
+}
+
+func (n *node) tickSoon() {
+	if !n.tickPending {
+		n.tickPending = true
+		n.tickTimer.Reset(tickGap + time.Duration(len(n.robots.links))*tickGapPerRobot - time.Since(n.lastTick))
+	}
+}
+
+func (n *node) tick() {
+	n.tickPending, n.lastTick = false, time.Now()
+	n.tickTimer.Reset(idleTick)
+	out := n.service.Tick(n.now())
+	for _, name := range out.Removed {
+		n.robots.disconnect(name)
+	}
+	for _, name := range out.Added {
+		n.robots.connect(name)
+	}
+	header := n.header()
+	for _, plan := range out.Plans {
+		n.robots.publish(header, plan)
+	}
+	for _, status := range out.Tasks {
+		n.publishStatus(status)
+	}
+	for _, delay := range out.Delays {
+		n.delays.Queue(&msg.Delay{Header: header, Robot: delay.Robot, Lag: delay.Lag.Seconds()})
+		n.log.Debug("delayed", zap.String("robot", delay.Robot), zap.Duration("lag", delay.Lag))
+	}
+}
+
+func (n *node) publishStatus(status coordinator.TaskStatus) {
+	m := msg.StatusOf(status)
+	n.statuses.Queue(&m)
+	level := zap.DebugLevel
+	if status.State == coordinator.Failed || status.State == coordinator.Refused {
+		level = zap.WarnLevel
+	}
+	n.log.Log(level, "task "+status.State.String(), zap.String("id", status.Task.ID),
+		zap.String("robot", status.Robot), zap.String("reason", status.Reason))
+}

@@ -1,0 +1,224 @@
+//go:build ros
+
+package fleetnode
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/tokenfleet/tokenfleet/config"
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/node/internal/localize"
+	"github.com/tokenfleet/tokenfleet/node/internal/msg"
+	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
+)
+
+const codeNotConnected coordinator.Code = "not_connected"
+
+const (
+	repeatAfter  = time.Second
+	repeatRounds = 10 // in that time, each with its share of the fleet, so that repeats never crowd out news
+)
+
+// robots owns each robot's topics.
+type robots struct {
+	node      *node
+	localizer *localize.Listener
+	links     map[string]*link
+	owners    map[string]string     // the robot that each resolved topic belongs to
+	starts    map[string]plane.Pose // where odometry is zero, for localization start_pose
+	failed    map[string]error      // members of the fleet that have no link, and why
+}
+
+type link struct {
+	odometry  *rcl.Subscription
+	plans     *rcl.Publisher[msg.Plan]
+	paths     *rcl.Publisher[msg.Path]
+	topics    []string
+	plan      *msg.Plan // as last sent
+	pathStale bool
+}
+
+// newRobots checks the names of the site's robots. It makes no topic yet.
+func newRobots(n *node) (*robots, error) {
+	r := &robots{
+		node: n, localizer: localize.Listen(n.ros, n.config), links: map[string]*link{}, owners: map[string]string{},
+		starts: map[string]plane.Pose{}, failed: map[string]error{},
+	}
+	for _, robot := range n.site.Robots {
+		topics, err := r.topics(robot.Name)
+		if err != nil {
+			return nil, fmt.Errorf("%s: robot %q: %w", n.config.Site, robot.Name, err)
+		}
+		r.own(robot.Name, topics)
+		r.starts[robot.Name] = localize.Start(n.site, robot)
+	}
+	for name := range n.config.Overrides {
+		if _, known := r.starts[name]; !known {
+			n.log.Warn("there are parameters for a robot that is not in the site; they apply if it is added", zap.String("robot", name))
+		}
+	}
+	n.ros.Timer(repeatAfter/repeatRounds, r.repeat)
+	return r, nil
+}
+
+// topics resolves a robot's topics, and refuses any that another robot has: they would follow one plan.
+func (r *robots) topics(robot string) ([]string, error) {
+	names := r.node.config.Names(robot)
+	var topics []string
+	for _, name := range []string{names.OdomTopic, names.PlanTopic, names.PathTopic} {
+		topic, err := r.node.ros.Resolve(name)
+		if err != nil {
+			return nil, fmt.Errorf("%w; rename the robot, or set robots.%s.odom_topic, plan_topic and path_topic", err, robot)
+		}
+		if owner, taken := r.owners[topic]; taken && owner != robot {
+			return nil, fmt.Errorf("topic %s is robot %q's too; give each robot topics of its own", topic, owner)
+		}
+		topics = append(topics, topic)
+	}
+	return topics, nil
+}
+
+func (r *robots) own(robot string, topics []string) {
+	for _, topic := range topics {
+		r.owners[topic] = robot
+	}
+}
+
+// connect makes a member's topics. A failure is an alert and not the node's end, because the journal
+// would bring the same robot back at every start.
+func (r *robots) connect(name string) {
+	l := &link{}
+	if err := r.open(name, l); err != nil {
+		r.failed[name] = errors.Join(err, l.close())
+		return
+	}
+	r.own(name, l.topics)
+	r.links[name] = l
+	if plan, ok := r.node.service.Plan(name); ok {
+		r.publish(r.node.header(), plan)
+	}
+}
+
+func (r *robots) open(name string, l *link) (err error) {
+	n, names := r.node, r.node.config.Names(name)
+	if l.topics, err = r.topics(name); err != nil {
+		return err
+	}
+	start, known := r.starts[name]
+	if !known && n.config.Localization == config.StartPose {
+		return errors.New("localization is start_pose, and the site file does not give its start")
+	}
+	if err := r.localizer.Add(name, start); err != nil {
+		return err
+	}
+	if l.plans, err = rcl.NewPublisher[msg.Plan](n.ros, names.PlanTopic, rcl.Latched(1)); err != nil {
+		return err
+	}
+	if l.paths, err = rcl.NewPublisher[msg.Path](n.ros, names.PathTopic, rcl.Latched(1)); err != nil {
+		return err
+	}
+	l.odometry, err = rcl.Subscribe(n.ros, names.OdomTopic, rcl.BestEffort(5), func(m *msg.Odometry) {
+		if pose, problem := r.localizer.Odometry(name, m); problem == nil {
+			n.service.Observe(n.now(), name, coordinator.Pose(pose), m.Header.Stamp.Duration())
+			n.tickSoon()
+		}
+	})
+	return err
+}
+
+func (l *link) close() error {
+	var errs []error
+	if l.odometry != nil {
+		errs = append(errs, l.odometry.Close())
+	}
+	if l.plans != nil {
+		errs = append(errs, l.plans.Close())
+	}
+	if l.paths != nil {
+		errs = append(errs, l.paths.Close())
+	}
+	return errors.Join(errs...)
+}
+
+func (r *robots) disconnect(name string) {
+	r.localizer.Remove(name)
+	delete(r.failed, name)
+	l := r.links[name]
+	if l == nil {
+		return
+	}
+	delete(r.links, name)
+	for _, topic := range l.topics {
+		delete(r.owners, topic)
+	}
+	if err := l.close(); err != nil {
+		r.node.log.Warn("could not withdraw a robot's topics", zap.String("robot", name), zap.Error(err))
+	}
+}
+
+func (r *robots) publish(header msg.Header, plan coordinator.Plan) {
+	if l := r.links[plan.Robot]; l != nil {
+		l.plan, l.pathStale = msg.PlanOf(header, plan), true
+		l.plans.Queue(l.plan)
+		l.publishPath()
+	}
+}
+
+// publishPath spares the work while nobody looks. A new viewer gets the path with the next repeat.
+func (l *link) publishPath() {
+	if !l.pathStale || l.paths.Subscribers() == 0 {
+		return
+	}
+	l.pathStale = false
+	path := &msg.Path{Header: l.plan.Header, Poses: make([]msg.PoseStamped, len(l.plan.Waypoints))}
+	for i, w := range l.plan.Waypoints {
+		path.Poses[i] = msg.PoseStamped{Header: l.plan.Header, Pose: msg.PoseOf(w.X, w.Y, w.Yaw)}
+	}
+	l.paths.Queue(path)
+}
+
+// repeat sends again the plans that have not changed for a second, the oldest first.
+func (r *robots) repeat() {
+	header := r.node.header()
+	age := func(l *link) time.Duration { return (header.Stamp.Duration() - l.plan.Header.Stamp.Duration()).Abs() }
+	var due []*link
+	for _, l := range r.links {
+		if l.plan != nil && age(l) > repeatAfter-repeatAfter/repeatRounds/2 {
+			due = append(due, l)
+		}
+	}
+	slices.SortFunc(due, func(a, b *link) int { return cmp.Compare(age(b), age(a)) })
+	for _, l := range due[:min(len(due), 32+len(r.links)/repeatRounds)] {
+		again := *l.plan
+		again.Header = header
+		l.plan = &again
+		l.plans.Queue(l.plan)
+		l.publishPath()
+	}
+}
+
+// amend adds what only the node knows to the coordinator's alerts: which topic is silent, and why odometry is ignored.
+func (r *robots) amend(alerts []coordinator.Alert) []coordinator.Alert {
+	own := r.localizer.Alerts()
+	for _, name := range slices.Sorted(maps.Keys(r.failed)) {
+		own = append(own, coordinator.Alert{
+			Code: codeNotConnected, Severe: true, Robot: name, Message: "it has no topics: " + r.failed[name].Error(),
+			Remedy: "mend that and restart the coordinator, or remove the robot",
+		})
+	}
+	for i := range alerts {
+		a := &alerts[i]
+		if l := r.links[a.Robot]; l != nil && (a.Code == coordinator.CodeNeverHeard || a.Code == coordinator.CodeSilent) {
+			a.Message += fmt.Sprintf(" (no usable odometry on %s; publishers: %d)", l.odometry.Topic(), l.odometry.Publishers())
+		}
+	}
+	return append(own, alerts...)
+}
