@@ -88,6 +88,10 @@ func TestBadYAML(t *testing.T) {
 		{"a: 1\n---\nb: 2\n", "f:2: a second YAML document"},
 		{"a: 1\nb:\n\tc: 2\n", "f:3: not valid YAML: found character that cannot start any token; indent with spaces"},
 		{"a: 1\nb: 2\nc: [1, 2\nd: 4\n", "f:3: not valid YAML"},
+		{"a: 1\nb:\n  c:\n    - 1\n    - 2\n   - 3\n    - 4\n", "f:6: not valid YAML"},
+		{"```yaml\na: 1\n", "f:1: not valid YAML"},
+		{"a: 1\nb: *c\nd: 2\n", "f:2: not valid YAML: unknown anchor"},
+		{"a: 1\nb:\u00a02\nc: 3\n", "line 2 has a no-break space"},
 		{"a: 1\nb: 2\nc: d: e\n", "f:3: not valid YAML"},
 	} {
 		_, err := ParseYAML("f", []byte(c.text))

@@ -5,10 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 
 	"gopkg.in/yaml.v3"
 )
@@ -81,26 +78,6 @@ func punctuation(text []byte) int {
 		n += bytes.Count(text, []byte(mark))
 	}
 	return n
-}
-
-var syntaxError = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
-
-func syntaxProblem(name string, text []byte, err error) error {
-	parts := syntaxError.FindStringSubmatch(err.Error())
-	if parts == nil {
-		return fmt.Errorf("%s: %w", name, err)
-	}
-	line, _ := strconv.Atoi(parts[1])
-	message := "not valid YAML: " + parts[2]
-	// The library counts from 0 for these, and gives the line where the unfinished list or mapping starts.
-	if strings.HasPrefix(parts[2], "did not find expected") && !strings.Contains(parts[2], "comment") {
-		line++
-		message += ", on this line or below it"
-	}
-	if bytes.Contains(text, []byte("\n\t")) {
-		message += "; indent with spaces, not tabs"
-	}
-	return Problem{name, line, message}
 }
 
 // resolve replaces the aliases under n by what they stand for, and returns how many values a walk of n would visit.
