@@ -7,24 +7,14 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/outside"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/sim"
 )
-
-// sharedData returns the files that match a pattern among other people's data, which is kept beside the checkout.
-func sharedData(tb testing.TB, pattern string) []string {
-	tb.Helper()
-	paths, _ := filepath.Glob(filepath.Join("..", "..", "shared", "data", pattern))
-	if len(paths) == 0 {
-		tb.Skipf("../shared/data/%s is absent: it is other people's data, and not part of the project", pattern)
-	}
-	return paths
-}
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -99,9 +89,9 @@ func TestDrawnRunsAreValidAndRepeatable(t *testing.T) {
 }
 
 func TestSharedRunsAreValid(t *testing.T) {
-	paths := sharedData(t, "thesis/runs/*/00.yaml")
-	paths = append(paths, sharedData(t, "thesis/environments/input.yaml")...)
-	paths = append(paths, sharedData(t, "thesis/environments/input_small.yaml")...)
+	paths := outside.Files(t, "thesis/runs/*/00.yaml")
+	paths = append(paths, outside.Files(t, "thesis/environments/input.yaml")...)
+	paths = append(paths, outside.Files(t, "thesis/environments/input_small.yaml")...)
 	forEachSetting(t, func(t *testing.T, settings coordinator.Settings) {
 		for _, path := range paths {
 			runValid(t, must(maps.Load(path, 0)), must(os.ReadFile(path)), settings)

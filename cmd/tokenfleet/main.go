@@ -39,7 +39,23 @@ func newRootCommand() *cobra.Command {
 	for _, newCommand := range commands {
 		root.AddCommand(newCommand())
 	}
+	showUsageOnBadArguments(root)
 	return root
+}
+
+// showUsageOnBadArguments adds to cobra's bare count of arguments what they should have been.
+func showUsageOnBadArguments(parent *cobra.Command) {
+	for _, cmd := range parent.Commands() {
+		if check := cmd.Args; check != nil {
+			cmd.Args = func(cmd *cobra.Command, args []string) error {
+				if err := check(cmd, args); err != nil {
+					return fmt.Errorf("%w; usage: %s", err, cmd.UseLine())
+				}
+				return nil
+			}
+		}
+		showUsageOnBadArguments(cmd)
+	}
 }
 
 func version() string {

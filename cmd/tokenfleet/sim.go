@@ -96,7 +96,12 @@ func (o *simOptions) run(ctx context.Context, path string, stdout, stderr io.Wri
 	if err != nil {
 		return err
 	}
-	result, outcome := sim.Run(ctx, scenario, o.settings, o.files.watchers(scenario)...)
+	watchers, status := o.files.watchers(scenario), statusLine{out: stderr, tasks: len(scenario.Tasks)}
+	if experiment.IsTerminal(stderr) {
+		watchers = append(watchers, status.watch)
+	}
+	result, outcome := sim.Run(ctx, scenario, o.settings, watchers...)
+	status.clear()
 	profiled := stopProfiles()
 	if outcome != nil && !errors.Is(outcome, sim.ErrStuck) {
 		return fmt.Errorf("%s: %w", path, outcome)

@@ -6,6 +6,7 @@ import (
 	"io"
 	"strconv"
 	"text/tabwriter"
+	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/experiment"
@@ -74,4 +75,28 @@ func (r simReport) print(w io.Writer, asJSON bool) error {
 	fmt.Fprintf(table, "planning time\t%.1f ms (a step: %.2f ms at the 99th percentile, %.2f ms at most)\n",
 		1e3*r.Planning, 1e3*r.StepP99, 1e3*r.StepMax)
 	return table.Flush()
+}
+
+// statusLine shows in a terminal how far a long run has come. A short one ends before it appears.
+type statusLine struct {
+	out   io.Writer
+	tasks int
+	last  time.Time
+	shown bool
+}
+
+func (s *statusLine) watch(step int, fleet *coordinator.Lockstep, _ []coordinator.TaskStatus) error {
+	if step == 0 {
+		s.last = time.Now()
+	} else if time.Since(s.last) > time.Second/2 {
+		s.last, s.shown = time.Now(), true
+		fmt.Fprintf(s.out, "\rstep %d: %d of %d tasks delivered", step, fleet.Counts().Done, s.tasks)
+	}
+	return nil
+}
+
+func (s *statusLine) clear() {
+	if s.shown {
+		fmt.Fprint(s.out, "\r\x1b[K")
+	}
 }
