@@ -18,7 +18,7 @@ const retryPeriod = time.Second
 // coordinator has decided things that nobody may be told. It is then replaced by one that starts from
 // the journal, as after a crash, and that one does not tick until the disk takes writes again.
 type disk struct {
-	measured, room bool  // measured at most once a Tick
+	measured, room bool  // measured once for each batch of requests
 	failure        error // of the last store
 	tried          time.Duration
 	lost           bool // the journal cannot even be read, so there is no way back
@@ -106,7 +106,7 @@ func (s *Service) diskAlerts() (alerts []coordinator.Alert) {
 			alert.Remedy = "check the disk; the write is tried again every second"
 		}
 		alerts = append(alerts, alert)
-	case !s.hasRoom():
+	case s.journal != nil && !s.journal.HasRoom():
 		alerts = append(alerts, coordinator.Alert{
 			Code: CodeDiskFull, Severe: true, Message: "the journal's disk is full, so new tasks are refused", Remedy: makeRoom,
 		})

@@ -65,7 +65,7 @@ func (h host) start(program string, args ...string) *rostest.Process {
 // lose drops a share of the UDP packets that arrive from now on.
 func (h host) lose(percent int) {
 	h.run(fmt.Sprintf("nft 'flush chain ip faults in; "+
-		"add rule ip faults in iifname wire meta l4proto udp counter numgen random mod 101 <= %d counter drop'", percent))
+		"add rule ip faults in iifname wire meta l4proto udp counter numgen random mod 100 <= %d counter drop'", percent-1))
 }
 
 // lost returns the share that was dropped since lose.
