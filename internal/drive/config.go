@@ -32,7 +32,7 @@ type Config struct {
 	// Tolerance is the coordinator's. With a smaller one a robot could stop
 	// where the coordinator sees nothing wrong, and never be told to rejoin.
 	Tolerance float64
-	// CellSize bounds how far the robot drives to join a plan.
+	// CellSize bounds how far the robot drives to join a plan: only from within the waypoint's cell.
 	CellSize float64
 }
 

@@ -157,8 +157,8 @@ func TestItStopsOffItsPathAndRejoinsWhenTold(t *testing.T) {
 		r.SetPlan(whole(version, []coordinator.Waypoint{{Index: 100 + version, Pose: at}}))
 		r.run(6 * time.Second)
 	}
-	if rejoin(50, plane.Pose{X: 4, Y: 1}); r.State() != drive.OffPath {
-		t.Fatalf("%v towards a waypoint that is over a cell away", r.State())
+	if rejoin(50, plane.Pose{X: 2, Y: 1}); r.State() != drive.OffPath {
+		t.Fatalf("%v towards a waypoint in another cell", r.State())
 	}
 	if rejoin(51, plane.Pose{X: 1, Y: 1}); r.State() != drive.Arrived || plane.Distance(r.base.Pose(), plane.Pose{X: 1, Y: 1}) > 0.03 {
 		t.Fatalf("%v at %+v", r.State(), r.base.Pose())

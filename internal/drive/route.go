@@ -134,13 +134,19 @@ func (r *Route) place(pose plane.Pose) bool {
 	switch {
 	case nearest <= r.tolerance:
 		r.from, r.next = r.points[max(best-1, 0)], best
-	case r.joining && plane.Distance(pose, r.points[0]) <= r.cellSize+r.tolerance:
+	case r.joining && r.inCell(pose, r.points[0]):
 		r.from, r.next = pose, 0
 	default:
 		return false
 	}
 	r.placed, r.joining = true, false
 	return true
+}
+
+// inCell reports whether a robot stands in a waypoint's cell, give or take noise.
+// From further away, the straight line to it could cross the corner of a shelf.
+func (r *Route) inCell(pose, centre plane.Pose) bool {
+	return max(math.Abs(pose.X-centre.X), math.Abs(pose.Y-centre.Y)) <= (r.cellSize+r.tolerance)/2
 }
 
 // stop returns the next waypoint at which the robot must stand: a corner, or the last that is released.

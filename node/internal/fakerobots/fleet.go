@@ -67,7 +67,7 @@ func (f *fleet) start() error {
 	if s.Localization == config.StartPose && !f.node.Given("drift") {
 		s.Drift = 0 // nothing would correct it
 	}
-	scenario, err := robotconfig.LoadSite(&s.Node)
+	scenario, err := robotconfig.LoadSite(&s.Node, f.node.Given)
 	if err != nil {
 		return err
 	}

@@ -45,7 +45,7 @@ func Run(ctx context.Context, n *rcl.Node) error {
 	if err := rcl.Configure(n, table(), &s.settings); err != nil {
 		return err
 	}
-	scenario, err := robotconfig.LoadSite(&s.settings.Node)
+	scenario, err := robotconfig.LoadSite(&s.settings.Node, n.Given)
 	if err != nil {
 		return err
 	}
@@ -57,6 +57,7 @@ func Run(ctx context.Context, n *rcl.Node) error {
 	if err := s.connect(); err != nil {
 		return err
 	}
+	n.Logger().Info("waiting for the coordinator", zap.Int("tasks", len(orders)), zap.String("id_prefix", s.settings.IDPrefix))
 	err = n.Spin(ctx)
 	s.summarize(os.Stdout)
 	switch {

@@ -66,7 +66,7 @@ func Run(ctx context.Context, n *rcl.Node) error {
 
 func (f *follower) start() error {
 	s := &f.settings
-	cellSize, start, err := s.place()
+	cellSize, start, err := s.place(f.node.Given)
 	if err != nil {
 		return err
 	}

@@ -104,11 +104,11 @@ func (s *settings) givenStart() (plane.Pose, bool) {
 }
 
 // place returns the cell size and the robot's start, from the site if there is one.
-func (s *settings) place() (cellSize float64, start plane.Pose, err error) {
+func (s *settings) place(given func(parameter string) bool) (cellSize float64, start plane.Pose, err error) {
 	cellSize = s.CellSize
 	start, known := s.givenStart()
 	if s.Site != "" {
-		scenario, err := robotconfig.LoadSite(&s.Node)
+		scenario, err := robotconfig.LoadSite(&s.Node, given)
 		if err != nil {
 			return 0, start, err
 		}
