@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"go.etcd.io/bbolt"
-	"golang.org/x/sys/unix"
 
+	"github.com/tokenfleet/tokenfleet/internal/osfile"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -121,8 +121,7 @@ func (j *Journal) create(site *planning.Site) error {
 
 func (j *Journal) lock() error {
 	for deadline := time.Now().Add(lockWait); ; time.Sleep(20 * time.Millisecond) {
-		err := unix.Flock(int(j.file.Fd()), unix.LOCK_EX|unix.LOCK_NB)
-		if !errors.Is(err, unix.EWOULDBLOCK) {
+		if locked, err := osfile.TryLock(j.file); locked || err != nil {
 			return err
 		}
 		if j.options.SimulatedDisk != nil || time.Now().After(deadline) {
@@ -136,13 +135,7 @@ func (j *Journal) attach() (err error) {
 	simulated := j.options.SimulatedDisk != nil
 	j.db, err = bbolt.Open(j.path, 0, &bbolt.Options{
 		PageSize: pageSize, NoSync: simulated, NoGrowSync: simulated, NoStatistics: true,
-		OpenFile: func(name string, _ int, _ os.FileMode) (*os.File, error) {
-			fd, err := unix.FcntlInt(j.file.Fd(), unix.F_DUPFD_CLOEXEC, 0)
-			if err != nil {
-				return nil, err
-			}
-			return os.NewFile(uintptr(fd), name), nil
-		},
+		OpenFile: func(string, int, os.FileMode) (*os.File, error) { return osfile.Duplicate(j.file) },
 	})
 	return err
 }
@@ -194,11 +187,8 @@ func (j *Journal) HasRoom() bool {
 	if j.options.SimulatedDisk != nil {
 		return j.options.SimulatedDisk() > Reserve
 	}
-	var disk unix.Statfs_t
-	if err := unix.Fstatfs(int(j.file.Fd()), &disk); err != nil || disk.Blocks == 0 {
-		return true
-	}
-	return disk.Bavail*uint64(disk.Bsize) > Reserve
+	free, known := osfile.FreeSpace(j.file)
+	return free > Reserve || !known
 }
 
 // Close releases the file and its lock.

@@ -12,11 +12,10 @@ import (
 	"slices"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/codec"
 	"github.com/tokenfleet/tokenfleet/internal/fleet/request"
+	"github.com/tokenfleet/tokenfleet/internal/osfile"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -85,13 +84,14 @@ func (r *Recorder) open(path string, slotSize int64) (err error) {
 	if r.ring.file, err = os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o644); err != nil {
 		return err
 	}
+	locked, lockErr := osfile.TryLock(r.ring.file)
 	info, err := r.ring.file.Stat()
 	switch {
-	case err != nil:
-		return err
+	case err != nil || lockErr != nil:
+		return errors.Join(err, lockErr)
 	case !info.Mode().IsRegular():
 		return errors.New("not a regular file")
-	case errors.Is(unix.Flock(int(r.ring.file.Fd()), unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK):
+	case !locked:
 		return errors.New("it is in use; set record to another path")
 	case info.Size() == 0:
 		r.ring.slotSize = slotSize
