@@ -69,6 +69,12 @@ func Draw(seed uint64) (Config, error) {
 	for range 4 + d.IntN(12) {
 		c.Faults = append(c.Faults, pick(d, Faults()...))
 	}
+	if d.chance(0.25) { // a storm of a few kinds, for what goes wrong only when they meet
+		kinds := []Fault{pick[Fault](d, "kill", "bad link", "full disk"), pick(d, Faults()...), pick(d, Faults()...), pick(d, Faults()...)}
+		for range 30 {
+			c.Faults = append(c.Faults, pick(d, kinds...))
+		}
+	}
 	return c, nil
 }
 
