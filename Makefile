@@ -18,8 +18,10 @@ test:
 	scripts/ros-env go test -tags ros -count=1 -timeout 15m $$($(PACKAGES) | grep -Ev '$(CONCURRENT)')
 	scripts/ros-env go test -tags ros -count=1 -race $$($(PACKAGES) | grep -E '$(CONCURRENT)')
 
+# DEMO='-help' lists its options.
 demo:
-	@scripts/ros-env scripts/demo
+	@scripts/ros-env go build -tags ros -buildvcs=false -o bin/demo ./node/demo
+	@scripts/ros-env bin/demo $(DEMO)
 
 lint:
 	scripts/lint

@@ -7,6 +7,8 @@ package fleetnode
 import (
 	"context"
 	"errors"
+	"path/filepath"
+	"strings"
 	"time"
 
 	"go.uber.org/zap"
@@ -70,7 +72,8 @@ func Run(ctx context.Context, ros *rcl.Node) (err error) {
 	defer func() { err = errors.Join(err, n.service.Close()) }()
 	if n.config.Dashboard != config.Off {
 		dashboard, err := web.Start(n.service, web.Options{
-			Address: n.config.Dashboard, TokenFile: n.config.DashboardTokenFile, Log: n.log,
+			Address: n.config.Dashboard, TokenFile: n.config.DashboardTokenFile, Hosts: n.config.DashboardHosts,
+			Title: strings.TrimSuffix(filepath.Base(n.config.Site), filepath.Ext(n.config.Site)), Log: n.log,
 		})
 		if err != nil {
 			return err
@@ -151,15 +154,15 @@ func (n *node) tick() {
 	n.tickPending, n.lastTick = false, time.Now()
 	n.tickTimer.Reset(idleTick)
 	out := n.service.Tick(n.now())
+	header := n.header()
+	for _, plan := range out.Plans { // first, since a removed robot's last plan is among them
+		n.robots.publish(header, plan)
+	}
 	for _, name := range out.Removed {
 		n.robots.disconnect(name)
 	}
 	for _, name := range out.Added {
 		n.robots.connect(name)
-	}
-	header := n.header()
-	for _, plan := range out.Plans {
-		n.robots.publish(header, plan)
 	}
 	for _, status := range out.Tasks {
 		n.publishStatus(status)

@@ -35,6 +35,8 @@ type robots struct {
 	owners    map[string]string     // the robot that each resolved topic belongs to
 	starts    map[string]plane.Pose // where odometry is zero, for localization start_pose
 	failed    map[string]error      // members of the fleet that have no link, and why
+	// retired keeps each removed robot's last plan, which says to stand still, on offer until it is added again.
+	retired map[string]*link
 }
 
 type link struct {
@@ -50,7 +52,7 @@ type link struct {
 func newRobots(n *node) (*robots, error) {
 	r := &robots{
 		node: n, localizer: localize.Listen(n.ros, n.config), links: map[string]*link{}, owners: map[string]string{},
-		starts: map[string]plane.Pose{}, failed: map[string]error{},
+		starts: map[string]plane.Pose{}, failed: map[string]error{}, retired: map[string]*link{},
 	}
 	for _, robot := range n.site.Robots {
 		topics, err := r.topics(robot.Name)
@@ -95,9 +97,14 @@ func (r *robots) own(robot string, topics []string) {
 // connect makes a member's topics. A failure is an alert and not the node's end, because the journal
 // would bring the same robot back at every start.
 func (r *robots) connect(name string) {
+	if old := r.retired[name]; old != nil {
+		delete(r.retired, name)
+		r.close(old)
+	}
 	l := &link{}
 	if err := r.open(name, l); err != nil {
-		r.failed[name] = errors.Join(err, l.close())
+		r.failed[name] = err
+		r.close(l)
 		return
 	}
 	r.own(name, l.topics)
@@ -134,7 +141,7 @@ func (r *robots) open(name string, l *link) (err error) {
 	return err
 }
 
-func (l *link) close() error {
+func (r *robots) close(l *link) {
 	var errs []error
 	if l.odometry != nil {
 		errs = append(errs, l.odometry.Close())
@@ -145,7 +152,9 @@ func (l *link) close() error {
 	if l.paths != nil {
 		errs = append(errs, l.paths.Close())
 	}
-	return errors.Join(errs...)
+	if err := errors.Join(errs...); err != nil {
+		r.node.log.Warn("could not withdraw a robot's topics", zap.Error(err))
+	}
 }
 
 func (r *robots) disconnect(name string) {
@@ -159,9 +168,9 @@ func (r *robots) disconnect(name string) {
 	for _, topic := range l.topics {
 		delete(r.owners, topic)
 	}
-	if err := l.close(); err != nil {
-		r.node.log.Warn("could not withdraw a robot's topics", zap.String("robot", name), zap.Error(err))
-	}
+	r.retired[name] = &link{plans: l.plans}
+	l.plans = nil
+	r.close(l)
 }
 
 func (r *robots) publish(header msg.Header, plan coordinator.Plan) {

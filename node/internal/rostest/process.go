@@ -4,6 +4,7 @@ package rostest
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -28,18 +29,15 @@ func Program(t testing.TB, name string) string {
 	return path
 }
 
-// build uses the same folder, lock and flags as scripts/ros-env, so that neither repeats the other's work.
+// build uses the same folders and flags as scripts/ros-env, so that neither repeats the other's work.
 func build(name string) (string, error) {
 	state := os.Getenv("TOKENFLEET_ROS_ENV")
 	if state == "" {
 		return "", fmt.Errorf("cannot build %s: run the tests through scripts/ros-env", name)
 	}
-	source := "./node/cmd/" + name
-	if name == "tokenfleet" {
-		source = "./cmd/tokenfleet"
-	}
-	cmd := exec.Command("flock", filepath.Join(state, "nodes.lock"),
-		"go", "-C", Root(), "build", "-tags", "ros", "-buildvcs=false", "-o", state+"/bin/", source)
+	source := cmp.Or(map[string]string{"tokenfleet": "./cmd/tokenfleet", "demo": "./node/demo"}[name], "./node/cmd/"+name)
+	cmd := exec.Command("go", "-C", Root(), "build", "-tags", "ros", "-buildvcs=false", "-o", state+"/bin/", source)
+	cmd.Env = append(os.Environ(), "GOTMPDIR="+state)
 	if output, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building %s: %w\n%s", name, err, output)
 	}

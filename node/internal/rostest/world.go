@@ -8,32 +8,21 @@ package rostest
 
 import (
 	"context"
-	"fmt"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/node/internal/isolate"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 )
 
 // Patience is how long a test waits for something that should happen. It is spent only on a failure.
 const Patience = 90 * time.Second
 
-// Domains 1 to 19 are left to people; above 101, DDS's ports are among Linux's ephemeral ones.
-const firstDomain, lastDomain = 20, 101
-
-func init() {
-	// These are set for the whole process because the test's own nodes read them too.
-	must(os.Setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"))
-	for _, name := range []string{"ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "ROS_LOCALHOST_ONLY"} {
-		must(os.Unsetenv(name))
-	}
-}
+func init() { must(isolate.Loopback()) }
 
 func must(err error) {
 	if err != nil {
@@ -52,27 +41,12 @@ type World struct {
 // New makes a world that ends with the test. Tests in different worlds may run in parallel.
 func New(t testing.TB) *World {
 	t.Helper()
-	return &World{Domain: claimDomain(t), Home: t.TempDir(), t: t}
-}
-
-func claimDomain(t testing.TB) int {
-	t.Helper()
-	// A random order keeps a domain from being used again while its last users' packets are about.
-	for _, offset := range rand.Perm(lastDomain - firstDomain + 1) {
-		domain := firstDomain + offset
-		path := filepath.Join(os.TempDir(), fmt.Sprintf("tokenfleet-domain-%d.lock", domain))
-		file, err := os.OpenFile(path, os.O_RDONLY|os.O_CREATE, 0o644)
-		if err != nil {
-			continue
-		}
-		if syscall.Flock(int(file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB) == nil {
-			t.Cleanup(func() { file.Close() })
-			return domain
-		}
-		file.Close()
+	domain, claim, err := isolate.Domain()
+	if err != nil {
+		t.Fatal(err)
 	}
-	t.Fatal("every ROS domain is taken by another test")
-	return 0
+	t.Cleanup(func() { claim.Close() })
+	return &World{Domain: domain, Home: t.TempDir(), t: t}
 }
 
 // Env is the environment of a process in this world.

@@ -1,0 +1,72 @@
+//go:build ros
+
+package main
+
+import (
+	"context"
+	"fmt"
+	"os/exec"
+	"strings"
+	"sync"
+	"syscall"
+	"time"
+)
+
+// child is one node's process.
+type child struct {
+	name         string
+	summary, log text // its standard output and standard error
+	interrupt    context.CancelFunc
+	ended        chan struct{}
+	err          error
+}
+
+// startChild runs a node, and calls onEnd on another goroutine when it has ended or failed to start.
+func startChild(program string, parameters []string, onEnd func()) *child {
+	args := []string{"--ros-args"}
+	for _, parameter := range parameters {
+		args = append(args, "-p", parameter)
+	}
+	ctx, interrupt := context.WithCancel(context.Background())
+	c := &child{name: program, interrupt: interrupt, ended: make(chan struct{})}
+	cmd := exec.CommandContext(ctx, program, args...)
+	cmd.Stdout, cmd.Stderr = &c.summary, &c.log
+	cmd.Cancel, cmd.WaitDelay = func() error { return cmd.Process.Signal(syscall.SIGINT) }, 10*time.Second
+	// In a group of its own it is stopped in order after Ctrl-C, and by the kernel if the demo is killed.
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGTERM}
+	go func() {
+		if err := cmd.Run(); cmd.ProcessState == nil || !cmd.ProcessState.Success() {
+			c.err = err
+		}
+		close(c.ended)
+		onEnd()
+	}()
+	return c
+}
+
+// stop ends the node if it still runs, and returns its log as an error if it failed.
+func (c *child) stop() error {
+	c.interrupt()
+	if <-c.ended; c.err != nil {
+		return fmt.Errorf("%s: %w\n%s", c.name, c.err, c.log.String())
+	}
+	return nil
+}
+
+// text is output that one goroutine writes while another reads it.
+type text struct {
+	mutex   sync.Mutex
+	written strings.Builder
+}
+
+func (t *text) Write(data []byte) (int, error) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	return t.written.Write(data)
+}
+
+func (t *text) String() string {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	return t.written.String()
+}

@@ -1,0 +1,125 @@
+//go:build ros
+
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"golang.org/x/term"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/node/internal/msg"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// backgrounds are the ANSI colours of robots by state. A state that is not here is red.
+var backgrounds = map[coordinator.RobotState]string{
+	coordinator.Idle: "47", coordinator.Moving: "46", coordinator.Delayed: "43",
+	coordinator.Blocked: "45", coordinator.Handling: "42",
+}
+
+// view draws the warehouse in a terminal that has room for it, and otherwise prints progress lines.
+type view struct {
+	out   *os.File
+	site  *planning.Site
+	tasks int
+	floor []string // two columns for each cell
+	state *msg.FleetState
+	shown *msg.FleetState
+	lines int // of the picture on the screen
+}
+
+func newView(out *os.File, site *planning.Site, tasks int) *view {
+	grid := site.Grid
+	v := &view{out: out, site: site, tasks: tasks, floor: make([]string, grid.Size())}
+	for c := range v.floor {
+		if v.floor[c] = "  "; !grid.Free(grid.Point(planning.Cell(c))) {
+			v.floor[c] = "▒▒"
+		}
+	}
+	for _, station := range site.Stations {
+		v.floor[grid.Cell(station.At)] = "[]"
+	}
+	for _, parking := range site.Parking {
+		v.floor[grid.Cell(parking.At)] = ".."
+	}
+	return v
+}
+
+func (v *view) draw(last bool) {
+	if v.state == v.shown {
+		return
+	}
+	width, height, err := term.GetSize(int(v.out.Fd()))
+	if err == nil && os.Getenv("TERM") != "dumb" && width >= max(80, 2*v.site.Grid.Width()) && height > v.site.Grid.Height()+3 {
+		v.paint(width)
+		v.shown = v.state
+	} else if v.shown == nil || v.tenths(v.state) > v.tenths(v.shown) || last && v.state.TasksDone > v.shown.TasksDone {
+		fmt.Fprintln(v.out, v.progress())
+		v.shown = v.state
+	}
+}
+
+func (v *view) tenths(s *msg.FleetState) int { return int(s.TasksDone) * 10 / max(1, v.tasks) }
+
+func (v *view) progress() string {
+	s := v.state
+	return fmt.Sprintf("%4d s: %d of %d tasks done, %d on board, %d delays, %d replans",
+		s.Header.Stamp.Sec, s.TasksDone, v.tasks, s.TasksCarrying, s.Delays, s.Replans)
+}
+
+// paint draws over the last picture in one write, which keeps it from flickering.
+func (v *view) paint(width int) {
+	grid, cells := v.site.Grid, slices.Clone(v.floor)
+	for i, robot := range v.state.Robots {
+		if at := v.site.Locate(robot.X, robot.Y); grid.Contains(at) {
+			cells[grid.Cell(at)] = badge(i, robot)
+		}
+	}
+	var picture strings.Builder
+	if v.lines > 0 {
+		fmt.Fprintf(&picture, "\r\x1b[%dA", v.lines)
+	}
+	for row := range grid.Height() {
+		for x := range grid.Width() {
+			picture.WriteString(cells[grid.Cell(planning.Point{X: x, Y: grid.Height() - 1 - row})])
+		}
+		if row < len(v.state.Robots) && width >= 2*grid.Width()+48 {
+			robot := v.state.Robots[row]
+			fmt.Fprintf(&picture, "   %s %-12.12s %-9s %.18s", badge(row, robot), printable(robot.Name), robot.State, note(robot))
+		}
+		picture.WriteString("\x1b[K\n")
+	}
+	fmt.Fprintf(&picture, "▒▒ shelf   [] station   .. parking   * loaded\x1b[K\n%s\x1b[K\n", v.progress())
+	v.lines = grid.Height() + 2
+	fmt.Fprint(v.out, picture.String())
+}
+
+func badge(i int, robot msg.RobotState) string {
+	const labels = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+	label := string(labels[i%len(labels)]) + " "
+	if robot.Loaded {
+		label = label[:1] + "*"
+	}
+	if os.Getenv("NO_COLOR") != "" {
+		return label
+	}
+	return "\x1b[30;" + cmp.Or(backgrounds[robot.State], "41") + "m" + label + "\x1b[m"
+}
+
+func note(robot msg.RobotState) string {
+	switch {
+	case robot.State == coordinator.Blocked && robot.WaitingFor != "":
+		return "by " + printable(robot.WaitingFor)
+	case robot.State == coordinator.Delayed:
+		return fmt.Sprintf("%.1f s behind", robot.Lag)
+	}
+	return ""
+}
+
+// printable keeps a name from carrying control codes to the terminal.
+func printable(name string) string { return strings.Trim(fmt.Sprintf("%q", name), `"`) }
