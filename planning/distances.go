@@ -1,9 +1,6 @@
 package planning
 
-import (
-	"container/list"
-	"math"
-)
+import "math"
 
 // NoWay is the distance from a cell that has no way to the target.
 const NoWay = math.MaxUint16
@@ -17,24 +14,21 @@ const distanceBytes = 320 << 20
 type Distances struct {
 	grid    *Grid
 	entries []uint8 // bit d: a move in direction d leads into the cell
-	tables  []*list.Element
-	recent  list.List // of *table, newest first
-	room    int
+	index   []int32 // per target: 1 + where its table is, or 0
+	tables  []table
+	uses    uint64
 	queue   []Cell
-	built   int
 }
 
 type table struct {
 	target Cell
+	used   uint64
 	steps  []uint16
 }
 
 // NewDistances returns an empty cache for a finished grid.
 func NewDistances(g *Grid) *Distances {
-	d := &Distances{
-		grid: g, entries: make([]uint8, g.Size()), tables: make([]*list.Element, g.Size()),
-		room: distanceBytes / (2 * g.Size()), queue: make([]Cell, g.Size()),
-	}
+	d := &Distances{grid: g, entries: make([]uint8, g.Size()), index: make([]int32, g.Size()), queue: make([]Cell, g.Size())}
 	for c := range d.entries {
 		for dir := East; dir <= South; dir++ {
 			if g.previous(Cell(c), dir) != NoCell {
@@ -46,37 +40,37 @@ func NewDistances(g *Grid) *Distances {
 }
 
 // Has reports whether To(target) would cost nothing.
-func (d *Distances) Has(target Cell) bool { return d.tables[target] != nil }
-
-// Built counts the tables computed so far.
-func (d *Distances) Built() int { return d.built }
+func (d *Distances) Has(target Cell) bool { return d.index[target] != 0 }
 
 // To returns every cell's distance to the target. The table stays valid for at
 // least a hundred further calls.
 func (d *Distances) To(target Cell) []uint16 {
-	e := d.tables[target]
-	if e == nil {
-		if d.recent.Len() < d.room {
-			e = d.recent.PushFront(&table{target, make([]uint16, d.grid.Size())})
-		} else {
-			e = d.recent.Back()
-		}
-		t := tableOf(e)
-		d.tables[t.target] = nil
-		t.target, d.tables[target] = target, e
-		d.fill(t)
+	if !d.Has(target) {
+		at := d.makeRoom()
+		d.tables[at].target, d.index[target] = target, int32(at+1)
+		d.fill(&d.tables[at])
 	}
-	d.recent.MoveToFront(e)
-	return tableOf(e).steps
+	t := &d.tables[d.index[target]-1]
+	d.uses++
+	t.used = d.uses
+	return t.steps
 }
 
-func tableOf(e *list.Element) *table {
-	t, _ := e.Value.(*table)
-	return t
+func (d *Distances) makeRoom() (at int) {
+	if len(d.tables) < distanceBytes/(2*d.grid.Size()) {
+		d.tables = append(d.tables, table{steps: make([]uint16, d.grid.Size())})
+		return len(d.tables) - 1
+	}
+	for i := range d.tables {
+		if d.tables[i].used < d.tables[at].used {
+			at = i
+		}
+	}
+	d.index[d.tables[at].target] = 0
+	return at
 }
 
 func (d *Distances) fill(t *table) {
-	d.built++
 	steps, queue, width := t.steps, d.queue, Cell(d.grid.width)
 	steps[0] = NoWay
 	for filled := 1; filled < len(steps); filled *= 2 {

@@ -48,8 +48,8 @@ func (c *Chain) Occupancy(n, enter, leave Step) float64 {
 
 // Collision returns p-TP's measure of a new tail: the sum, over its steps, of
 // the probability that the robot is where the tail has it and some other robot
-// is there too. It also returns the cell that adds most.
-func (c *Chain) Collision(t *Token, robot int, tail []Visit, now Step) (sum float64, worst Cell) {
+// is there too. It stops once the sum reaches enough, and also returns the cell that adds most.
+func (c *Chain) Collision(t *Token, robot int, tail []Visit, now Step, enough float64) (sum float64, worst Cell) {
 	worst = NoCell
 	most := 0.0
 	for i, v := range tail {
@@ -69,6 +69,9 @@ func (c *Chain) Collision(t *Token, robot int, tail []Visit, now Step) (sum floa
 		}
 		if sum += risk; risk > most {
 			most, worst = risk, v.Cell
+		}
+		if sum >= enough {
+			break
 		}
 	}
 	return sum, worst

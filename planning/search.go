@@ -182,7 +182,7 @@ func (s *Search) enter(id int32, n *node, next Cell, d Direction) {
 	earliest, latest := n.time+s.turning(n.heading, d)+1, n.end+1
 	robot, gap := int32(s.q.Robot), s.q.Gap
 	from := always // when the interval begins
-	for _, other := range s.token.slots[next] {
+	for _, other := range s.token.slotsFrom(next, robot, earliest) {
 		if other.robot == robot {
 			continue
 		}

@@ -46,11 +46,12 @@ type route struct {
 //   - a cell is held by one robot at most, and by that robot once;
 //   - a held visit goes only when Advance or Remove says that the robot has left.
 type Token struct {
-	grid   *Grid
-	slots  [][]slot // per cell, sorted by enter, so a held one is first
-	routes []route
-	barred []int32 // per cell, the reasons why no path may enter it
-	sweep  sweep
+	grid    *Grid
+	slots   [][]slot // per cell, sorted by enter, so a held one is first
+	routes  []route
+	barred  []int32 // per cell, the reasons why no path may enter it
+	shifted bool    // slots may overlap
+	sweep   sweep
 }
 
 // NewToken returns a token with no robot in it.
@@ -170,6 +171,7 @@ func (t *Token) Lift(robot int, leave Step) {
 func (t *Token) Shift(robot int, by Step) {
 	r := &t.routes[robot]
 	t.withdraw(robot)
+	t.shifted = true
 	for i := 1; i < len(r.visits); i++ {
 		r.visits[i].Enter += by
 	}
@@ -217,6 +219,25 @@ func (t *Token) Advance(robot int) {
 	t.slots[c] = slices.Delete(t.slots[c], 0, 1)
 	r.visits = r.visits[1:]
 	r.held--
+}
+
+// slotsFrom returns a cell's slots without some that cannot matter to a robot that comes at the given step or later.
+func (t *Token) slotsFrom(c Cell, robot int32, step Step) []slot {
+	slots := t.slots[c]
+	if len(slots) < 8 || t.shifted || slots[0].leave == Forever {
+		return slots
+	}
+	// No two overlap, so only the last that begins before the step can reach past it.
+	at := 0
+	for n := len(slots); n > 1; n -= n / 2 {
+		if slots[at+n/2].enter < step {
+			at += n / 2
+		}
+	}
+	for at > 0 && slots[at].robot == robot {
+		at--
+	}
+	return slots[at:]
 }
 
 func (t *Token) slotOf(robot, i int) slot {
