@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"math"
 	"slices"
 
 	"github.com/tokenfleet/tokenfleet/internal/matching"
@@ -32,7 +33,7 @@ type assigner struct {
 	offers []offer
 	pairs  []pair
 	tasks  []*task
-	extra  []int32 // per task of the round: its own part of the cost
+	sides  [2][]side
 	rows   [][]matching.Edge
 	solver matching.Solver
 }
@@ -95,22 +96,25 @@ func (c *Coordinator) collectOffers() {
 // match pairs off what it can of the round's tasks and offers, and leaves the rest. It reports whether it paired any.
 func (c *Coordinator) match(size int) bool {
 	a := &c.planner.assigner
-	a.extra = a.extra[:0]
-	for _, t := range a.tasks {
-		a.extra = append(a.extra, c.taskCost(t))
+	rows, columns := a.sides[0][:0], a.sides[1][:0]
+	for _, o := range a.offers {
+		rows = append(rows, c.side(o.from, o.cost, o.robot))
 	}
-	byTask := len(a.tasks) < len(a.offers) && c.settings.uses(Matching)
-	rows, columns := len(a.offers), len(a.tasks)
+	for _, t := range a.tasks {
+		columns = append(columns, c.side(t.pickup, c.taskCost(t), t.robot))
+	}
+	a.sides = [2][]side{rows, columns}
+	byTask := len(columns) < len(rows) && c.settings.uses(Matching)
 	if byTask {
 		rows, columns = columns, rows
 	}
-	a.rows = slices.Grow(a.rows[:0], rows)[:rows]
-	for row := range a.rows {
-		a.rows[row] = c.cheapest(a.rows[row][:0], row, columns, size, byTask)
+	a.rows = slices.Grow(a.rows[:0], len(rows))[:len(rows)]
+	for i, row := range rows {
+		a.rows[i] = c.cheapest(a.rows[i][:0], row, columns, size, byTask)
 	}
-	c.budget.spend(rows * columns / 48)
+	c.budget.spend(len(rows) * len(columns) / 48)
 	paired := false
-	for row, column := range c.solve(columns) {
+	for row, column := range c.solve(len(columns)) {
 		if o, t := row, int(column); column != matching.None {
 			if byTask {
 				o, t = t, o
@@ -162,38 +166,51 @@ func (c *Coordinator) affordable(target planning.Cell) bool {
 	return c.distances.Has(target) || c.budget.left()
 }
 
-// cheapest lists a row's best few columns, cheapest first. Manhattan distance
-// rules most out, so that true distances are looked up for few.
-func (c *Coordinator) cheapest(best []matching.Edge, row, columns, size int, byTask bool) []matching.Edge {
-	a := &c.planner.assigner
-	var kept matching.Edge // the pair as it stands, which is always on the list
-	keep := false
-	for column := range columns {
-		i, j := row, column
-		if byTask {
-			i, j = j, i
-		}
-		o, t := &a.offers[i], a.tasks[j]
-		steps, current := c.grid.Manhattan(o.from, t.pickup), t.robot == o.robot
-		cost := o.cost + a.extra[j]
-		if !current && len(best) == size && cost+steps*perStep >= best[size-1].Cost {
-			continue
-		}
-		if !c.connected(o.from, t.pickup) && (!current || !o.robot.routed()) {
-			continue
-		}
-		if c.affordable(t.pickup) {
-			steps = int32(c.table(t.pickup)[o.from])
-		}
-		edge := matching.Edge{Column: int32(column), Cost: cost + steps*perStep}
-		if current {
-			kept, keep = matching.Edge{Column: edge.Column, Cost: edge.Cost - loyalty*(1+int32(c.motion.turn[1]))}, true
-			continue
-		}
-		best = insertEdge(best, edge)
-		best = best[:min(len(best), size)]
+// side is an offer or a task, cut down to what cheapest looks at for every pair.
+type side struct {
+	cell  planning.Cell
+	x, y  int32
+	cost  int32 // its own part of a pair's cost
+	robot int32 // the one that offers, or that has the task
+}
+
+func (c *Coordinator) side(cell planning.Cell, cost int32, r *robot) side {
+	p := c.grid.Point(cell)
+	s := side{cell, int32(p.X), int32(p.Y), cost, planning.Nobody}
+	if r != nil {
+		s.robot = int32(r.id)
 	}
-	if keep {
+	return s
+}
+
+// cheapest lists a row's best few columns, and the pair as it stands, cheapest
+// first. Manhattan distance rules most out, so that few true distances are looked up.
+func (c *Coordinator) cheapest(best []matching.Edge, row side, columns []side, size int, byTask bool) []matching.Edge {
+	kept, bound := matching.Edge{Column: matching.None}, int32(math.MaxInt32)
+	for i, column := range columns {
+		dx, dy := row.x-column.x, row.y-column.y
+		steps, current := max(dx, -dx)+max(dy, -dy), row.robot == column.robot
+		if row.cost+column.cost+steps*perStep >= bound && !current {
+			continue
+		}
+		from, pickup := row.cell, column.cell
+		if byTask {
+			from, pickup = pickup, from
+		}
+		if !c.connected(from, pickup) && (!current || !c.robots[row.robot].routed()) {
+			continue
+		}
+		if c.affordable(pickup) {
+			steps = int32(c.table(pickup)[from])
+		}
+		edge := matching.Edge{Column: int32(i), Cost: row.cost + column.cost + steps*perStep}
+		if current {
+			kept = matching.Edge{Column: edge.Column, Cost: edge.Cost - loyalty*(1+c.motion.turn[1])}
+		} else if best = insertEdge(best, edge); len(best) >= size {
+			best, bound = best[:size], best[size-1].Cost
+		}
+	}
+	if kept.Column != matching.None {
 		best = insertEdge(best, kept)
 	}
 	return best

@@ -3,7 +3,7 @@ package coordinator
 import "time"
 
 // budget bounds planning by work done and not by the clock, so that runs are
-// reproducible. The unit is one node of a search, about 0.2 µs. A job that has
+// reproducible. The unit is one node of a search, 0.2 to 0.5 µs. A job that has
 // begun is finished, and what it overspends is owed.
 type budget struct {
 	credit    int
@@ -11,8 +11,8 @@ type budget struct {
 }
 
 const (
-	workPerSecond = 1_500_000
-	workPerTick   = 40_000
+	workPerSecond = 600_000
+	workPerTick   = 20_000
 )
 
 func (b *budget) earn(passed time.Duration) {

@@ -1,6 +1,10 @@
 package coordinator
 
-import "github.com/tokenfleet/tokenfleet/planning"
+import (
+	"math"
+
+	"github.com/tokenfleet/tokenfleet/planning"
+)
 
 const (
 	// failuresBeforeWalk is how often a robot finds no path before it walks at random, to break a deadlock.
@@ -153,7 +157,11 @@ func (c *Coordinator) robust(r *robot, q planning.Query, found planning.Found) (
 		return found, true
 	}
 	for try := 1; ; try++ {
-		probability, worst := c.delays.chain.Collision(c.token, r.id, found.Tail, c.step)
+		enough := math.Inf(1) // the riskiest cell is known only from the whole path
+		if try == c.settings.PIter {
+			enough = c.settings.P
+		}
+		probability, worst := c.delays.chain.Collision(c.token, r.id, found.Tail, c.step, enough)
 		if probability < c.settings.P {
 			return found, true
 		}

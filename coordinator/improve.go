@@ -9,7 +9,7 @@ import (
 var (
 	effortPerRobot = tune("effort", 40)
 	groupSize      = tune("group", 4)
-	attemptLimit   = tune("limit", 4000)
+	attemptLimit   = tune("limit", 1500)
 )
 
 // improver is the memory of improve.
