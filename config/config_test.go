@@ -76,7 +76,7 @@ func TestBadValuesAreNamedAndChangeNothing(t *testing.T) {
 		value any
 		want  string
 	}{
-		{"algoritm", "tp", "did you mean algorithm?"},
+		{"algorthm", "tp", "did you mean algorithm?"},
 		{"algorithm", "cbs", `algorithm is "cbs"; it must be one of tp, k-tp, p-tp`},
 		{"k", 1.5, "k is 1.5; it must be a whole number"},
 		{"k", true, "whole number"},

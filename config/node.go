@@ -22,7 +22,7 @@ const (
 	StartPose  Localization = "start_pose" // odometry starts at zero on the robot's start
 )
 
-// Off, as the journal or the dashboard, means that there is none.
+// Off stands for no journal, or no dashboard.
 const Off = "off"
 
 // Node configures the coordinator node. Start from NodeDefaults.

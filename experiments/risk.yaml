@@ -8,4 +8,4 @@ cases:
 
 settings:
   - {mode: classic, algorithm: p-tp, pd: 0.1, p: [1, 0.5, 0.25, 0.1, 0.05]}
-  - {mode: fleet, algorithm: p-tp, pd: [auto, 0.1], p: [1, 0.5, 0.25, 0.1, 0.05]}
+  - {mode: fleet, algorithm: p-tp, pd: auto, p: [1, 0.5, 0.25, 0.1, 0.05]}

@@ -70,8 +70,8 @@ func reportRisk(results experiment.Results, p page) error {
 				table = append(table, riskRow(c.Title(), classic, c.Series[i]))
 			}
 		}
-		row := experiment.Row{Height: 4 * vg.Inch}
-		for _, m := range []experiment.Metric{experiment.Blocked, experiment.Replans, experiment.Replaced} {
+		row := experiment.Row{Height: 3.3 * vg.Inch}
+		for _, m := range []experiment.Metric{experiment.Blocked, experiment.Replaced} {
 			curves, err := c.TradeOff(m, experiment.Cost)
 			if err != nil {
 				return err

@@ -46,7 +46,7 @@ func runText(t *testing.T, jobs int, text string, files ...string) Results {
 }
 
 func TestShippedExperimentsRead(t *testing.T) {
-	for name, want := range map[string]int{"thesis": 25 * 14 * 100, "sweep": 12 * 30, "risk": 3 * 15 * 100} {
+	for name, want := range map[string]int{"thesis": 25 * 14 * 100, "sweep": 12 * 30, "risk": 3 * 10 * 100} {
 		plan, err := Read("../../experiments/"+name+".yaml", Choices{})
 		if err != nil || plan.size() != want || len(plan.Warnings) > 0 {
 			t.Errorf("%s: got %+v, %v; want %d runs", name, plan, err, want)
@@ -95,7 +95,7 @@ func TestBadFilesNameTheLineAndTheCause(t *testing.T) {
 		"not an experiment file":             "runs: 3",
 		"e.yaml:1: the file is of version 2": "tokenfleet_experiment: 2\nnew_key: 1",
 		`needs "settings"`:                   site,
-		`e.yaml:3: unknown key "algoritm"`:   site + "settings: {algoritm: tp}",
+		`e.yaml:3: unknown key "algorthm"`:   site + "settings: {algorthm: tp}",
 		"e.yaml:4: p is 2":                   site + "settings: {algorithm: p-tp, p: [0.5,\n 2]}",
 		"k has no effect":                    site + "settings: {k: [1, 2]}",
 		"one value or more":                  site + "settings: {algorithm: k-tp, k: []}",
