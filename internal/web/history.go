@@ -37,7 +37,9 @@ func (h *history) follow(ctx context.Context, remote *fleet.Remote) {
 	ticker := time.NewTicker(250 * time.Millisecond)
 	defer ticker.Stop()
 	for {
-		h.add(sampleOf(remote.Snapshot()))
+		if snapshot := remote.Snapshot(); snapshot.Ticks.Count > 0 { // before that it has no time
+			h.add(sampleOf(snapshot))
+		}
 		select {
 		case <-ctx.Done():
 			return

@@ -26,12 +26,14 @@ const (
 	maxHeaderBytes = 16 << 10
 	headerTimeout  = 5 * time.Second
 	clientTimeout  = 30 * time.Second // to send a request, to take an answer, or to stay idle
-	answerTimeout  = 10 * time.Second // for the coordinator to store a change
-	stalledAfter   = 5 * time.Second
 )
 
-// defaultAddress is a variable so that a test need not occupy the real port.
-var defaultAddress = config.NodeDefaults().Dashboard
+// These are variables so that tests need neither wait nor occupy the real port.
+var (
+	defaultAddress = config.NodeDefaults().Dashboard
+	answerTimeout  = 10 * time.Second // for the coordinator to store a change
+	stalledAfter   = 5 * time.Second  // without a new snapshot
+)
 
 // Options configure a Server.
 type Options struct {

@@ -72,7 +72,7 @@ class Operator {
 
   update(state) {
     const { paused, closed } = (this.state = state);
-    Object.assign($("pause-fleet"), { disabled: false, className: paused ? "primary" : "", onclick: () => setPaused("", !paused) });
+    Object.assign($("pause-fleet"), { disabled: false, className: paused ? "primary" : "", onclick: once(() => setPaused("", !paused)) });
     setText($("pause-fleet"), paused ? "Resume fleet" : "Pause fleet");
     $("aisle-reopen-all").hidden = !closed.length;
     setText($("aisle-reopen-all"), `Reopen all ${plural(closed.length, "closed cell")}`);

@@ -2,7 +2,6 @@
 
 const STATE_EVERY = 200; // ms, as often as the coordinator renews it
 const HIDDEN_EVERY = 2000;
-const LISTS_EVERY = 500;
 const TREND_EVERY = 5000;
 const GLIDE_BEHIND = 450; // ms by which the map trails, so that there is a later state to glide towards
 
@@ -58,15 +57,15 @@ class Dashboard {
     const index = Math.max(0, this.#scenes.findLastIndex((scene) => scene.arrived <= time));
     const [from, to = from] = this.#scenes.slice(index);
     const fraction = to === from ? 0 : (time - from.arrived) / (to.arrived - from.arrived);
-    this.map.show({ ...this.#scenes.at(-1), robots: blend(from, to, fraction) });
+    this.map.show(from, to, fraction);
     this.#request = to === from ? 0 : requestAnimationFrame(() => this.#glide());
   }
 
   #showFigures(state, scene) {
     const { throughput, service_time: service, window: span } = state.recent;
-    const period = `last ${span >= 90 ? `${Math.round(span / 60)} min` : `${Math.round(span)} s`}`;
-    showTile("tile-throughput", span ? whole(throughput) : "–", `tasks an hour, ${period}`);
-    showTile("tile-service", service ? duration(service) : "–", `mean, ${period}`);
+    const period = `${span >= 90 ? `${Math.round(span / 60)} min` : `${Math.round(span)} s`}`;
+    showTile("tile-throughput", span ? whole(throughput) : "–", `tasks/h, last ${period}`);
+    showTile("tile-service", service ? duration(service) : "–", `mean, last ${period}`);
     setText($("settings"), `${state.mode} mode, ${state.algorithm}`);
     const attention = this.operator.attention();
     document.title = (attention.length ? `(${attention.length}) ` : "") + this.#title;

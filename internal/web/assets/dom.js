@@ -12,6 +12,9 @@ function button(label, onclick, className = "") {
   return el("button", { type: "button", className, onclick }, label);
 }
 
+// once ignores the second half of a double click, which might land on "Resume" where "Pause" just was.
+const once = (run) => (event) => event.detail > 1 || run();
+
 // setText leaves an unchanged node alone, which spares a layout and keeps the user's selection.
 function setText(node, text) {
   if (node.textContent !== String(text)) node.textContent = text;

@@ -163,7 +163,7 @@ class FloorLayer {
     const labels = new Labels(this.context, this.theme, this.theme.station, 10);
     for (const { name, cell } of this.site.stations) {
       if (!camera.sees(...cell) || name === cellText(cell)) continue;
-      labels.add(name, camera.px(cell[0] + 0.5), camera.py(cell[1] + 0.5));
+      labels.add(name, camera.px(cell[0] + 0.5), camera.py(cell[1] + (camera.scale >= 40 ? 0.24 : 0.5)));
     }
   }
 }

@@ -1,4 +1,4 @@
-// The map that both pages show: two canvases, and a camera worked by mouse, touch and keyboard.
+// The map that both pages show: three canvases, and a camera worked by mouse, touch and keyboard.
 
 // Camera turns cells into CSS pixels. (x, y) is the point in the middle of the view.
 class Camera {
@@ -50,6 +50,8 @@ class MapView {
   onmark = null;
   #fitted = true;
   #floorStale = true;
+  #plansStale = true;
+  #drawn = []; // the robots as they are on the screen
   #request = 0;
   #pointers = new Map();
   #drag = null;
@@ -58,9 +60,10 @@ class MapView {
     this.site = site;
     this.node = $("map");
     this.floor = new FloorLayer($("floor-layer"), site);
+    this.plans = new PlanLayer($("plan-layer"));
     this.robots = new RobotLayer($("robot-layer"), site);
     const applyTheme = () => {
-      for (const layer of [this.floor, this.robots]) layer.setTheme(readTheme());
+      for (const layer of [this.floor, this.plans, this.robots]) layer.setTheme(readTheme());
       this.#moved();
     };
     applyTheme();
@@ -71,9 +74,12 @@ class MapView {
   }
 
   // show paints a scene now: { robots, backlog, closed }, the last two being lists of cells.
-  show(scene) {
+  // Its robots are drawn a fraction of the way to where the next scene has them.
+  show(scene, next = scene, fraction = 0) {
     if (scene.closed !== this.scene.closed && String(scene.closed) !== String(this.scene.closed)) this.#floorStale = true;
+    this.#plansStale ||= scene !== this.scene || scene.robots.length <= CROWD;
     this.scene = scene;
+    this.#drawn = blend(scene, next, fraction);
     this.paint();
   }
 
@@ -81,8 +87,9 @@ class MapView {
     cancelAnimationFrame(this.#request);
     this.#request = 0;
     if (this.#floorStale) this.floor.paint(this.camera, this.scene.closed);
-    this.#floorStale = false;
-    this.robots.paint(this.camera, { ...this.scene, selection: this.selection, marked: this.marked, planned: $("planned").checked });
+    if (this.#floorStale || this.#plansStale) this.plans.paint(this.camera, $("planned").checked ? this.#drawn : [], this.scene.backlog);
+    this.#floorStale = this.#plansStale = false;
+    this.robots.paint(this.camera, this.#drawn, this.selection, this.marked);
   }
 
   repaint() {
@@ -97,7 +104,7 @@ class MapView {
 
   // reveal selects a robot, and brings it into view if it is outside.
   reveal(name) {
-    const robot = this.scene.robots.find((r) => r.name === name);
+    const robot = this.#drawn.find((r) => r.name === name);
     if (robot && !this.camera.sees(robot.x, robot.y)) this.#look(robot.x, robot.y, this.camera.scale);
     this.select({ robot: name });
   }
@@ -154,7 +161,7 @@ class MapView {
     $("zoom-in").onclick = () => this.zoom(1.5);
     $("zoom-out").onclick = () => this.zoom(1 / 1.5);
     $("zoom-fit").onclick = () => this.fit();
-    $("planned").onchange = () => this.repaint();
+    $("planned").onchange = () => this.#moved();
     node.onpointerdown = (event) => this.#press(event);
     node.onpointermove = (event) => this.#move(event);
     node.onpointerup = node.onpointercancel = (event) => this.#lift(event);
@@ -231,7 +238,7 @@ class MapView {
     const [x, y] = this.camera.at(...position);
     let reach = Math.max(0.5, 10 / this.camera.scale);
     let found = this.site.free(Math.floor(x), Math.floor(y)) ? { cell: [Math.floor(x), Math.floor(y)] } : null;
-    for (const robot of this.scene.robots) {
+    for (const robot of this.#drawn) {
       const distance = Math.hypot(robot.x - x, robot.y - y);
       if (distance < reach) [reach, found] = [distance, { robot: robot.name }];
     }

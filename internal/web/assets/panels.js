@@ -1,5 +1,6 @@
 // The figures, lists and the details card that both pages show around the map.
 
+const LISTS_EVERY = 500; // ms: faster could not be read, and would cost the map frames
 const MAX_ROWS = 100;
 const MAX_ALERTS = 30;
 const OPEN_STATES = ["waiting", "assigned", "carrying"];
@@ -27,7 +28,13 @@ class Panels {
 
   constructor(map, { span = duration, robotActions = () => [], cellActions = () => [], taskActions = () => [] }) {
     Object.assign(this, { map, span, robotActions, cellActions, taskActions, openTab: setUpTabs() });
-    map.onselect = $("robot-filter").oninput = () => this.#showRobots();
+    $("robot-filter").oninput = () => this.#showRobots();
+    map.onselect = () => {
+      // The card goes to the other side of the map, so as not to cover what it describes.
+      const x = this.#scene.byName.get(map.selection?.robot)?.x ?? map.selection?.cell?.[0];
+      $("details").classList.toggle("right", x < map.camera.x);
+      this.#showRobots();
+    };
     $("details-close").onclick = () => map.select(null);
     for (const [state, { label, sign = "" }] of Object.entries(STATES)) {
       const chip = button(el("i", { ariaHidden: true }, sign), () => this.#filter(state), `chip ${state}`);
@@ -38,10 +45,10 @@ class Panels {
 
   show(scene) {
     const { robots, counts } = (this.#scene = scene);
-    const count = (...states) => robots.filter((robot) => states.includes(robot.state)).length;
     for (const state of Object.keys(STATES)) {
-      setText($(`state-${state}`).lastChild, count(state));
-      $(`state-${state}`).classList.toggle("none", count(state) === 0);
+      const count = robots.filter((robot) => robot.state === state).length;
+      setText($(`state-${state}`).lastChild, count);
+      $(`state-${state}`).classList.toggle("none", count === 0);
     }
     const working = robots.filter((robot) => robot.task).length;
     showTile("tile-robots", `${whole(working)} / ${whole(robots.length)}`, `${plural(counts.delays, "delay")}, ${plural(counts.replans, "replan")}`);
@@ -150,7 +157,7 @@ class Panels {
       const [kind, message, remedy, actions] = item.children;
       const show = alert.robot ? [{ label: "Show", run: () => this.map.reveal(alert.robot) }] : [];
       item.className = ["error", "request", "warning"][rank(alert)];
-      setText(kind, ["Error ", "To do ", "Warning "][rank(alert)]);
+      setText(kind, ["Error: ", "To do: ", "Warning: "][rank(alert)]);
       setText(message, alert.message);
       setText(remedy, alert.remedy);
       showButtons(actions, [...(alert.actions ?? []), ...show], alert.robot);
@@ -163,7 +170,7 @@ class Panels {
 // showButtons replaces a button when its subject changes, so that a press cannot land on another robot or task.
 function showButtons(parent, actions, subject) {
   const create = ({ label, style }) => Object.assign(button(label, null, style), { ariaLabel: `${label}: ${subject}` });
-  syncList(parent, actions, ({ label }) => `${label} ${subject}`, create, (node, { run }) => (node.onclick = run));
+  syncList(parent, actions, ({ label }) => `${label} ${subject}`, create, (node, { run }) => (node.onclick = once(run)));
 }
 
 // makeScene adds what the map and the panels look up. Backlog lists the stations where loads wait.

@@ -56,10 +56,10 @@ class Player {
     const scene = recording.scene(index);
     const next = recording.scene(Math.min(index + 1, recording.frames.length - 1));
     const fraction = next === scene ? 0 : (this.time - scene.time) / (next.time - scene.time);
-    this.map.show({ ...scene, robots: blend(scene, next, fraction) });
+    this.map.show(scene, next, fraction);
     $("scrub").value = this.time;
     setText($("clock"), ($("scrub").ariaValueText = this.#clock()));
-    const due = !this.playing || performance.now() - this.#listed.at > 250;
+    const due = !this.playing || performance.now() - this.#listed.at > LISTS_EVERY;
     if (due && scene !== this.#listed.scene) this.#list(scene);
   }
 

@@ -1,4 +1,4 @@
-// The layer of the map that moves. A robot here is
+// The layers of the map that move. A robot here is
 // { name, x, y, yaw, state, loaded, task, lag, waitingFor, path, skip, released }, where path lists the
 // corners of its plan, and skip and released are distances along that path, in cells.
 
@@ -13,6 +13,9 @@ const STATES = {
   off_path: { label: "off path", sign: "?" },
   silent: { label: "silent", sign: "×" },
 };
+
+const CROWD = 100; // robots, beyond which their plans are drawn fainter and less often
+const DETAILED = 6; // the radius, in pixels, from which a robot has room for its heading and sign
 
 // blend moves each robot of one scene part of the way to where the next has it.
 function blend(from, to, fraction) {
@@ -54,6 +57,46 @@ function progress(robot) {
   return robot.skip + (robot.state === "off_path" ? 0 : Math.min(beyond, 1));
 }
 
+// Paths run along the axes, and rectangles on whole pixels are far cheaper than stroked lines.
+function paintPath(c, camera, robot, end, width, colour) {
+  if (robot.path.length < 2) return;
+  const thick = Math.max(1, Math.round(width * Math.min(camera.scale, 40)));
+  c.fillStyle = colour;
+  eachStretch(robot.path, progress(robot), end, (x0, y0, x1, y1) => {
+    const left = Math.round(camera.px(Math.min(x0, x1)) - thick / 2);
+    const right = Math.round(camera.px(Math.max(x0, x1)) - thick / 2);
+    const top = Math.round(camera.py(Math.max(y0, y1)) - thick / 2);
+    const bottom = Math.round(camera.py(Math.min(y0, y1)) - thick / 2);
+    // Each stretch leaves its first square to the one before, or a corner would be painted twice.
+    if (y0 === y1) c.fillRect(left + (x1 > x0 ? thick : 0), top, right - left, thick);
+    else c.fillRect(left, top + (y1 < y0 ? thick : 0), thick, bottom - top);
+  });
+}
+
+// PlanLayer shows whole plans, and the loads that wait. It changes less often than the robots move.
+class PlanLayer {
+  constructor(canvas) {
+    this.context = canvas.getContext("2d");
+  }
+
+  setTheme(theme) {
+    this.theme = theme;
+  }
+
+  paint(camera, robots, backlog) {
+    const { context: c, theme } = this;
+    camera.clear(c);
+    c.globalAlpha = robots.length > CROWD ? 0.13 : 0.35;
+    for (const robot of robots) paintPath(c, camera, robot, Infinity, 0.05, theme.moving);
+    c.globalAlpha = 1;
+    c.fillStyle = theme.load;
+    const side = clamp(camera.scale * 0.3, 2, 16);
+    for (const [x, y] of backlog) {
+      if (camera.sees(x, y)) c.fillRect(camera.px(x + 0.06), camera.py(y + 0.94), side, side);
+    }
+  }
+}
+
 class RobotLayer {
   constructor(canvas, site) {
     this.context = canvas.getContext("2d");
@@ -65,21 +108,17 @@ class RobotLayer {
     this.spriteSize = 0;
   }
 
-  paint(camera, { robots, backlog, selection, marked, planned }) {
+  paint(camera, robots, selection, marked) {
     const { context: c, theme } = this;
     const chosen = robots.find((robot) => robot.name === selection?.robot);
     const seen = robots.filter((robot) => camera.sees(robot.x, robot.y));
-    this.radius = Math.max(2.5, this.site.radius * camera.scale);
+    // Seen from afar, robots are drawn larger than life, but within their cells for as long as they stay visible.
+    this.radius = Math.max(2.5, this.site.radius * camera.scale, Math.min(5, camera.scale / 2));
     camera.clear(c);
-    if (planned) {
-      c.globalAlpha = robots.length > 100 ? 0.13 : 0.35;
-      for (const robot of robots) this.paintPath(camera, robot, Infinity, 0.05, theme.moving);
-    }
     c.globalAlpha = 0.5;
-    for (const robot of robots) this.paintPath(camera, robot, robot.released, 0.2, theme[robot.state]);
+    for (const robot of robots) paintPath(c, camera, robot, robot.released, 0.2, theme[robot.state]);
     c.globalAlpha = 1;
-    if (chosen) this.paintPath(camera, chosen, Infinity, 0.08, theme.text);
-    this.paintBacklog(camera, backlog);
+    if (chosen) paintPath(c, camera, chosen, Infinity, 0.08, theme.text);
     this.paintWaits(camera, robots, seen);
     for (const robot of seen) this.paintRobot(camera, robot);
     this.paintSelection(camera, chosen, marked ?? (selection?.cell && [selection.cell, selection.cell]));
@@ -87,33 +126,6 @@ class RobotLayer {
     const named = camera.scale >= 16 && seen.length <= 80 ? seen : [];
     for (const robot of chosen ? [chosen, ...named] : named) {
       labels.add(robot.name, camera.px(robot.x), camera.py(robot.y) + this.radius + 9);
-    }
-  }
-
-  // Paths run along the axes, and rectangles on whole pixels are far cheaper than stroked lines.
-  paintPath(camera, robot, end, width, colour) {
-    if (robot.path.length < 2) return;
-    const c = this.context;
-    const thick = Math.max(1, Math.round(width * camera.scale));
-    c.fillStyle = colour;
-    eachStretch(robot.path, progress(robot), end, (x0, y0, x1, y1) => {
-      const left = Math.round(camera.px(Math.min(x0, x1)) - thick / 2);
-      const right = Math.round(camera.px(Math.max(x0, x1)) - thick / 2);
-      const top = Math.round(camera.py(Math.max(y0, y1)) - thick / 2);
-      const bottom = Math.round(camera.py(Math.min(y0, y1)) - thick / 2);
-      // Each stretch leaves its first square to the one before, or a corner would be painted twice.
-      if (y0 === y1) c.fillRect(left + (x1 > x0 ? thick : 0), top, right - left, thick);
-      else c.fillRect(left, top + (y1 < y0 ? thick : 0), thick, bottom - top);
-    });
-  }
-
-  // paintBacklog puts a crate on each station where a load waits.
-  paintBacklog(camera, backlog) {
-    const c = this.context;
-    const side = clamp(camera.scale * 0.3, 2, 16);
-    c.fillStyle = this.theme.load;
-    for (const [x, y] of backlog) {
-      if (camera.sees(x, y)) c.fillRect(camera.px(x + 0.06), camera.py(y + 0.94), side, side);
     }
   }
 
@@ -147,7 +159,7 @@ class RobotLayer {
     const size = Math.round(this.radius * ratio * 2) / 2;
     if (size !== this.spriteSize) Object.assign(this, { spriteSize: size, sprites: new Map() });
     const turn = (2 * Math.PI) / 32;
-    const heading = this.radius < 4 ? 0 : Math.round(robot.yaw / turn) & 31;
+    const heading = this.radius < DETAILED ? 0 : Math.round(robot.yaw / turn) & 31;
     const key = `${robot.state}${robot.loaded}${heading}`;
     if (!this.sprites.has(key)) this.sprites.set(key, this.drawSprite(robot, size, heading * turn));
     return this.sprites.get(key);
@@ -156,7 +168,7 @@ class RobotLayer {
   drawSprite({ state, loaded }, r, yaw) {
     const { theme } = this;
     const side = 2 * Math.ceil(r * 1.4 + 1);
-    const canvas = el("canvas", { width: side, height: side });
+    const canvas = new OffscreenCanvas(side, side);
     const c = canvas.getContext("2d");
     const disc = (x, y, radius, fill) => {
       c.beginPath();
@@ -171,22 +183,23 @@ class RobotLayer {
     disc(0, 0, r, theme[state]);
     c.save();
     c.rotate(-yaw);
-    if (this.radius >= 4) {
+    if (this.radius >= DETAILED) {
       c.fillStyle = theme.floor;
-      c.fill(new Path2D(`M${0.92 * r} 0L${0.5 * r} ${0.34 * r}V${-0.34 * r}Z`));
+      c.fill(new Path2D(`M${0.94 * r} 0L${0.56 * r} ${0.34 * r}V${-0.34 * r}Z`));
     }
     if (loaded) {
+      const crate = [-0.4 * r, -0.4 * r, 0.8 * r, 0.8 * r];
       c.fillStyle = theme.load;
-      c.strokeRect(-0.5 * r, -0.4 * r, 0.8 * r, 0.8 * r);
-      c.fillRect(-0.5 * r, -0.4 * r, 0.8 * r, 0.8 * r);
+      if (this.radius >= DETAILED) c.strokeRect(...crate);
+      c.fillRect(...crate);
     }
     c.restore();
-    if (STATES[state].sign && this.radius >= 6) {
+    if (STATES[state].sign && this.radius >= DETAILED) {
       disc(0.8 * r, -0.8 * r, 0.5 * r, theme.text);
       Object.assign(c, { fillStyle: theme.floor, font: `800 ${0.9 * r}px ${theme.font}`, textAlign: "center", textBaseline: "middle" });
       c.fillText(STATES[state].sign, 0.8 * r, -0.77 * r);
     }
-    return canvas;
+    return canvas.transferToImageBitmap();
   }
 
   paintSelection(camera, robot, corners) {

@@ -4,11 +4,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/systeminfo"
 	"github.com/chromedp/chromedp"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/fleet"
-	"github.com/tokenfleet/tokenfleet/internal/fleet/request"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 	"github.com/tokenfleet/tokenfleet/internal/web/webtest"
 )
@@ -34,40 +33,40 @@ func BenchmarkReplay500(b *testing.B) {
 
 // BenchmarkDashboard500 watches 500 busy robots, which run in real time on the same machine.
 func BenchmarkDashboard500(b *testing.B) {
-	site := webtest.Large()
-	f := webtest.Run(b, site, coordinator.Defaults(), 1)
-	var orders []request.Request
-	for _, task := range webtest.Tasks(site, 2000) {
-		orders = append(orders, request.Submit(task))
-	}
-	if _, err := f.Service.Remote().DoAll(b.Context(), orders); err != nil {
-		b.Fatal(err)
-	}
-	f.Await(b, "the robots to have work", func(s *fleet.Snapshot) bool { return s.Counts.Assigned+s.Counts.Carrying >= 450 })
-	page := open(b, serve(b, f, web.Options{}).URL())
+	page := open(b, serve(b, webtest.RunBusy(b), web.Options{}).URL())
 	page.do(chromedp.EmulateViewport(1920, 1080))
 	page.sees("#link", "Live")
 	measureFrames(b, page, "dashboard.map")
 	page.screenshot("dashboard-500")
 }
 
-// measureFrames reports the time between the map's paintings, which takes in all that the browser does.
+// measureFrames watches the map for ten seconds. The time between its paintings takes in all that the
+// browser does, and the CPU time of all the browser's processes holds on a loaded machine too.
 func measureFrames(b *testing.B, page tab, view string) {
 	b.Helper()
+	before := cpuSeconds(page)
 	gaps := eval[[]float64](page, `new Promise((done) => {
 		const view = %s, times = [];
 		view.paint = () => {
 			MapView.prototype.paint.call(view);
-			if (times.push(performance.now()) > 600) done(times.slice(1).map((time, i) => time - times[i]));
+			times.push(performance.now());
+			if (times.at(-1) - times[0] > 10000) done(times.slice(1).map((time, i) => time - times[i]));
 		};
 	})`, view)
-	total := 0.0
-	for _, gap := range gaps {
-		total += gap
-	}
+	used := cpuSeconds(page) - before
 	slices.Sort(gaps)
 	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(1000*float64(len(gaps))/total, "frames/s")
+	b.ReportMetric(float64(len(gaps))/10, "frames/s")
 	b.ReportMetric(gaps[len(gaps)/2], "median-ms/frame")
 	b.ReportMetric(gaps[len(gaps)*95/100], "p95-ms/frame")
+	b.ReportMetric(1000*used/float64(len(gaps)), "cpu-ms/frame")
+}
+
+func cpuSeconds(page tab) (total float64) {
+	info, err := chromedp.CallBrowser(page.ctx, systeminfo.GetProcessInfo, cdp.Empty{})
+	page.must(err)
+	for _, process := range info.ProcessInfo {
+		total += process.CPUTime
+	}
+	return total
 }

@@ -164,17 +164,29 @@ func (p tab) sees(selector, text string) {
 	p.await(`[...document.querySelectorAll(%q)].some((e) => e.checkVisibility() && e.textContent.includes(%q))`, selector, text)
 }
 
-// click waits until an element is shown, and clicks it with the mouse.
+// click waits until an element is shown, and clicks it with the mouse. The page
+// is live, so a click that finds it moved is swallowed and made again.
 func (p tab) click(selector string) {
 	p.t.Helper()
-	p.await(`document.querySelector(%q).checkVisibility() && !document.querySelector(%[1]q).disabled`, selector)
-	at := eval[[2]float64](p, `{
-		const e = document.querySelector(%q);
-		e.scrollIntoView({block: "nearest"});
-		const box = e.getBoundingClientRect();
-		[box.x + box.width / 2, box.y + box.height / 2];
-	}`, selector)
-	p.do(chromedp.MouseClickXY(at[0], at[1]))
+	for range 10 {
+		p.await(`(() => {
+			const e = document.querySelector(%q);
+			if (!e.checkVisibility() || e.disabled) return false;
+			e.scrollIntoView({block: "nearest"});
+			const box = e.getBoundingClientRect();
+			window.aim = {at: [box.x + box.width / 2, box.y + box.height / 2], hit: false, element: e};
+			return true;
+		})()`, selector)
+		at := eval[[2]float64](p, `addEventListener("click", (event) => {
+			aim.hit = aim.element.contains(event.target);
+			if (!aim.hit) event.preventDefault(), event.stopImmediatePropagation();
+		}, {capture: true, once: true}), aim.at`)
+		p.do(chromedp.MouseClickXY(at[0], at[1]))
+		if eval[bool](p, `aim.hit`) {
+			return
+		}
+	}
+	p.t.Fatalf("something covers %s", selector)
 }
 
 // press clicks the button in an element whose label starts with the text.

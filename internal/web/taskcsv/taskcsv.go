@@ -8,9 +8,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
@@ -42,6 +47,9 @@ func Load(path string, stdin io.Reader, batch string) (*File, error) {
 		text, err = textfile.ReadFrom(path, stdin, MaxBytes)
 	} else {
 		text, err = textfile.Read(path, MaxBytes)
+	}
+	if extension := strings.ToLower(filepath.Ext(path)); err != nil && slices.Contains([]string{".xlsx", ".xls", ".ods"}, extension) {
+		err = fmt.Errorf("%w; save the sheet as CSV", err)
 	}
 	if err != nil {
 		return nil, err
@@ -134,15 +142,18 @@ func (p *parser) task(row []string, line int) api.Task {
 }
 
 // trim takes the spaces off a row's values, and the empty values off its end.
+// It joins accents to their letters, as keyboards do and some exports do not.
 func trim(row []string) []string {
 	used := 0
 	for i := range row {
-		if row[i] = strings.Trim(strings.TrimSpace(row[i]), "\u200b\ufeff"); row[i] != "" {
+		if row[i] = norm.NFC.String(strings.TrimFunc(row[i], invisible)); row[i] != "" {
 			used = i + 1
 		}
 	}
 	return row[:used]
 }
+
+func invisible(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' }
 
 func nameTasks(tasks []api.Task, batch string) {
 	if batch == "" && tasks[0].ID == "" {

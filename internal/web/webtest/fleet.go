@@ -11,6 +11,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/internal/body"
 	"github.com/tokenfleet/tokenfleet/internal/drive"
 	"github.com/tokenfleet/tokenfleet/internal/fleet"
+	"github.com/tokenfleet/tokenfleet/internal/fleet/request"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -62,6 +63,22 @@ func Run(t testing.TB, site *planning.Site, settings coordinator.Settings, pace 
 			t.Error(err)
 		}
 	})
+	return f
+}
+
+// RunBusy starts the Large site in real time, and returns once its robots have work.
+func RunBusy(t testing.TB) *Fleet {
+	t.Helper()
+	site := Large()
+	f := Run(t, site, coordinator.Defaults(), 1)
+	var orders []request.Request
+	for _, task := range Tasks(site, 2000) {
+		orders = append(orders, request.Submit(task))
+	}
+	if _, err := f.Service.Remote().DoAll(t.Context(), orders); err != nil {
+		t.Fatal(err)
+	}
+	f.Await(t, "the robots to have work", func(s *fleet.Snapshot) bool { return s.Counts.Assigned+s.Counts.Carrying >= 450 })
 	return f
 }
 
