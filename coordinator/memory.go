@@ -78,12 +78,13 @@ func (c *Coordinator) cells(points []planning.Point) ([]planning.Cell, error) {
 
 func (c *Coordinator) restoreRobot(record RobotRecord) error {
 	r := c.byName[record.Name]
+	if !c.grid.Free(record.Start) {
+		return fmt.Errorf("its start %v is not a free cell", record.Start)
+	}
 	if r == nil {
-		if !c.grid.Free(record.Start) {
-			return fmt.Errorf("its start %v is not a free cell", record.Start)
-		}
 		r = c.enlist(record.Name, record.Start)
 	}
+	r.start, r.known, r.pose = record.Start, record.Start, c.centre(c.grid.Cell(record.Start))
 	r.plan.Version, r.first, r.paused, r.leftover = record.Version, record.FirstIndex, record.Paused, record.Leftover
 	released, err := c.cells(record.Released)
 	if err != nil {

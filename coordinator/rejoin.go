@@ -73,8 +73,11 @@ func (c *Coordinator) cellOf(r *robot) planning.Cell {
 // claimsOrigin reports whether a robot says that it is at (0, 0) and was last
 // known elsewhere, as one does whose odometry has just started.
 func (c *Coordinator) claimsOrigin(r *robot) bool {
-	x, y := c.site.Centre(r.known)
-	return r.zeroed || r.heard && distance(r.pose, Pose{}) <= c.settings.Tolerance && math.Hypot(x, y) > c.site.CellSize
+	near := distance(r.pose, Pose{}) <= c.settings.Tolerance
+	if r.plan.Waypoints != nil { // it has been localised before, so it may well have been put there
+		near = distance(r.pose, Pose{}) <= c.settings.Tolerance/4 && math.Abs(r.pose.Yaw) < aligned
+	}
+	return r.zeroed || r.heard && near && math.Hypot(c.site.Centre(r.known)) > c.site.CellSize
 }
 
 // noteZero recognises odometry that has restarted even where the origin is on the robot's own line.

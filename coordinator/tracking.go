@@ -12,6 +12,7 @@ type tracker struct {
 	pose    Pose
 	known   planning.Point // where it last was on a path, or else its start
 	heard   bool
+	lost    bool // the caller has said that its position is not known
 	heardAt time.Duration
 	stamps  stamps
 	zeroed  bool          // its pose has jumped to exactly zero, and stayed near
@@ -91,7 +92,7 @@ func (c *Coordinator) Observe(now time.Duration, robot string, pose Pose, stamp 
 	}
 	passed, first := c.elapsed-max(r.heardAt, r.freeSince), !r.heard
 	c.noteZero(r, pose)
-	r.pose, r.heard, r.heardAt = pose, true, c.elapsed
+	r.pose, r.heard, r.lost, r.heardAt = pose, true, false, c.elapsed
 	if c.placed(r) {
 		c.follow(r, passed)
 	}
@@ -99,6 +100,16 @@ func (c *Coordinator) Observe(now time.Duration, robot string, pose Pose, stamp 
 		c.recover(r, first)
 	}
 	c.review(r)
+}
+
+// Lose says that a robot's position is not known, as when its transform is
+// stale. It counts as silent from now until it is next observed.
+func (c *Coordinator) Lose(now time.Duration, robot string) {
+	c.setTime(now)
+	if r := c.byName[robot]; r != nil && !r.lost {
+		r.lost = true
+		c.review(r)
+	}
 }
 
 func distance(a, b Pose) float64 { return math.Hypot(a.X-b.X, a.Y-b.Y) }
@@ -143,6 +154,9 @@ func (c *Coordinator) locate(r *robot) (along, off float64) {
 func (c *Coordinator) follow(r *robot, passed time.Duration) {
 	along, off := c.locate(r)
 	if off > c.settings.Tolerance || r.zeroed {
+		if !r.astray && !c.stuck(r) {
+			r.anchor, r.stillSince = r.pose, c.elapsed
+		}
 		r.astray, r.lineSince = true, c.elapsed
 		r.keepTime()
 		return
@@ -182,7 +196,7 @@ func (c *Coordinator) watch(r *robot) {
 
 // audible reports whether a robot has been heard lately.
 func (c *Coordinator) audible(r *robot) bool {
-	return c.lockstep || r.heard && c.elapsed-r.heardAt <= c.settings.SilentAfter
+	return c.lockstep || r.heard && !r.lost && c.elapsed-r.heardAt <= c.settings.SilentAfter
 }
 
 func (c *Coordinator) stuck(r *robot) bool {
