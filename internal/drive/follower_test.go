@@ -178,8 +178,8 @@ func TestAnEmptyPlanVoidsTheOldOne(t *testing.T) {
 	if r.run(2 * time.Second); r.command != (drive.Velocity{}) || r.State() != drive.OffPath {
 		t.Fatalf("%v, with %+v", r.State(), r.command)
 	}
-	r.SetPlan(whole(4, []coordinator.Waypoint{{Index: 200, Pose: plane.Pose{X: 1}}}))
-	if r.run(6 * time.Second); plane.Distance(r.base.Pose(), plane.Pose{X: 1}) > 0.03 {
+	r.SetPlan(whole(4, []coordinator.Waypoint{{Index: 200, Pose: plane.Pose{X: 2}}}))
+	if r.run(6 * time.Second); plane.Distance(r.base.Pose(), plane.Pose{X: 2}) > 0.03 {
 		t.Errorf("rejoined at %+v", r.base.Pose())
 	}
 }
