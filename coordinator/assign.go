@@ -8,16 +8,21 @@ import (
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// What a pair of a robot and a task costs, in sixteenths of a step.
-var (
-	perStep       = int32(16)
-	perLoadedStep = int32(tune("loaded", 6))
-	agePerUnit    = int32(tune("age", 2))
-	loyalty       = int32(tune("loyalty", 16))
-	soon          = int32(tune("soon", 20))
-	perBusyStep   = int32(tune("busy", 16))
-	shortlist     = tune("k", 8)
-	maxSetbacks   = tune("setbacks", 32)
+// What a pair of a robot and a task costs. Service times move by about 1% when any of these is halved or doubled.
+const (
+	perStep       = 16 // until the robot can be at the pickup
+	perLoadedStep = 6  // from there to the delivery: short tasks first, when not all can be served
+	stepsPerUnit  = 2  // that the task has waited, which lowers the cost
+	loyalty       = 8  // off the pair as it stands, so that ties change nothing
+)
+
+const (
+	// soon is how many steps before its delivery a robot is matched with its next task.
+	soon = 20
+	// shortlist is how many partners each row is offered at first.
+	shortlist = 10
+	// maxSetbacks is how often a task may change robots or give way to others.
+	maxSetbacks = 32
 )
 
 // offer is a robot that can take a task: where from, and in how many steps.
@@ -88,7 +93,7 @@ func (c *Coordinator) collectOffers() {
 			wait := c.query(r).Start - c.step + 4*planning.Step(min(r.failures, 1000))
 			a.offers = append(a.offers, offer{r, c.base(r), wait * perStep, false})
 		case r.routed() && c.settings.uses(SoonFree) && c.delivery(r)-c.step <= soon && !c.awaitsConfirmation(r):
-			a.offers = append(a.offers, offer{r, r.task.goal(), (c.delivery(r) - c.step) * perBusyStep, true})
+			a.offers = append(a.offers, offer{r, r.task.goal(), (c.delivery(r) - c.step) * perStep, true})
 		}
 	}
 }
@@ -151,7 +156,7 @@ func (c *Coordinator) solve(columns int) []int32 {
 
 // taskCost is the part of a pair's cost that is the task's alone. It decides which tasks wait when robots are short.
 func (c *Coordinator) taskCost(t *task) int32 {
-	cost := -(c.step - t.since) / agePerUnit
+	cost := -(c.step - t.since) / stepsPerUnit
 	if !c.settings.uses(ShortFirst) {
 		return cost
 	}

@@ -7,7 +7,7 @@ import (
 )
 
 // haste is how many nodes a search in fleet mode expands before it settles for a longer path.
-var haste = tune("haste", 400)
+const haste = 400
 
 // planFleet is one turn of the token in fleet mode. Between turns the token is
 // a valid plan for the whole fleet, except while mendBroken has work left.

@@ -21,10 +21,12 @@ type floor struct {
 	closed map[planning.Cell]bool // each barred once in the token
 	paused bool
 
-	open    []int32        // regions of the floor with nothing barred
-	served  map[int32]bool // those of them that have parking or a robot's start
-	regions []int32        // regions as they are now
-	stale   bool           // bars have changed since regions was made
+	open      []int32        // regions of the floor with nothing barred
+	served    map[int32]bool // those of them that have parking or a robot's start
+	regions   []int32        // regions as they are now
+	worked    map[int32]bool // those of them that have a robot in service
+	anyCutOff bool
+	stale     bool // bars have changed since regions was made
 
 	flaws   []planning.Flaw // of the site as it was given
 	audited bool
@@ -36,7 +38,7 @@ func newFloor(site *planning.Site) floor {
 		stations: map[planning.Cell]*planning.Station{}, names: map[string]planning.Cell{},
 		endpoint: make([]bool, g.Size()), parking: make([]bool, g.Size()),
 		wanted: make([]int32, g.Size()), claimed: make([]int32, g.Size()), awaited: make([]int32, g.Size()),
-		closed: map[planning.Cell]bool{}, served: map[int32]bool{},
+		closed: map[planning.Cell]bool{}, served: map[int32]bool{}, worked: map[int32]bool{},
 		open: g.Regions(func(planning.Cell) bool { return false }),
 	}
 	f.regions = f.open
@@ -101,16 +103,27 @@ func (c *Coordinator) guard(r *robot, cells []planning.Cell) {
 
 // survey works out, after cells were barred or opened, which tasks are cut off.
 func (c *Coordinator) survey() {
-	if !c.floor.stale {
+	f := &c.floor
+	if !f.stale && !f.anyCutOff {
 		return
 	}
-	c.floor.regions, c.floor.stale, c.planner.rematch = c.grid.Regions(c.token.Barred), false, true
-	c.budget.spend(c.grid.Size() / 4)
+	if f.stale {
+		f.regions = c.grid.Regions(c.token.Barred)
+		c.budget.spend(c.grid.Size() / 4)
+	}
+	clear(f.worked)
+	for r := range c.eachRobot {
+		if f.stale {
+			r.retryAt = 0
+		}
+		if r.inService {
+			f.worked[f.regions[c.destination(r)]] = true
+		}
+	}
+	f.stale, f.anyCutOff = false, false
+	c.budget.spend(c.tasks.open / 8)
 	for t := range c.tasks.each {
 		c.checkCutOff(t)
-	}
-	for r := range c.eachRobot {
-		r.retryAt = 0
 	}
 }
 
@@ -119,15 +132,16 @@ func (c *Coordinator) connected(a, b planning.Cell) bool {
 	return c.floor.regions[a] == c.floor.regions[b] && c.floor.regions[a] != planning.NoRegion
 }
 
-// checkCutOff marks a task whose stations are closed or parted, and takes it from a robot that has not loaded it.
+// checkCutOff marks a task whose stations are closed, or parted from each other or from every robot, and takes it from a robot that has not loaded it.
 func (c *Coordinator) checkCutOff(t *task) {
-	cutOff := !c.connected(t.pickup, t.delivery)
-	if r := t.robot; r != nil && (t.State == Carrying || c.stopReleased(r)) {
+	cutOff := !c.connected(t.pickup, t.delivery) ||
+		len(c.floor.worked) > 0 && !c.floor.worked[c.floor.regions[t.pickup]]
+	if r := t.robot; r != nil && (t.State == Carrying || t.Code == CodeReturning || c.stopReleased(r)) {
 		cutOff = r.inService && !r.routed() && !r.handling && !c.connected(c.base(r), t.goal())
 	} else if r != nil && cutOff {
 		c.unassign(t)
 	}
-	if cutOff == t.cutOff {
+	if c.floor.anyCutOff = c.floor.anyCutOff || cutOff; cutOff == t.cutOff {
 		return
 	}
 	t.cutOff = cutOff

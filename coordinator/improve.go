@@ -6,10 +6,13 @@ import (
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-var (
-	effortPerRobot = tune("effort", 40)
-	groupSize      = tune("group", 4)
-	attemptLimit   = tune("limit", 1500)
+const (
+	// effortPerRobot is the work per step spent on better paths.
+	effortPerRobot = 40
+	// groupSize is the most robots that are planned again together.
+	groupSize = 5
+	// attemptLimit is the work after which the search for a better path gives up.
+	attemptLimit = 1500
 )
 
 // improver is the memory of improve.
@@ -36,7 +39,7 @@ func (c *Coordinator) improvementEffort() int {
 
 // improve spends the step's effort on robots that will deliver later than they
 // would on an empty floor. Each that has got later looks for a better path by
-// itself; then random ones do so together with those in their way.
+// itself; then all, in random order, do so together with those in their way.
 func (c *Coordinator) improve() {
 	p := &c.planner
 	if p.effort <= 0 {
@@ -64,17 +67,13 @@ func (c *Coordinator) improve() {
 			}
 		}
 	}
-	for range tries {
-		for _, r := range late {
-			if c.lateness(r) > 0 && !attempt(r, 2+c.random.IntN(groupSize-1)) {
-				return
-			}
+	for _, r := range late {
+		if c.lateness(r) > 0 && !attempt(r, 2+c.random.IntN(groupSize-1)) {
+			return
 		}
 	}
 	p.effort = 0
 }
-
-var tries = tune("tries", 2)
 
 // cost returns what a robot's path costs as it stands, as the search counts it.
 func (c *Coordinator) cost(r *robot) planning.Cost {

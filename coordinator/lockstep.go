@@ -60,7 +60,7 @@ func (l *Lockstep) Step(delayed func(robot int) bool) []TaskStatus {
 }
 
 // lockstepWork is the planning work that a step may take, per robot.
-var lockstepWork = tune("work", 120)
+const lockstepWork = 120
 
 // move reports whether any robot was held up by a delay.
 func (l *Lockstep) move(delayed func(robot int) bool) bool {
