@@ -145,6 +145,12 @@ func (s *Service) Observe(now time.Duration, robot string, pose coordinator.Pose
 	s.core.Observe(now, robot, pose, stamp)
 }
 
+// Lose says that a robot's position is not known. It counts as silent until it is next observed.
+func (s *Service) Lose(now time.Duration, robot string) {
+	s.recorder.Lose(now, robot)
+	s.core.Lose(now, robot)
+}
+
 // Tick serves the Remote, plans, stores all that changed in one write, and answers the requests.
 func (s *Service) Tick(now time.Duration) Output {
 	began := time.Now()

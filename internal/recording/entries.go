@@ -21,7 +21,8 @@ const (
 	requestEntry                 // timedRequest
 	tickEntry                    // the time
 	outcomeEntry                 // the digest of that tick's output
-	frameEntry                   // frame
+	frameEntry                   // whether it is whole, and a Frame
+	loseEntry                    // loss
 )
 
 // Frame is the fleet as the coordinator saw it at one moment.
@@ -44,6 +45,11 @@ type observation struct {
 	now, stamp time.Duration
 	robot      string
 	pose       coordinator.Pose
+}
+
+type loss struct {
+	now   time.Duration
+	robot string
 }
 
 type timedRequest struct {
@@ -140,6 +146,11 @@ func codeObservation(c *codec.Coder, o *observation) {
 	o.stamp = o.now + skew
 	codec.String(c, &o.robot)
 	codePose(c, &o.pose)
+}
+
+func codeLoss(c *codec.Coder, l *loss) {
+	codec.Int(c, &l.now)
+	codec.String(c, &l.robot)
 }
 
 func codeRequest(c *codec.Coder, t *timedRequest) {

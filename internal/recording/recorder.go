@@ -132,6 +132,13 @@ func (r *Recorder) Observe(now time.Duration, robot string, pose coordinator.Pos
 	}
 }
 
+// Lose notes a call of the coordinator's Lose.
+func (r *Recorder) Lose(now time.Duration, robot string) {
+	if r.on() {
+		codeLoss(r.entry(loseEntry), &loss{now, robot})
+	}
+}
+
 // Request notes a request that is given to the coordinator.
 func (r *Recorder) Request(now time.Duration, req request.Request) {
 	if r.on() {

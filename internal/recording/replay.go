@@ -104,6 +104,10 @@ func (p *player) entry(k kind, c *codec.Coder) {
 		var o observation
 		codeObservation(c, &o)
 		p.again(func() { p.core.Observe(o.now, o.robot, o.pose, o.stamp) })
+	case loseEntry:
+		var l loss
+		codeLoss(c, &l)
+		p.again(func() { p.core.Lose(l.now, l.robot) })
 	case requestEntry:
 		var t timedRequest
 		codeRequest(c, &t)

@@ -40,6 +40,7 @@ var injectors = []struct {
 	{"driven by hand", onRobot((*robot).driveByHand)},
 	{"relocalisation", onRobot((*robot).relocalise)},
 	{"false pose", onRobot((*robot).misjudge)},
+	{"lost localisation", onRobot((*robot).loseLocalisation)},
 	{"robot clock jump", onRobot((*robot).jumpClock)},
 	{"reboot", onRobot((*robot).reboot)},
 	{"odometry reset", onRobot((*robot).resetOdometry)},
@@ -109,6 +110,7 @@ func (w *world) fillDisk(over func()) bool {
 		return false
 	}
 	w.host.free = pick[int64](w.dice, 0, 0, journal.Reserve/2)
+	w.host.filled = w.now
 	w.story.say("the disk has %d bytes free", w.host.free)
 	w.after(w.dice.seconds(1, 15), func() {
 		w.story.say("the disk has room")

@@ -30,6 +30,7 @@ type host struct {
 	service    *fleet.Service // nil while the coordinator is down
 	offset     time.Duration  // what its clock reads, less the true time
 	free       int64          // bytes on its disk
+	filled     time.Duration  // when that last filled
 	dying      death
 	calls      []*call             // the operator's, until they are answered
 	alerts     []coordinator.Alert // as of the last second
@@ -98,6 +99,11 @@ func (h *host) observe(robot string, pose coordinator.Pose, stamp time.Duration)
 	if h.service != nil {
 		h.service.Observe(h.clock(), robot, pose, stamp)
 	}
+}
+
+// hears reports whether the coordinator has taken a robot's last odometry. It drops a second's worth from a clock that was set back.
+func (h *host) hears(r *robot) bool {
+	return slices.ContainsFunc(h.service.Robots(), func(s coordinator.RobotStatus) bool { return s.Name == r.name && s.Pose == r.told })
 }
 
 func (h *host) submit(task coordinator.Task) {

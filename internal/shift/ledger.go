@@ -49,7 +49,8 @@ func (c *checker) checkStatus(s coordinator.TaskStatus) {
 
 func (c *checker) advanceTask(t *taskRecord, s coordinator.TaskStatus) {
 	if !t.acknowledged {
-		if c.host.free != roomyDisk {
+		// In the step in which the disk nearly fills, a task may have come first.
+		if c.host.free == 0 || c.host.free != roomyDisk && c.now > c.host.filled {
 			c.fail(ErrRule, "%s was accepted on a full disk", s.Task.ID)
 		}
 		t.acknowledged = true

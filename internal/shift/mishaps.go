@@ -26,7 +26,7 @@ func onRobot(befall func(r *robot, over func()) bool) injector {
 		r.troubled = true
 		began := befall(r, func() {
 			w.story.say("%s is in order again", r.name)
-			r.troubled, r.off, r.cutOff, r.nearby, r.believes, r.hand = false, false, false, false, nil, nil
+			r.troubled, r.off, r.cutOff, r.lost, r.nearby, r.believes, r.hand = false, false, false, false, false, nil, nil
 			over()
 		})
 		r.troubled = r.troubled && began
@@ -67,6 +67,13 @@ func (r *robot) remove(over func()) bool {
 			})
 		})
 	})
+	return true
+}
+
+func (r *robot) loseLocalisation(over func()) bool {
+	r.story.say("%s loses its localisation", r.name)
+	r.lost = true
+	r.after(r.dice.seconds(0, 8), over)
 	return true
 }
 
@@ -165,7 +172,7 @@ func (r *robot) move(what string, way []coordinator.Pose, speed float64, over fu
 		return pose, share == 1, r.host.listening() && r.checker.vacant(r, pose)
 	}
 	plan, placed := r.checker.plans[r.name]
-	if _, _, fair := next(); !fair || !placed {
+	if _, _, fair := next(); !fair || !placed || !r.host.hears(r) {
 		return false
 	}
 	r.story.say("%s %s, from %.2f towards %.2f", r.name, what, r.body.Pose(), way)

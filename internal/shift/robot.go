@@ -15,13 +15,15 @@ type robot struct {
 	name     string
 	body     *body.Body
 	follower *drive.Follower
-	clock    time.Duration // what its clock reads, less the true time
+	clock    time.Duration    // what its clock reads, less the true time
+	told     coordinator.Pose // in its last odometry
 
 	troubled bool              // a fault of its own is on; it has one at a time
 	off      bool              // its software does not run
 	cutOff   bool              // it drives on, unheard and deaf
 	nearby   bool              // its link is sound whatever the others' is
 	believes *coordinator.Pose // a false pose, which it reports, and which makes it stop
+	lost     bool              // it stops, and its odometry cannot be put in the map frame
 	hand     func()            // moves it in place of its wheels
 }
 
@@ -41,7 +43,7 @@ func (w *world) place(member planning.Robot) *robot {
 }
 
 func (r *robot) step() {
-	if r.off || r.believes != nil || r.hand != nil {
+	if r.off || r.lost || r.believes != nil || r.hand != nil {
 		r.follower.Halt()
 		r.body.Command(drive.Velocity{})
 	} else {
@@ -51,14 +53,17 @@ func (r *robot) step() {
 	if r.hand != nil {
 		r.hand()
 	}
-	if r.off || r.cutOff {
+	if r.lost && r.host.service != nil {
+		r.host.service.Lose(r.host.clock(), r.name)
+	}
+	if r.off || r.cutOff || r.lost {
 		return
 	}
 	pose, stamp := r.body.Measure(), r.now+r.clock
 	if r.believes != nil {
 		pose = *r.believes
 	}
-	if r.nearby || r.link.sound() {
+	if r.told = pose; r.nearby || r.link.sound() {
 		r.host.observe(r.name, pose, stamp)
 	} else {
 		r.sendOdometry(pose, stamp)
