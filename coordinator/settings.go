@@ -26,7 +26,7 @@ const (
 	PTP Algorithm = "p-tp" // a bound P on the probability of meeting another robot
 )
 
-// AutoPD, as Settings.PD, estimates the probability of a delay from the robots' lag.
+// AutoPD is the Settings.PD that estimates the probability of a delay from the robots' lag.
 const AutoPD = -1
 
 // Technique is a set of the things that fleet mode adds to Token Passing.

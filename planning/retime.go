@@ -39,8 +39,8 @@ func (t *Token) Retime(timing Timing) bool {
 			s.ready = append(s.ready, int32(robot))
 		}
 	}
-	for i := 0; i < len(s.ready); i++ {
-		t.play(s.ready[i], &timing)
+	for played := 0; len(s.ready) > played; played++ { // playing adds to the list
+		t.play(s.ready[played], &timing)
 	}
 	for robot, r := range t.routes {
 		if int(s.at[robot]) < len(r.visits)-1 {

@@ -7,7 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tokenfleet/tokenfleet/internal/testsite"
-	. "github.com/tokenfleet/tokenfleet/planning" //nolint:revive,staticcheck // the package under test
+	. "github.com/tokenfleet/tokenfleet/planning" //nolint:staticcheck // the package under test
 )
 
 // state is a robot at one step, for the brute-force search.
@@ -19,22 +19,27 @@ type state struct {
 	done    Step // when it finished its last stop
 }
 
+// makeStops adds the states that come of finishing stops at a step.
+func makeStops(states map[state]bool, q Query, step Step) {
+	for range q.Stops {
+		for s := range states {
+			if s.stage < len(q.Stops) && s.cell == q.Stops[s.stage].Cell && s.stood >= q.Stops[s.stage].Dwell {
+				if s.stage, s.stood = s.stage+1, 0; s.stage == len(q.Stops) {
+					s.done = step
+				}
+				states[s] = true
+			}
+		}
+	}
+}
+
 // bruteForce tries every move at every step. It returns the soonest step at which robot 0
 // can be done with its stops and still come to rest, or -1.
 func bruteForce(w *traffic, q Query) Step {
 	best, settled := Step(-1), w.horizon()+q.Gap
 	states := map[state]bool{{cell: w.Path(0)[0].Cell, heading: q.Heading}: true}
 	for step := range settled + Step(3*len(w.cells))*(1+q.Turn[1]) + 10 {
-		for range q.Stops {
-			for s := range states {
-				if s.stage < len(q.Stops) && s.cell == q.Stops[s.stage].Cell && s.stood >= q.Stops[s.stage].Dwell {
-					if s.stage, s.stood = s.stage+1, 0; s.stage == len(q.Stops) {
-						s.done = step
-					}
-					states[s] = true
-				}
-			}
-		}
+		makeStops(states, q, step)
 		next := map[state]bool{}
 		for s := range states {
 			finished := s.stage == len(q.Stops)
