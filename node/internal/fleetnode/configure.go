@@ -5,8 +5,8 @@ package fleetnode
 import (
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
-	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
+	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -16,16 +16,9 @@ func configure(ros *rcl.Node) (*config.Node, *planning.Site, error) {
 	if err := rcl.Configure(ros, config.NodeTable(), &c); err != nil {
 		return nil, nil, err
 	}
-	scenario, err := maps.Load(c.Site, c.CellSize)
+	scenario, err := robotconfig.LoadSite(&c, ros.Given)
 	if err != nil {
 		return nil, nil, err
-	}
-	// A site that was made for smaller robots than the default ones runs without repeating their size.
-	if scenario.RobotRadius > 0 && !ros.Given("robot_radius") {
-		c.RobotRadius = scenario.RobotRadius
-	}
-	if scenario.Tolerance > 0 && !ros.Given("tolerance") {
-		c.Tolerance = scenario.Tolerance
 	}
 	if err := scenario.Fits(c.RobotRadius, c.Tolerance); err != nil {
 		return nil, nil, err

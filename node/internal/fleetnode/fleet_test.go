@@ -24,8 +24,8 @@ func TestTheExampleRobotCompletesATask(t *testing.T) {
 	r.Exec("python3", filepath.Join(rostest.Root(), "examples", "robot.py"), "a", "0.5", "0.5")
 	r.coordinator()
 	r.send(msg.Task{ID: "t", Pickup: "shelf", Delivery: "dock"})
-	if done := r.await("t", coordinator.Done); done.Robot != "a" || done.Finished.Duration()-done.PickedUp.Duration() < 3*time.Second {
-		t.Errorf("got %+v; the way from shelf to dock is 4 m", done)
+	if done := r.await("t", coordinator.Done); done.Robot != "a" || done.Finished.Duration()-done.PickedUp.Duration() < time.Second {
+		t.Errorf("got %+v; the way from shelf to dock is 2 m", done)
 	}
 }
 

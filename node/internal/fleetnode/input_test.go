@@ -32,12 +32,12 @@ func TestABadSiteOrParameterStopsTheNode(t *testing.T) {
 		"absent.yaml":                      rostest.Params("site:=absent.yaml"),
 		`did you mean algorithm?`:          rostest.Params(r.site, "algoritm:=tp"),
 		"k is -1":                          rostest.Params(r.site, "k:=-1"),
-		"need cells of at least":           rostest.Params(r.site, "robot_radius:=1"),
+		"are too small":                    rostest.Params(r.site, "robot_radius:=1"),
 		`topic /b/fleet_plan is robot "a"`: rostest.Params(r.site, "robots.a.plan_topic:=b/fleet_plan"),
 		"params.yaml:3: algorithm":         append(rostest.Params(r.site), "--params-file", file),
 		"wall.yaml:9:":                     site("wall.yaml", "[4, 0]", "[5, 0]"),
 		"jam.yaml:11:":                     site("jam.yaml", "[4, 0]", "[5, 1]"),
-		"robots.no-1.odom_topic":           site("name.yaml", "name: a,", "name: no-1,"),
+		"is no valid topic name":           rostest.Params(r.site, "robots.a.odom_topic:=no-good"),
 	}
 	for want, args := range cases {
 		if p := r.Start("coordinator", args...); p.Wait() != 1 || !p.Says(want) {

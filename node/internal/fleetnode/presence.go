@@ -109,6 +109,6 @@ func (p *presence) alerts() []coordinator.Alert {
 	return []coordinator.Alert{{
 		Code: codeSecondCoordinator, Severe: true,
 		Message: fmt.Sprintf("a second coordinator, process %d on %s, drove this fleet before it heard this one", p.rival.PID, p.rival.Host),
-		Remedy:  "keep that one from starting again; robots may have followed its plans, so stop them and restart this coordinator and their followers",
+		Remedy:  "keep that one from starting again; robots that heard it ignore this one's lower plan versions until their followers are restarted",
 	}}
 }

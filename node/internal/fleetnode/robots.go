@@ -78,7 +78,7 @@ func (r *robots) topics(robot string) ([]string, error) {
 	for _, name := range []string{names.OdomTopic, names.PlanTopic, names.PathTopic} {
 		topic, err := r.node.ros.Resolve(name)
 		if err != nil {
-			return nil, fmt.Errorf("%w; rename the robot, or set robots.%s.odom_topic, plan_topic and path_topic", err, robot)
+			return nil, fmt.Errorf("%w; check the robot's name, and odom_topic, plan_topic and path_topic", err)
 		}
 		if owner, taken := r.owners[topic]; taken && owner != robot {
 			return nil, fmt.Errorf("topic %s is robot %q's too; give each robot topics of its own", topic, owner)
@@ -133,9 +133,12 @@ func (r *robots) open(name string, l *link) (err error) {
 		return err
 	}
 	l.odometry, err = rcl.Subscribe(n.ros, names.OdomTopic, rcl.BestEffort(5), func(m *msg.Odometry) {
-		if pose, problem := r.localizer.Odometry(name, m); problem == nil {
+		switch pose, problem := r.localizer.Odometry(name, m); {
+		case problem == nil:
 			n.service.Observe(n.now(), name, coordinator.Pose(pose), m.Header.Stamp.Duration())
 			n.tickSoon()
+		case problem.Code != coordinator.CodeBadOdometry: // one bad message says nothing of the next
+			n.service.Lose(n.now(), name)
 		}
 	})
 	return err

@@ -52,7 +52,7 @@ func TestParameters(t *testing.T) {
 	t.Parallel()
 	w := rostest.New(t)
 	file := w.Write("params.yaml", `/**:
-  ros__parameters: {site: s, k: 3, seed: 5}
+  ros__parameters: {site: s, k: 3, seed: 5, p: 1}
 hall:
   coordinator:
     ros__parameters:
@@ -62,15 +62,16 @@ hall:
 /*/other:
   ros__parameters: {unheard_of: 1}
 `)
-	node := w.Node("coordinator", "--ros-args", "-r", "__ns:=/hall", "--params-file", file, "-p", "k:=4")
+	node := w.Node("coordinator", "--ros-args", "-r", "__ns:=/hall", "--params-file", file, "-p", "k:=4",
+		"-p", "coordinator:p:=0.5", "-p", "other:k:=9")
 	got := config.NodeDefaults()
 	if err := rcl.Configure(node, config.NodeTable(), &got); err != nil {
 		t.Fatal(err)
 	}
-	if got.K != 4 || got.Seed != 5 || got.Speed != 2 || got.Without == 0 || got.Names("r1").OdomTopic != "own" {
+	if got.K != 4 || got.P != 0.5 || got.Seed != 5 || got.Speed != 2 || got.Without == 0 || got.Names("r1").OdomTopic != "own" {
 		t.Errorf("got %+v", got)
 	}
-	if !node.Given("k") || node.Given("p") {
+	if !node.Given("k") || node.Given("pd") {
 		t.Error("Given is wrong")
 	}
 	spinInBackground(t, node)

@@ -23,8 +23,8 @@ import (
 // params holds the node's parameters, which are read once and never change.
 type params struct {
 	node     string
-	args     []string
-	given    map[string]any // from the command line and its files
+	given    map[string]any    // from the command line and its files
+	files    map[string]string // that each was given in, if any
 	declared map[string]parameter
 }
 
@@ -91,15 +91,56 @@ func flatten(err error) (errs []error) {
 	return errs
 }
 
+// startParams reads each file and each -p by itself, so that the last one wins. rcl's own merged table
+// keeps both values of a parameter that is given again with another type, such as 2 and then 0.5.
 func (n *Node) startParams(args []string) error {
-	p := &params{node: n.FullName(), args: args, given: map[string]any{}, declared: map[string]parameter{}}
+	p := &params{node: n.FullName(), given: map[string]any{}, files: map[string]string{}, declared: map[string]parameter{}}
 	n.params = p
-	var all *C.rcl_params_t
-	err := call(func() C.rcl_ret_t { return C.rcl_arguments_get_param_overrides(&n.context.global_arguments, &all) })
-	if err != nil || all == nil {
-		return err
+	for i := 1; i < len(args); i++ {
+		var err error
+		switch args[i-1] {
+		case "--params-file":
+			err = p.read(args[i], func(into *C.rcl_params_t, text []*C.char) C.bool {
+				return C.rcl_parse_yaml_file(text[0], into)
+			}, args[i])
+		case "-p", "--param":
+			name, value, _ := strings.Cut(args[i], ":=")
+			node := "/**"
+			if prefix, rest, found := strings.Cut(name, ":"); found {
+				node, name = "/**/"+prefix, rest
+			}
+			err = p.read("", func(into *C.rcl_params_t, text []*C.char) C.bool {
+				return C.rcl_parse_yaml_value(text[0], text[1], text[2], into)
+			}, node, name, value)
+		}
+		if err != nil {
+			return fmt.Errorf("%s %s: %w", args[i-1], args[i], err)
+		}
+	}
+	return nil
+}
+
+// read takes this node's parameters from what one of rcl's parsers makes of its arguments.
+func (p *params) read(file string, parse func(*C.rcl_params_t, []*C.char) C.bool, arguments ...string) error {
+	all := C.rcl_yaml_node_struct_init(C.rcutils_get_default_allocator())
+	if all == nil {
+		return errNoMemory
 	}
 	defer C.rcl_yaml_node_struct_fini(all)
+	text := make([]*C.char, len(arguments))
+	for i, argument := range arguments {
+		text[i] = C.CString(argument)
+		defer free(text[i])
+	}
+	err := call(func() C.rcl_ret_t {
+		if !parse(all, text) {
+			return C.RCL_RET_ERROR
+		}
+		return C.RCL_RET_OK
+	})
+	if err != nil {
+		return err
+	}
 	patterns := unsafe.Slice(all.node_names, all.num_nodes)
 	for i, section := range unsafe.Slice(all.params, all.num_nodes) {
 		if !matches(C.GoString(patterns[i]), p.node) {
@@ -107,7 +148,7 @@ func (n *Node) startParams(args []string) error {
 		}
 		values := unsafe.Slice(section.parameter_values, section.num_params)
 		for j, name := range unsafe.Slice(section.parameter_names, section.num_params) {
-			p.given[C.GoString(name)] = goValue(&values[j])
+			p.given[C.GoString(name)], p.files[C.GoString(name)] = goValue(&values[j]), file
 		}
 	}
 	return nil
@@ -156,20 +197,12 @@ func texts[T any](values *T, size C.size_t) []string {
 	return list
 }
 
-// locate adds to an error where its parameter was last set, which rcl does not keep.
+// locate adds to an error the file and line of its parameter.
 func (p *params) locate(name string, err error) error {
-	where := ""
-	for i := 1; i < len(p.args); i++ {
-		switch flag, value := p.args[i-1], p.args[i]; {
-		case flag == "--params-file":
-			if line := p.lineIn(value, name); line > 0 {
-				where = fmt.Sprintf("%s:%d: ", value, line)
-			}
-		case (flag == "-p" || flag == "--param") && strings.HasPrefix(value, name+":="):
-			where = ""
-		}
+	if file := p.files[name]; file != "" {
+		return fmt.Errorf("%s:%d: %w", file, p.lineIn(file, name), err)
 	}
-	return fmt.Errorf("%s%w", where, err)
+	return err
 }
 
 // lineIn finds a parameter of this node in a file that rcl has accepted, or returns 0.
