@@ -90,7 +90,7 @@ func (c *canvas) mark(problems []maps.Problem, colour color.Color, alike bool) {
 			x, y := c.centre(planning.Point{X: max(-1, min(at.X, c.site.Grid.Width())), Y: max(-1, min(at.Y, c.site.Grid.Height()))})
 			c.ring(x, y, radius, colour, i > 0 && !alike)
 			if i == 0 {
-				labels = c.label(labels, fmt.Sprintf("line %d", p.Line), x, y-radius-10, colour)
+				labels = c.label(labels, fmt.Sprintf("line %d", p.Line), x+radius+26, y, colour)
 			}
 		}
 	}
