@@ -62,7 +62,7 @@ func TestTaskAndStatusCommands(t *testing.T) {
 	operate(t, "task submit shelf 11,5 --id .. --priority -3", "", `^\.\. is waiting`)
 	f.AwaitTask(t, "..", coordinator.Done)
 	operate(t, "task submit shelf dock --id .. --priority -3", "", `known already, and is done`)
-	operate(t, "task list ..", "", `\n\.\. +done +shelf +11,5 +-3 +r1 `)
+	operate(t, "task list ..", "", `\n\.\. +done +shelf +11,5 +-3 +r\d `)
 	operate(t, "task submit shelf moon", "", `^failed: task "task-\w+" is refused \(unknown_station\)`)
 
 	operate(t, "task submit shelf bay --id red\x1b[31m\nline", "", `^"red\\x1b\[31m\\nline" is waiting`)

@@ -78,7 +78,7 @@ class FloorLayer {
     if (camera.scale >= 7) this.paintRules(camera);
     this.paintPlaces(camera);
     this.paintClosed(camera, closed);
-    if (camera.scale >= 20) this.paintNames(camera);
+    if (camera.scale >= (site.stations.length > 24 ? 40 : 20)) this.paintNames(camera);
   }
 
   paintGrid(camera, [left, top, width, height]) {

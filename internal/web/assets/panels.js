@@ -6,9 +6,9 @@ const MAX_ALERTS = 30;
 const OPEN_STATES = ["waiting", "assigned", "carrying"];
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
-function showState(node, state) {
+function showState(node, state, text = state) {
   node.className = `state ${state}`;
-  setText(node, STATES[state]?.label ?? state);
+  setText(node, text);
 }
 
 function showTile(id, value, note) {
@@ -35,7 +35,10 @@ class Panels {
       $("details").classList.toggle("right", x < map.camera.x);
       this.#showRobots();
     };
-    $("details-close").onclick = () => map.select(null);
+    $("details-close").onclick = () => {
+      map.select(null);
+      map.node.focus({ preventScroll: true });
+    };
     for (const [state, { label, sign = "" }] of Object.entries(STATES)) {
       const chip = button(el("i", { ariaHidden: true }, sign), () => this.#filter(state), `chip ${state}`);
       chip.append(`${label} `, el("b"));
@@ -70,13 +73,14 @@ class Panels {
     const robots = this.#scene.robots.filter(matches).sort((a, b) => byName(a.name, b.name));
     const create = ({ name }) => el("tr", {},
       el("th", { scope: "row", title: name }, button(name, () => this.map.reveal(name), "link")),
-      el("td", {}, el("span"), el("small")), el("td"), el("td", { className: "number" }));
+      el("td"), el("td"), el("td", { className: "number" }));
     syncList($("robots"), robots.slice(0, MAX_ROWS), (r) => r.name, create, (row, robot) => {
       const [, state, task, lag] = row.children;
       row.classList.toggle("selected", robot.name === this.map.selection?.robot);
-      showState(state.firstChild, robot.state);
-      setText(state.lastChild, robot.waitingFor ? ` for ${robot.waitingFor}` : "");
+      const waits = { moving: "waits for", blocked: "blocked by" }[robot.state];
+      showState(state, robot.state, waits && robot.waitingFor ? `${waits} ${robot.waitingFor}` : STATES[robot.state].label);
       setText(task, robot.task);
+      for (const cut of [state, task]) cut.title = cut.textContent;
       task.classList.toggle("loaded", robot.loaded);
       setText(lag, robot.lag >= 0.1 ? this.span(robot.lag) : "");
     });

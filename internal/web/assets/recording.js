@@ -42,6 +42,7 @@ class Recording {
     }
     for (const task of delta.tasks ?? []) {
       if (!this.#histories.has(task.id)) this.#histories.set(task.id, []);
+      else if (task.state === "refused") continue; // another task's attempt to use this id
       this.#histories.get(task.id).push([this.frames.length, task]);
     }
     this.frames.push({

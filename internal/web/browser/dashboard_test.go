@@ -53,6 +53,7 @@ func TestDashboardFollowsATask(t *testing.T) {
 	page.painted("dashboard.map", "robots", 0, 4, "idle")
 	page.click("#pause-fleet")
 	page.sees("#banner", "not a safety-rated stop")
+	page.check(`$("pause-fleet").dispatchEvent(new MouseEvent("click", {detail: 2}))`) // a double click must not resume
 	page.painted("dashboard.map", "robots", 0, 4, "paused")
 	page.sees("#alerts", "resume the fleet")
 

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
@@ -182,6 +183,15 @@ func TestMapPansAndZooms(t *testing.T) {
 	page.do(chromedp.KeyEvent("0"), chromedp.KeyEvent(kb.ArrowLeft))
 	fitX, fitY := page.spot("player.map", 5, 3)
 	near("after a fit and an arrow key", fitX, fitY, x+60, y)
+
+	touch := func(kind input.DispatchTouchEventType, points ...*input.TouchPoint) {
+		_, err := chromedp.Call(page.ctx, input.DispatchTouchEvent, input.DispatchTouchEventParams{Type: kind, TouchPoints: append([]*input.TouchPoint{}, points...)})
+		page.must(err)
+	}
+	touch("touchStart", &input.TouchPoint{X: x, Y: y, ID: new(0.0)}, &input.TouchPoint{X: x + 200, Y: y, ID: new(1.0)})
+	touch("touchMove", &input.TouchPoint{X: x, Y: y, ID: new(0.0)}, &input.TouchPoint{X: x + 120, Y: y, ID: new(1.0)})
+	touch("touchEnd")
+	page.await(`Math.abs(player.map.camera.scale / %v - 0.6) < 0.01 && !player.map.selection`, scale)
 }
 
 // A recording has a clock, and robots and closures that come and go.

@@ -202,6 +202,7 @@ func (p tab) fill(selector, text string) {
 	p.check(`(document.querySelector(%q).focus(), document.activeElement.select(), document.execCommand("insertText", false, %q))`, selector, text)
 }
 
+// choose sets a list or a slider.
 func (p tab) choose(selector, value string) {
 	p.t.Helper()
 	p.do(chromedp.SetValue(chromedp.CSS(selector), value))

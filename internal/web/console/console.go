@@ -95,14 +95,16 @@ func Orders(w io.Writer, tasks []api.Task) error {
 // Outcome prints a line for each task that was submitted or cancelled.
 func Outcome(w io.Writer, statuses ...api.TaskStatus) error {
 	for _, s := range statuses {
-		line := Plain(s.ID) + " is " + s.State
+		verb, outcome := "is", s.State
 		if s.Repeat {
-			line = Plain(s.ID) + " was known already, and is " + s.State
+			verb = "was known already, and is"
 		}
-		if s.Reason != "" {
-			line += ": " + Plain(s.Reason)
+		if strings.HasPrefix(s.Reason, s.State) { // "cancelled before its pickup"
+			outcome = s.Reason
+		} else if s.Reason != "" {
+			outcome += ": " + s.Reason
 		}
-		if _, err := fmt.Fprintln(w, line); err != nil {
+		if _, err := fmt.Fprintln(w, Plain(s.ID), verb, Plain(outcome)); err != nil {
 			return err
 		}
 	}
