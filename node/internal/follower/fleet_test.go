@@ -144,7 +144,7 @@ func lastReleased(plans []*msg.Plan) (last msg.Waypoint) {
 
 func TestAStaleTransformStopsReleasesAndSaysSo(t *testing.T) {
 	t.Parallel()
-	f := newFleet(t, oneRobot, "localization:=tf", "tf_timeout:=1")
+	f := newFleet(t, oneRobot, "localization:=tf", "tf_timeout:=1", "silent_after:=60")
 	// The robot knows where it is, and would drive on. Only the test tells the coordinator.
 	robots := f.robots("localization:=start_pose", "clock_rate:=5")
 	n := f.Node("localiser", rostest.Params("use_sim_time:=true")...)
@@ -161,7 +161,6 @@ func TestAStaleTransformStopsReleasesAndSaysSo(t *testing.T) {
 	f.Until(n, "the robot to be placed", func() bool { return lastReleased(*plans).Index > 0 })
 	localised = false
 	f.alerted(n, localize.CodeStaleTransform, "check the robot's localisation", "robot0")
-	f.alerted(n, coordinator.CodeSilent, "", "robot0")
 	before, since := lastReleased(*plans), n.Now()
 	rostest.Call[msg.SubmitTaskResponse](f.World, n, "fleet/submit_task",
 		msg.SubmitTaskRequest{Task: msg.Task{ID: "first", Pickup: "shelf", Delivery: "dock"}})

@@ -72,7 +72,6 @@ func TestARobotDoesItsTasksThroughNav2(t *testing.T) {
 			f.Until(nil, "the server", func() bool { return server.Says("ready") })
 			robots := f.robots("drive:=cmd_vel", "base:=omni", "odom_rate:=20", "clock_rate:=5")
 			f.deliver(robots, 1)
-			t.Log(server.Output(), follower.Output())
 			if !server.Says("replaced") || follower.Says("off its path") {
 				t.Error("no goal was replaced as the plan grew, or the robot left its path")
 			}
