@@ -21,11 +21,13 @@ func (s *stand) after(do func(), p *rostest.Process, texts ...string) {
 	before := len(p.Output())
 	do()
 	s.Until(s.node, strings.Join(texts, ", then "), func() bool {
-		rest, found := p.Output()[before:], true
+		rest := p.Output()[before:]
 		for _, text := range texts {
-			if _, rest, found = strings.Cut(rest, text); !found {
+			_, later, found := strings.Cut(rest, text)
+			if !found {
 				return false
 			}
+			rest = later
 		}
 		return true
 	})
