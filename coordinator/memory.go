@@ -94,7 +94,8 @@ func (c *Coordinator) restoreRobot(record RobotRecord) error {
 		return err
 	}
 	r.astray = len(r.abandoned) > 0
-	if len(released) == 0 {
+	if r.everPlaced = len(released) > 0; !r.everPlaced {
+		r.untold, r.changed = r.astray, r.astray // its plan was withdrawn, and it may not have heard
 		return nil
 	}
 	for i := range released[1:] {

@@ -82,7 +82,7 @@ func (c *Coordinator) RemoveRobot(now time.Duration, name string) error {
 	}
 	// If the name comes back, its versions and indices go on from above these.
 	c.epoch = max(c.epoch, r.plan.Version+1, r.first+uint64(c.token.Held(r.id)))
-	if r.plan.Waypoints != nil {
+	if r.everPlaced {
 		c.out.Plans = append(c.out.Plans, Plan{Robot: name, Version: r.plan.Version + 1})
 	}
 	c.guard(r, nil)

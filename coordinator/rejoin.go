@@ -16,6 +16,10 @@ const settle = 2 * time.Second
 // still, its old plan is withdrawn and it is sent to the middle of the cell
 // that it is in. Its old cells stay closed until it is seen to have obeyed.
 func (c *Coordinator) recover(r *robot, firstHeard bool) {
+	if r.untold {
+		r.withdrawal, r.lineSince = c.elapsed, c.elapsed // it cannot obey before a Tick has told it
+		return
+	}
 	still := c.elapsed-r.stillSince >= settle
 	if c.placed(r) {
 		if c.elapsed-r.lineSince >= settle {
@@ -46,6 +50,7 @@ func (c *Coordinator) recover(r *robot, firstHeard bool) {
 	}
 	c.token.Place(r.id, []planning.Cell{cell}, c.step)
 	c.disturb(cell)
+	r.everPlaced = true
 	r.heading, r.known, r.progress, r.lineSince, r.changed = directionOf(r.pose.Yaw), c.grid.Point(cell), 0, c.elapsed, true
 	r.astray = !there || len(r.abandoned) > 0
 	r.joining, r.joinedAt = r.astray, c.elapsed
@@ -53,13 +58,18 @@ func (c *Coordinator) recover(r *robot, firstHeard bool) {
 
 // withdraw voids the plan of a robot that is no longer on it.
 func (c *Coordinator) withdraw(r *robot) {
-	r.abandoned, r.withdrawal = append(r.abandoned, c.heldCells(r)...), c.elapsed
-	slices.Sort(r.abandoned)
-	r.abandoned = slices.Compact(r.abandoned)
+	c.abandon(r, c.heldCells(r))
 	r.first += uint64(c.token.Held(r.id))
 	c.token.Remove(r.id)
 	r.forgetStops()
-	r.joining = false
+	r.joining, r.untold = false, true
+}
+
+// abandon keeps cells closed until the robot has been seen to stay elsewhere.
+func (c *Coordinator) abandon(r *robot, cells []planning.Cell) {
+	r.abandoned, r.withdrawal = append(r.abandoned, cells...), c.elapsed
+	slices.Sort(r.abandoned)
+	r.abandoned = slices.Compact(r.abandoned)
 }
 
 // cellOf returns the free cell that a robot's centre is in, or NoCell.
@@ -74,15 +84,20 @@ func (c *Coordinator) cellOf(r *robot) planning.Cell {
 // known elsewhere, as one does whose odometry has just started.
 func (c *Coordinator) claimsOrigin(r *robot) bool {
 	near := distance(r.pose, Pose{}) <= c.settings.Tolerance
-	if r.plan.Waypoints != nil { // it has been localised before, so it may well have been put there
+	if r.everPlaced { // it has been localised before, so it may well have been put there
 		near = distance(r.pose, Pose{}) <= c.settings.Tolerance/4 && math.Abs(r.pose.Yaw) < aligned
 	}
 	return r.zeroed || r.heard && near && math.Hypot(c.site.Centre(r.known)) > c.site.CellSize
 }
 
-// noteZero recognises odometry that has restarted even where the origin is on the robot's own line.
-func (c *Coordinator) noteZero(r *robot, pose Pose) {
+// noteJump is wary of a pose that the robot cannot have driven to. One that has
+// no path may still be where it was. And odometry that has restarted is
+// recognised even where the origin is on the robot's own line.
+func (c *Coordinator) noteJump(r *robot, pose Pose) {
 	const exact = 1e-3
+	if r.heard && (r.astray || !c.placed(r)) && distance(pose, r.pose) > c.site.CellSize/2 {
+		c.abandon(r, c.cellsNear(r.pose, c.settings.RobotRadius+c.settings.Tolerance))
+	}
 	if distance(pose, Pose{}) > c.settings.Tolerance {
 		r.zeroed = false
 	} else if distance(pose, Pose{})+math.Abs(pose.Yaw) < exact && distance(r.pose, Pose{}) > 2*c.settings.Tolerance {

@@ -48,14 +48,14 @@ func (c *Coordinator) advance(r *robot) {
 
 // publish puts out a robot's plan and record, if they have changed.
 func (c *Coordinator) publish(r *robot) {
-	if r.changed && (c.placed(r) || r.plan.Waypoints != nil) {
+	if r.changed && (r.everPlaced || r.untold) {
 		r.plan, r.unsaved = c.planOf(r, r.plan.Version+1), true
 		c.out.Plans = append(c.out.Plans, r.plan)
 	}
 	if r.unsaved {
 		c.out.Robots = append(c.out.Robots, c.record(r))
 	}
-	r.changed, r.unsaved = false, false
+	r.changed, r.unsaved, r.untold = false, false, false
 }
 
 func (c *Coordinator) planOf(r *robot, version uint64) Plan {

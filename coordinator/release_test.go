@@ -216,3 +216,25 @@ func TestABurstOfTasksIsPlannedOverManyTicks(t *testing.T) {
 		t.Errorf("the whole burst took only %d nodes", f.search.Expanded())
 	}
 }
+
+func TestAStrayRobotsCellsStayClosedThroughAGlitchAndUntilItIsTold(t *testing.T) {
+	f := newShopFloor(t, testsite.Draw(twoAisles), Defaults())
+	f.run(time.Second)
+	f.restart()
+	observe := func(pose Pose, while time.Duration) {
+		for range while / tick {
+			f.clock += tick
+			f.Observe(f.clock, "r1", pose, f.clock)
+		}
+	}
+	observe(Pose{X: 5.5, Y: 4.2}, 20*time.Second)
+	observe(Pose{X: 5.5, Y: 0.5}, time.Second)
+	for _, p := range []planning.Point{{X: 11}, {X: 5, Y: 4}} {
+		if !f.token.Barred(f.grid.Cell(p)) {
+			t.Errorf("%v is open", p)
+		}
+	}
+	if plans := f.Tick(f.clock).Plans; len(plans) != 2 || plans[1].Waypoints[0].At != (planning.Point{X: 5, Y: 4}) {
+		t.Errorf("the plans are %v", plans)
+	}
+}

@@ -35,8 +35,10 @@ type tracker struct {
 	astray     bool            // it has been off its path, and not yet back for long
 	lineSince  time.Duration   // when it was last seen off its path
 	joining    bool            // its path is the one cell that it is to rejoin in
-	abandoned  []planning.Cell // released to it by a plan that has been withdrawn
+	abandoned  []planning.Cell // released to it by a plan that has been withdrawn, or left by a jump
 	withdrawal time.Duration
+	untold     bool // the withdrawal has not been put out yet
+	everPlaced bool
 	joinedAt   time.Duration
 }
 
@@ -91,7 +93,7 @@ func (c *Coordinator) Observe(now time.Duration, robot string, pose Pose, stamp 
 		r.anchor, r.stillSince = pose, c.elapsed
 	}
 	passed, first := c.elapsed-max(r.heardAt, r.freeSince), !r.heard
-	c.noteZero(r, pose)
+	c.noteJump(r, pose)
 	r.pose, r.heard, r.lost, r.heardAt = pose, true, false, c.elapsed
 	if c.placed(r) {
 		c.follow(r, passed)
