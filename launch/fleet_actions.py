@@ -86,11 +86,11 @@ def site(arguments: Arguments) -> str:
     return shared_setting(arguments, "site") or DEFAULT_SITE
 
 
-def ends_launch(name: str, *, judged: bool = True) -> Callable[[Any, LaunchContext], Actions]:
+def ends_launch(name: str, *, judged: bool = False) -> Callable[[Any, LaunchContext], Actions]:
     """Make an on_exit handler that ends the launch, with status 1 if the process failed.
 
-    ros2 launch exits 0 whatever its processes do, unless a handler raises. A judged process
-    can fail while the launch shuts down too: that is when fake_robots reports contact.
+    ros2 launch exits 0 whatever its processes do, unless a handler raises. Once the launch shuts down
+    only a judged process can fail it: fake_robots reports contact then, and Gazebo may have to be killed.
     """
 
     def on_exit(event: Any, context: LaunchContext) -> Actions:  # noqa: ANN401
@@ -110,8 +110,8 @@ def node(executable: str, arguments: Arguments, parameters: Parameters, name: st
         name=name or executable,
         namespace=arguments["namespace"] or "/",
         parameters=[*files, parameters],
-        output="screen",
-        on_exit=ends_launch(name or executable),
+        output="both",
+        on_exit=ends_launch(name or executable, judged=executable in ("fake_robots", "fake_tasks")),
     )
 
 

@@ -30,19 +30,18 @@ def gazebo_robots(arguments: fleet.Arguments, shared: fleet.Parameters) -> fleet
         raise RuntimeError("robots:=gazebo needs Gazebo's gz on PATH: sudo apt install ros-$ROS_DISTRO-ros-gz")
     odometry = "wheels" if arguments["localization"] == "start_pose" else "exact"
     world = fleet.write_world(arguments, "--odometry", odometry, "--time-scale", arguments["time_scale"])
-    # Neither is judged by how it shuts down: Gazebo sometimes has to be killed.
     server = ExecuteProcess(
         cmd=["gz", "sim", "-s", "-r", "-v", "2", str(world / "world.sdf")],
         name="gazebo",
-        output="screen",
-        on_exit=fleet.ends_launch("Gazebo", judged=False),
+        output="both",
+        on_exit=fleet.ends_launch("Gazebo"),
     )
     bridge = Node(
         package="ros_gz_bridge",
         executable="parameter_bridge",
         namespace=arguments["namespace"] or "/",
         parameters=[{"config_file": str(world / "bridge.yaml")}],
-        on_exit=fleet.ends_launch("ros_gz_bridge", judged=False),
+        on_exit=fleet.ends_launch("ros_gz_bridge"),
     )
     window = [] if arguments["headless"] == "true" else [ExecuteProcess(cmd=["gz", "sim", "-g"], name="gazebo_gui")]
     followers = [fleet.follower(arguments, robot, shared | GAZEBO_BASE) for robot in fleet.robots_in(world)]

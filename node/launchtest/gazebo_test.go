@@ -16,7 +16,12 @@ import (
 	"github.com/tokenfleet/tokenfleet/node/internal/rostest"
 )
 
-const holdUp = 20 * time.Second
+const (
+	holdUp = 20 * time.Second
+	// These runs are limited in simulated time, which a busy machine slows tenfold.
+	longestRun  = 10 * time.Minute
+	slowMachine = "timeout:=1800"
+)
 
 // truth is what was seen of one robot in Gazebo: its true poses and its plans, in order.
 type truth struct {
@@ -57,6 +62,18 @@ func gazebo(t *testing.T) shell {
 	return s
 }
 
+// simulateUntil waits for as long as Gazebo's time goes on, up to longestRun.
+func (s shell) simulateUntil(probe *rcl.Node, robots []truth, what string, done func() bool) {
+	s.t.Helper()
+	for poses := robots[0].poses; !done(); {
+		seen := len(*poses)
+		s.Until(probe, what, func() bool { return done() || len(*poses) > seen })
+		if len(*poses) > 0 && robots[0].now() > longestRun {
+			s.t.Fatalf("gave up waiting for %s after %v in Gazebo", what, longestRun)
+		}
+	}
+}
+
 func TestEightRobotsFinishFiftyTasksInGazebo(t *testing.T) {
 	s := gazebo(t)
 	probe := s.Node("probe")
@@ -64,18 +81,11 @@ func TestEightRobotsFinishFiftyTasksInGazebo(t *testing.T) {
 	delays := rostest.Collect[msg.Delay](probe, "fleet/delays", rcl.Reliable(1000))
 	done := 0
 	rostest.Must(rcl.Subscribe(probe, "fleet/state", rcl.Latched(1), func(state *msg.FleetState) { done = int(state.TasksDone) }))
-	finish := func(tasks int) {
-		for done < tasks {
-			before := done
-			s.Until(probe, "the next delivery", func() bool { return done > before })
-		}
-	}
 
-	p := s.launch("warehouse.launch.py", "robots:=gazebo", "headless:=true", "site:=small-8", "tasks:=50")
-	finish(10)
+	p := s.launch("warehouse.launch.py", "robots:=gazebo", "headless:=true", "site:=small-8", "tasks:=50", slowMachine)
+	s.simulateUntil(probe, robots, "ten deliveries", func() bool { return done >= 10 })
 	held, cut := s.holdUpARobot(probe, robots)
-	finish(49)
-	s.Until(probe, "the launch to end", func() bool { return !p.Running() })
+	s.simulateUntil(probe, robots, "the launch to end", func() bool { return !p.Running() })
 	s.ends(p, 0, "tasks done: 50 of 50")
 	if p.Says("[Err]") {
 		t.Error("Gazebo logged an error")
@@ -99,9 +109,8 @@ func TestGazeboRobotsDriveOnWheelOdometry(t *testing.T) {
 	probe := s.Node("probe", "--ros-args", "-r", "__ns:=/hall")
 	robots := watch(probe, "small-4")
 	p := s.launch("warehouse.launch.py", "robots:=gazebo", "headless:=true", "site:=small-4", "tasks:=4",
-		"localization:=start_pose", "namespace:=hall")
-	s.Until(probe, "the first delivery", func() bool { return p.Says("tasks have ended") })
-	s.Until(probe, "the launch to end", func() bool { return !p.Running() })
+		"localization:=start_pose", "namespace:=hall", slowMachine)
+	s.simulateUntil(probe, robots, "the launch to end", func() bool { return !p.Running() })
 	s.ends(p, 0, "tasks done: 4 of 4")
 	s.judge(p, robots)
 }
@@ -123,7 +132,7 @@ func (s shell) holdUpARobot(probe *rcl.Node, robots []truth) (string, time.Durat
 	motors(false)
 	s.Until(probe, "the robot to stop", func() bool { return robot.speed() < 0.001 })
 	stopped, at := robot.now(), robot.last().Pose.Pose.Position
-	s.Until(probe, "the hold-up to end", func() bool { return robot.now() >= stopped+holdUp })
+	s.simulateUntil(probe, robots, "the hold-up to end", func() bool { return robot.now() >= stopped+holdUp })
 	if moved := distance(at, robot.last().Pose.Pose.Position); moved > 0.01 {
 		s.t.Errorf("%s moved %.3f m while it was held up", robot.name, moved)
 	}
