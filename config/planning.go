@@ -17,7 +17,6 @@ var techniques = []struct {
 	{"improve", coordinator.Improve},
 	{"share_stations", coordinator.ShareStations},
 	{"matching", coordinator.Matching},
-	{"soon_free", coordinator.SoonFree},
 	{"reassign", coordinator.Reassign},
 	{"short_first", coordinator.ShortFirst},
 	{"plan_turns", coordinator.PlanTurns},

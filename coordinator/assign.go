@@ -17,8 +17,6 @@ const (
 )
 
 const (
-	// soon is how many steps before its delivery a robot is matched with its next task.
-	soon = 20
 	// shortlist is how many partners each row is offered at first.
 	shortlist = 10
 	// maxSetbacks is how often a task may change robots or give way to others.
@@ -30,7 +28,6 @@ type offer struct {
 	robot *robot
 	from  planning.Cell
 	cost  int32
-	busy  bool // it must finish another first, so a task matched with it only waits
 }
 
 // assigner is the memory of assign.
@@ -49,7 +46,8 @@ type pair struct {
 }
 
 // assign matches tasks with robots across the fleet, the most urgent tasks
-// first. Robots on their way to a pickup take part again, and so do those about to deliver.
+// first. Robots on their way to a pickup take part again. Loaded ones do not:
+// counting those about to deliver was measured to gain nothing.
 func (c *Coordinator) assign() {
 	a := &c.planner.assigner
 	c.planner.rematch = false
@@ -86,14 +84,10 @@ func (c *Coordinator) collectOffers() {
 	a := &c.planner.assigner
 	a.offers = a.offers[:0]
 	for r := range c.eachRobot {
-		switch {
-		case !r.inService:
-		case r.task == nil || c.mayGiveOut(r.task) && !r.task.cutOff:
+		if r.inService && (r.task == nil || c.mayGiveOut(r.task) && !r.task.cutOff) {
 			// One that finds no path may be shut in, so its task had better go to another.
 			wait := c.query(r).Start - c.step + 4*planning.Step(min(r.failures, 1000))
-			a.offers = append(a.offers, offer{r, c.base(r), wait * perStep, false})
-		case r.routed() && c.settings.uses(SoonFree) && c.delivery(r)-c.step <= soon && !c.awaitsConfirmation(r):
-			a.offers = append(a.offers, offer{r, r.task.goal(), (c.delivery(r) - c.step) * perStep, true})
+			a.offers = append(a.offers, offer{r, c.base(r), wait * perStep})
 		}
 	}
 }
@@ -124,9 +118,7 @@ func (c *Coordinator) match(size int) bool {
 			if byTask {
 				o, t = t, o
 			}
-			if !a.offers[o].busy {
-				a.pairs = append(a.pairs, pair{a.offers[o].robot, a.tasks[t]})
-			}
+			a.pairs = append(a.pairs, pair{a.offers[o].robot, a.tasks[t]})
 			a.offers[o].robot, a.tasks[t], paired = nil, nil, true
 		}
 	}

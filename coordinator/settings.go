@@ -37,7 +37,6 @@ const (
 	Improve       Technique = 1 << iota // look for better paths after retiming
 	ShareStations                       // do not lock a station for a whole trip
 	Matching                            // match tasks and robots across the fleet, not robot by robot
-	SoonFree                            // count robots that are about to finish
 	Reassign                            // move a task to another robot until its pickup
 	ShortFirst                          // count the loaded distance in a task's cost
 	PlanTurns                           // plan the time that turning takes (classic mode too)

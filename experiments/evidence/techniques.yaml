@@ -12,6 +12,6 @@ cases:
 
 settings:
   - {mode: fleet, algorithm: tp}
-  - {mode: fleet, algorithm: tp, without: [improve, share_stations, matching, soon_free, reassign, short_first]}
-  - {mode: fleet, algorithm: tp, without: "improve, share_stations, matching, soon_free, reassign, short_first"}
+  - {mode: fleet, algorithm: tp, without: [improve, share_stations, matching, reassign, short_first]}
+  - {mode: fleet, algorithm: tp, without: "improve, share_stations, matching, reassign, short_first"}
   - {mode: classic, algorithm: tp}
