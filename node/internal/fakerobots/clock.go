@@ -80,8 +80,12 @@ func (f *fleet) publishClock() {
 // followClock simulates up to the node's time, which is real or comes from another process's /clock.
 func (f *fleet) followClock() {
 	now := msg.TimeOf(f.node.Now()).Duration()
-	if behind := now - f.now; behind < -f.dt || behind > maxCatchUp+f.dt {
+	switch behind := now - f.now; {
+	case f.steps == 0 || behind < -f.dt:
 		f.now = now - f.dt
+	case behind > maxCatchUp+f.dt:
+		f.now = now - maxCatchUp
+		f.lose(behind - maxCatchUp)
 	}
 	first := f.steps + 1
 	for f.now+f.dt/2 <= now { // half a step, so that a timer's jitter does not make one tick idle and the next double
@@ -89,4 +93,13 @@ func (f *fleet) followClock() {
 		f.move()
 	}
 	f.report(first, f.steps)
+}
+
+// lose warns, once, when the time that was not simulated is enough to show as delays.
+func (f *fleet) lose(d time.Duration) {
+	if f.lost < time.Second && f.lost+d >= time.Second {
+		f.node.Logger().Warn("this process cannot keep up with the clock, so its robots will seem delayed; " +
+			"set clock_rate here and use_sim_time in every node, and time will slow down instead")
+	}
+	f.lost += d
 }

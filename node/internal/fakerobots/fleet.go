@@ -39,6 +39,7 @@ type fleet struct {
 	groups int // steps between a robot's odometry messages
 	steps  int
 	now    time.Duration
+	lost   time.Duration // that passed on another's clock without being simulated
 }
 
 // Run simulates the robots until ctx ends, and prints a summary. It fails if any touched another or an obstacle.

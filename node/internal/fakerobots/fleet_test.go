@@ -83,3 +83,20 @@ func TestBadParametersAreNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestASecondProcessFollowsTheFirstsClock(t *testing.T) {
+	t.Parallel()
+	w := rostest.New(t)
+	w.Start("fake_robots", rostest.Params("site:=small-4", "only:=agent0", "clock_rate:=5")...)
+	second := w.Start("fake_robots", rostest.Params("site:=small-4", "only:=agent1", "use_sim_time:=true")...)
+	n := w.Node("probe", rostest.Params("use_sim_time:=true")...)
+	odometry := rostest.Collect[msg.Odometry](n, "agent1/odom", rcl.BestEffort(1))
+	w.Until(n, "odometry on simulated time", func() bool {
+		return len(*odometry) > 10 && n.Now().Sub((*odometry)[len(*odometry)-1].Header.Stamp.Time()).Abs() < time.Second
+	})
+	second.Signal(syscall.SIGSTOP)
+	stopped := n.Now()
+	w.Until(n, "three simulated seconds", func() bool { return n.Now().Sub(stopped) > 3*time.Second })
+	second.Signal(syscall.SIGCONT)
+	w.Until(n, "a warning of the time lost", func() bool { return second.Says("cannot keep up") })
+}

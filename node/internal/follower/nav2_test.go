@@ -3,7 +3,6 @@
 package follower
 
 import (
-	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -13,7 +12,7 @@ import (
 )
 
 func startServer(w *rostest.World, script ...string) *rostest.Process {
-	return w.Exec("python3", append([]string{filepath.Join(rostest.Root(), "node", "testdata", "follow_path_server.py")}, script...)...)
+	return w.Exec("python3", append([]string{"testdata/follow_path_server.py"}, script...)...)
 }
 
 // after waits until a process has written the texts, in this order, beyond what it had written before.
