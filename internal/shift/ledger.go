@@ -90,8 +90,8 @@ func (c *checker) checkEnd(t *taskRecord, s coordinator.TaskStatus) {
 		}
 	case coordinator.Failed:
 		plan, gone := c.gone[s.Robot] // a robot that was released its pickup may have loaded unheard
-		mayHaveLoad := carried || plan.Released > 0 && plan.Waypoints[plan.Released-1].At == t.from.At
-		if c.result.Failed++; s.Reason == "" || !t.botched && !(gone && mayHaveLoad) {
+		tookTheLoad := gone && (carried || plan.Released > 0 && plan.Waypoints[plan.Released-1].At == t.from.At)
+		if c.result.Failed++; s.Reason == "" || !t.botched && !tookTheLoad {
 			c.fail(ErrTask, "%s failed without cause: %q", id, s.Reason)
 		}
 	}

@@ -39,9 +39,10 @@ func passed(tb testing.TB, c Config) Result {
 func with(mode coordinator.Mode, algorithm coordinator.Algorithm, kOrP float64, without coordinator.Technique) coordinator.Settings {
 	s := coordinator.Defaults()
 	s.Mode, s.Algorithm, s.Without = mode, algorithm, without
-	if algorithm == coordinator.KTP {
+	switch algorithm {
+	case coordinator.KTP:
 		s.K = int(kOrP)
-	} else if algorithm == coordinator.PTP {
+	case coordinator.PTP:
 		s.P = kOrP
 	}
 	return s
