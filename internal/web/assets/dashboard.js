@@ -30,6 +30,7 @@ class Dashboard {
   async update(state) {
     const now = performance.now();
     const scene = this.#sceneOf(state, now);
+    scene.still = this.#scenes.length > 0 && standsStill(this.#scenes.at(-1), scene);
     this.#scenes = [...this.#scenes.filter((s) => now - s.arrived < 3 * GLIDE_BEHIND), scene];
     this.#request ||= requestAnimationFrame(() => this.#glide());
     this.operator.update(state);
@@ -57,7 +58,7 @@ class Dashboard {
     const index = Math.max(0, this.#scenes.findLastIndex((scene) => scene.arrived <= time));
     const [from, to = from] = this.#scenes.slice(index);
     const fraction = to === from ? 0 : (time - from.arrived) / (to.arrived - from.arrived);
-    this.map.show(from, to, fraction);
+    if (!to.still || this.map.scene !== from) this.map.show(from, to, fraction);
     this.#request = to === from ? 0 : requestAnimationFrame(() => this.#glide());
   }
 
@@ -80,6 +81,14 @@ class Dashboard {
     const { tasks, total, time } = await call(`tasks?${query}`);
     if (asked === this.#tasksAsked) this.panels.showTasks(tasks, total, time);
   }
+}
+
+// standsStill tells whether only noise moved the robots. A resting fleet then costs five paintings a second, not sixty.
+function standsStill(before, after) {
+  return after.robots.every(({ name, x, y, yaw }) => {
+    const old = before.byName.get(name);
+    return old && Math.hypot(x - old.x, y - old.y) < 0.02 && Math.abs(yaw - old.yaw) < 0.05;
+  });
 }
 
 // showTrend draws a tile's figure over the last hour, on a scale from zero.

@@ -104,7 +104,7 @@ func (f *Fleet) tick() {
 	f.now += step
 	for name, r := range f.robots {
 		pose := r.base.Measure()
-		f.Service.Observe(f.now, name, coordinator.Pose(pose), f.now)
+		f.Service.Observe(f.now, name, pose, f.now)
 		r.base.Command(r.follower.Step(pose, step))
 		r.base.Step(step)
 	}
