@@ -30,7 +30,7 @@ func TestABadSiteOrParameterStopsTheNode(t *testing.T) {
 	cases := map[string][]string{
 		"site is not set":                  nil,
 		"absent.yaml":                      rostest.Params("site:=absent.yaml"),
-		`did you mean algorithm?`:          rostest.Params(r.site, "algoritm:=tp"),
+		`did you mean algorithm?`:          rostest.Params(r.site, "algorithms:=tp"),
 		"k is -1":                          rostest.Params(r.site, "k:=-1"),
 		"are too small":                    rostest.Params(r.site, "robot_radius:=1"),
 		`topic /b/fleet_plan is robot "a"`: rostest.Params(r.site, "robots.a.plan_topic:=b/fleet_plan"),

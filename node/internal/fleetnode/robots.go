@@ -135,7 +135,7 @@ func (r *robots) open(name string, l *link) (err error) {
 	l.odometry, err = rcl.Subscribe(n.ros, names.OdomTopic, rcl.BestEffort(5), func(m *msg.Odometry) {
 		switch pose, problem := r.localizer.Odometry(name, m); {
 		case problem == nil:
-			n.service.Observe(n.now(), name, coordinator.Pose(pose), m.Header.Stamp.Duration())
+			n.service.Observe(n.now(), name, pose, m.Header.Stamp.Duration())
 			n.tickSoon()
 		case problem.Code != coordinator.CodeBadOdometry: // one bad message says nothing of the next
 			n.service.Lose(n.now(), name)

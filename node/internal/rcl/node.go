@@ -14,6 +14,7 @@ import (
 	"os/signal"
 	"sync"
 	"syscall"
+	"time"
 	"unsafe"
 
 	"go.uber.org/zap"
@@ -35,6 +36,9 @@ type Node struct {
 // lifecycle serialises making and ending nodes, which rcl does not do safely in parallel.
 var lifecycle sync.Mutex
 
+// closePatience bounds the shutdown: Fast DDS can spin for ever in it when its peers end at the same instant.
+const closePatience = 4 * time.Second
+
 // Main is a node program's main function. It makes the node from the command line, calls run with a
 // context that SIGINT and SIGTERM end, and exits with status 1 and the error if run fails.
 func Main(name string, run func(context.Context, *Node) error) {
@@ -48,8 +52,15 @@ func Main(name string, run func(context.Context, *Node) error) {
 	if err != nil {
 		node.Logger().Error(err.Error())
 	}
-	if closeErr := node.Close(); closeErr != nil {
-		fmt.Fprintf(os.Stderr, "%s: while shutting down: %v\n", name, closeErr)
+	closed := make(chan error, 1)
+	go func() { closed <- node.Close() }()
+	select {
+	case closeErr := <-closed:
+		if closeErr != nil {
+			fmt.Fprintf(os.Stderr, "%s: while shutting down: %v\n", name, closeErr)
+		}
+	case <-time.After(closePatience):
+		fmt.Fprintf(os.Stderr, "%s: the middleware did not shut down in %v; leaving without it\n", name, closePatience)
 	}
 	stop()
 	if err != nil {
@@ -74,6 +85,7 @@ func newNode(name string, args []string, domain int) (*Node, error) {
 	}
 	n := &Node{entities: map[io.Closer]struct{}{}, logger: zap.NewNop(), loop: l, outbox: newOutbox()}
 	for _, step := range []func() error{
+		func() error { return checkParamsFiles(args) },
 		func() error { return n.startContext(name, args, domain) },
 		func() error { return n.startNode(name) },
 		func() error { return n.startLogger(args) },

@@ -40,6 +40,7 @@ func TestBadArgumentsAreNamed(t *testing.T) {
 		`unknown argument "k:=1"`: {"k:=1"},
 		`unknown argument "--k"`:  {"--ros-args", "--k"},
 		"absent.yaml":             {"--ros-args", "--params-file", "absent.yaml"},
+		"tab.yaml: yaml: line 2":  {"--ros-args", "--params-file", w.Write("tab.yaml", "node:\n\tros__parameters: {}\n")},
 		"use_sim_time":            rostest.Params("use_sim_time:=perhaps"),
 	} {
 		if _, err := rcl.NewNodeInDomain("node", args, w.Domain); err == nil || !strings.Contains(err.Error(), want) {

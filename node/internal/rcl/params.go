@@ -18,6 +18,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/tokenfleet/tokenfleet/config"
+	"github.com/tokenfleet/tokenfleet/internal/textfile"
 )
 
 // params holds the node's parameters, which are read once and never change.
@@ -89,6 +90,30 @@ func flatten(err error) (errs []error) {
 		errs = append(errs, err)
 	}
 	return errs
+}
+
+// maxParamsFile bounds a parameter file, in bytes.
+const maxParamsFile = 4 << 20
+
+// checkParamsFiles comes before rcl, which has no size limit, and for a file in another encoding or with
+// a tab in it says only that it could not parse an event.
+func checkParamsFiles(args []string) error {
+	for i := 1; i < len(args); i++ {
+		if args[i-1] != "--params-file" {
+			continue
+		}
+		if info, err := os.Stat(args[i]); err == nil && !info.Mode().IsRegular() {
+			return fmt.Errorf("%s: a parameter file must be an ordinary file, since it is read more than once", args[i])
+		}
+		text, err := textfile.Read(args[i], maxParamsFile)
+		if err != nil {
+			return err
+		}
+		if err := yaml.Unmarshal(text, new(yaml.Node)); err != nil {
+			return fmt.Errorf("%s: %w; check its indentation, which takes plain spaces only", args[i], err)
+		}
+	}
+	return nil
 }
 
 // startParams reads each file and each -p by itself, so that the last one wins. rcl's own merged table
