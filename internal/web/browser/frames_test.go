@@ -24,6 +24,12 @@ func BenchmarkReplay500(b *testing.B) {
 	page.do(chromedp.EmulateViewport(1920, 1080))
 	page.choose("#scrub", "100")
 	page.screenshot("replay-500")
+	// Most frames only move the robots. On a loaded machine few do, so their cost is taken apart.
+	before := cpuSeconds(page)
+	eval[chromedp.Void](page, `(async () => {
+		for (let i = 0; i < 60; i++) player.seek(100 + i / 60), await new Promise(requestAnimationFrame);
+	})()`)
+	b.ReportMetric(1000*(cpuSeconds(page)-before)/60, "cpu-ms/glide")
 	page.click("#play")
 	measureFrames(b, page, "player.map")
 	b.ReportMetric(float64(size)/1e6, "MB/page")
@@ -41,7 +47,7 @@ func BenchmarkDashboard500(b *testing.B) {
 }
 
 // measureFrames watches the map for ten seconds. The time between its paintings takes in all that the
-// browser does, and the CPU time of all the browser's processes holds on a loaded machine too.
+// browser does, and the CPU time is that of all the browser's processes.
 func measureFrames(b *testing.B, page tab, view string) {
 	b.Helper()
 	before := cpuSeconds(page)
