@@ -25,6 +25,8 @@ const codeNotConnected coordinator.Code = "not_connected"
 const (
 	repeatAfter  = time.Second
 	repeatRounds = 10 // in that time, each with its share of the fleet, so that repeats never crowd out news
+	// firstRepeat is a little later: a robot that passes a cell a second would get each plan twice, just before the next.
+	firstRepeat = repeatAfter * 5 / 4
 )
 
 // robots owns each robot's topics.
@@ -44,7 +46,8 @@ type link struct {
 	plans     *rcl.Publisher[msg.Plan]
 	paths     *rcl.Publisher[msg.Path]
 	topics    []string
-	plan      *msg.Plan // as last sent
+	plan      *msg.Plan     // as last sent
+	wait      time.Duration // before it is sent again
 	pathStale bool
 }
 
@@ -178,7 +181,7 @@ func (r *robots) disconnect(name string) {
 
 func (r *robots) publish(header msg.Header, plan coordinator.Plan) {
 	if l := r.links[plan.Robot]; l != nil {
-		l.plan, l.pathStale = msg.PlanOf(header, plan), true
+		l.plan, l.wait, l.pathStale = msg.PlanOf(header, plan), firstRepeat, true
 		l.plans.Queue(l.plan)
 		l.publishPath()
 	}
@@ -203,7 +206,7 @@ func (r *robots) repeat() {
 	age := func(l *link) time.Duration { return (header.Stamp.Duration() - l.plan.Header.Stamp.Duration()).Abs() }
 	var due []*link
 	for _, l := range r.links {
-		if l.plan != nil && age(l) > repeatAfter-repeatAfter/repeatRounds/2 {
+		if l.plan != nil && age(l) > l.wait-repeatAfter/repeatRounds/2 {
 			due = append(due, l)
 		}
 	}
@@ -211,7 +214,7 @@ func (r *robots) repeat() {
 	for _, l := range due[:min(len(due), 32+len(r.links)/repeatRounds)] {
 		again := *l.plan
 		again.Header = header
-		l.plan = &again
+		l.plan, l.wait = &again, repeatAfter
 		l.plans.Queue(l.plan)
 		l.publishPath()
 	}
