@@ -86,7 +86,7 @@ func BenchmarkClassic(b *testing.B) {
 				}
 			})
 		}
-		for _, p := range []float64{0.5, 0.25, 0.05} {
+		for _, p := range []float64{0.5, 0.25, 0.1, 0.05} {
 			settings := setting(coordinator.Classic, coordinator.PTP)
 			settings.P = p
 			b.Run(site+"/p="+strconv.FormatFloat(p, 'g', -1, 64), func(b *testing.B) {
