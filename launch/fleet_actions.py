@@ -12,9 +12,9 @@ from typing import Any
 import yaml
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.launch_context import LaunchContext
+from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
-
-from launch import LaunchContext, LaunchDescription
 
 Arguments = dict[str, str]
 Parameters = dict[str, str | bool | float]

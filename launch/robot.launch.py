@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from launch import LaunchDescription
+from launch.launch_description import LaunchDescription
 
 sys.path.insert(0, str(Path(__file__).parent))  # ros2 launch does not look beside a launch file
 import fleet_actions as fleet

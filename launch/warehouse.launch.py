@@ -5,9 +5,8 @@ import sys
 from pathlib import Path
 
 from launch.actions import ExecuteProcess
+from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
-
-from launch import LaunchDescription
 
 sys.path.insert(0, str(Path(__file__).parent))  # ros2 launch does not look beside a launch file
 import fleet_actions as fleet

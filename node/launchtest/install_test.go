@@ -81,11 +81,22 @@ func (s shell) start(line string, args ...string) *rostest.Process {
 	return s.Exec("env", slices.Concat(bareROS(), own, args)...)
 }
 
+// wait returns a process's exit status, and has patience for as long as it reports tasks that have ended.
+func (s shell) wait(p *rostest.Process) int {
+	s.t.Helper()
+	progress := func() int { return strings.Count(p.Output(), "tasks have ended") }
+	for p.Running() {
+		before := progress()
+		s.Until(nil, "progress", func() bool { return !p.Running() || progress() > before })
+	}
+	return p.Wait()
+}
+
 // output runs a line that must succeed.
 func (s shell) output(line string, args ...string) string {
 	s.t.Helper()
 	p := s.start(line, args...)
-	if status := p.Wait(); status != 0 {
+	if status := s.wait(p); status != 0 {
 		s.t.Fatalf("%s %v ended with status %d", line, args, status)
 	}
 	return strings.TrimSpace(p.Output())
@@ -117,7 +128,7 @@ func (s shell) runFleet() {
 	}
 	node("coordinator", "use_sim_time:=true", "dashboard:=off")
 	robots := node("fake_robots", "clock_rate:=20")
-	if tasks := node("fake_tasks", "use_sim_time:=true", "tasks:=5"); tasks.Wait() != 0 || !tasks.Says("tasks done: 5 of 5") {
+	if tasks := node("fake_tasks", "use_sim_time:=true", "tasks:=5"); s.wait(tasks) != 0 || !tasks.Says("tasks done: 5 of 5") {
 		s.t.Error("the fleet did not finish its tasks")
 	}
 	if robots.Signal(syscall.SIGINT); robots.Wait() != 0 {

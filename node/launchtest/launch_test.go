@@ -39,7 +39,7 @@ func (s shell) launch(file string, arguments ...string) *rostest.Process {
 // ends checks a launch's status and words, and that it leaves no process behind.
 func (s shell) ends(p *rostest.Process, status int, words ...string) {
 	s.t.Helper()
-	if got := p.Wait(); got != status {
+	if got := s.wait(p); got != status {
 		s.t.Errorf("the launch ended with status %d, want %d", got, status)
 	}
 	for _, want := range words {
@@ -68,7 +68,7 @@ func TestAFailedRunFailsTheLaunch(t *testing.T) {
 		{"missing parameter file", "params_file:=nowhere.yaml", "", "nowhere.yaml is not a file"},
 		{"robots that never arrive", "tasks:=1 timeout:=5 stall_rate:=100", "stall_time: 100000", "no progress"},
 		// Robots wider than their cells finish every task, and touch the shelves on the way.
-		{"contact", "tasks:=3 time_scale:=10", "robot_radius: 0.6", "fake_robots failed"},
+		{"contact", "tasks:=3 time_scale:=10", "robot_radius: 0.6", "robots made contact"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			s, arguments := launcher(t), strings.Fields(c.arguments)

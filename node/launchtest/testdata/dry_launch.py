@@ -22,11 +22,10 @@ class Action(SimpleNamespace):
 
 
 def main():
-    actions = SimpleNamespace(
-        DeclareLaunchArgument=Action, ExecuteProcess=Action, Node=Action, OpaqueFunction=Action, Shutdown=Action
-    )
-    launch = SimpleNamespace(LaunchContext=object, LaunchDescription=list)
-    vars(sys)["modules"].update({"launch": launch, "launch.actions": actions, "launch_ros.actions": actions})
+    classes = dict.fromkeys(["DeclareLaunchArgument", "ExecuteProcess", "Node", "OpaqueFunction", "Shutdown"], Action)
+    stand_in = SimpleNamespace(**classes, LaunchContext=object, LaunchDescription=list)
+    for module in ["launch.actions", "launch.launch_context", "launch.launch_description", "launch_ros.actions"]:
+        vars(sys)["modules"][module] = stand_in
     # Gazebo, its bridge and RViz count as installed.
     own = ament_index_python.packages.get_package_prefix("tokenfleet")
     vars(ament_index_python.packages)["get_package_prefix"] = lambda _: own
