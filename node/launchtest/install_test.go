@@ -78,7 +78,8 @@ func (s shell) start(line string, args ...string) *rostest.Process {
 	s.t.Helper()
 	script := fmt.Sprintf("cd %q && source %q/setup.bash && exec %s", s.Home, s.prefix, line)
 	own := []string{"GZ_IP=127.0.0.1", fmt.Sprint("GZ_PARTITION=launchtest", s.Domain), "bash", "-c", script, "bash"}
-	return s.Exec("env", slices.Concat(bareROS(), own, args)...)
+	// Tests started in a script's background ignore SIGINT, and ros2 launch would inherit that.
+	return s.Exec("env", slices.Concat([]string{"--default-signal=INT"}, bareROS(), own, args)...)
 }
 
 // wait returns a process's exit status, and has patience for as long as it reports tasks that have ended.
