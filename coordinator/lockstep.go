@@ -42,7 +42,7 @@ func (l *Lockstep) Submit(task Task) TaskStatus { return l.c.Submit(l.c.now, tas
 // delayed. It returns the changes to tasks, which are valid until the next Submit or Step.
 func (l *Lockstep) Step(delayed func(robot int) bool) []TaskStatus {
 	c := l.c
-	c.budget.credit = min(c.budget.credit, 0) + max(lockstepWork*len(c.robots), 2*workPerTick)
+	c.budget.credit = min(c.budget.credit, 0) + max(2*workPerTick, min(lockstepWork*len(c.robots), mostLockstepWork))
 	c.plan()
 	for _, r := range c.robots {
 		c.handle(r)
@@ -59,8 +59,8 @@ func (l *Lockstep) Step(delayed func(robot int) bool) []TaskStatus {
 	return changes
 }
 
-// lockstepWork is the planning work that a step may take, per robot.
-const lockstepWork = 120
+// The planning work that a step may take: per robot, and in all.
+const lockstepWork, mostLockstepWork = 120, 180_000
 
 // move reports whether any robot was held up by a delay.
 func (l *Lockstep) move(delayed func(robot int) bool) bool {
