@@ -27,8 +27,8 @@ const (
 	taskDepth = 4000
 	// idleTick is the longest time between ticks when nothing arrives.
 	idleTick = 50 * time.Millisecond
-	// Ticks that inputs ask for are at least this far apart, so that a large fleet's odometry is handled in batches.
-	tickGap, tickGapPerRobot = 4 * time.Millisecond, 20 * time.Microsecond
+	// Inputs are gathered for this long before each tick; for less in simulated time, which may run fast.
+	batch, simulatedBatch = 20 * time.Millisecond, 4 * time.Millisecond
 )
 
 type node struct {
@@ -43,10 +43,6 @@ type node struct {
 	clock    *clockWatch
 	statuses *rcl.Publisher[msg.TaskStatus]
 	delays   *rcl.Publisher[msg.Delay]
-
-	lastTick    time.Time
-	tickPending bool
-	tickTimer   *time.Timer
 }
 
 // Run runs the coordinator until ctx ends.
@@ -86,17 +82,13 @@ func Run(ctx context.Context, ros *rcl.Node) (err error) {
 	}
 	n.log.Info("ready", zap.String("site", n.config.Site), zap.Int("robots", len(n.robots.links)),
 		zap.String("mode", string(n.config.Mode)), zap.String("algorithm", string(n.config.Algorithm)))
-	if err := ros.Spin(ctx); err != nil {
-		return err
-	}
-	n.tick() // stores and answers the last requests
-	return nil
+	return ros.Spin(ctx)
 }
 
 func (n *node) open() (err error) {
 	options := fleet.Options{
 		Journal: n.config.Journal, Record: n.config.Record, RecordLimit: n.config.RecordLimit << 20,
-		Wake:   func() { n.ros.Post(n.tickSoon) },
+		Wake:   func() { n.ros.Post(func() {}) },
 		Alerts: n.amendAlerts,
 	}
 	switch options.Journal {
@@ -127,11 +119,14 @@ func (n *node) advertise() (err error) {
 	if err := errors.Join(n.startReports(), n.startDiagnostics(), n.startDrawing(), n.serve()); err != nil {
 		return err
 	}
-	n.tickTimer = time.AfterFunc(0, func() { n.ros.Post(n.tick) })
-	n.ros.OnClock(func(time.Time) { n.tickSoon() })
+	if n.ros.SimTime() {
+		n.ros.Batch(simulatedBatch, n.tick)
+	} else {
+		n.ros.Batch(batch, n.tick)
+	}
+	n.ros.WallTimer(idleTick, func() {}) // every wake-up ends in a tick
 	_, err = rcl.Subscribe(n.ros, "fleet/tasks", rcl.Reliable(taskDepth), func(task *msg.Task) {
 		n.service.Submit(n.now(), coordinator.Task(*task))
-		n.tickSoon()
 	})
 	return err
 }
@@ -143,16 +138,7 @@ func (n *node) header() msg.Header {
 	return msg.Header{Stamp: msg.TimeOf(n.ros.Now()), FrameID: n.config.MapFrame}
 }
 
-func (n *node) tickSoon() {
-	if !n.tickPending {
-		n.tickPending = true
-		n.tickTimer.Reset(tickGap + time.Duration(len(n.robots.links))*tickGapPerRobot - time.Since(n.lastTick))
-	}
-}
-
 func (n *node) tick() {
-	n.tickPending, n.lastTick = false, time.Now()
-	n.tickTimer.Reset(idleTick)
 	out := n.service.Tick(n.now())
 	header := n.header()
 	for _, plan := range out.Plans { // first, since a removed robot's last plan is among them

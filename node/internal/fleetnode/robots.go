@@ -139,7 +139,6 @@ func (r *robots) open(name string, l *link) (err error) {
 		switch pose, problem := r.localizer.Odometry(name, m); {
 		case problem == nil:
 			n.service.Observe(n.now(), name, pose, m.Header.Stamp.Duration())
-			n.tickSoon()
 		case problem.Code != coordinator.CodeBadOdometry: // one bad message says nothing of the next
 			n.service.Lose(n.now(), name)
 		}

@@ -53,7 +53,6 @@ func (n *node) do(r request.Request, answer func(request.Reply)) {
 		}
 		answer(reply)
 	})
-	n.tickSoon()
 }
 
 func (n *node) setClosed(r *msg.SetClosedRequest, answer func(request.Reply)) {

@@ -23,11 +23,13 @@ const turn = 64
 
 // loop sleeps on an eventfd, in Go's poller, until the middleware or another goroutine signals it.
 type loop struct {
-	wakeups *os.File
-	sources map[C.uint64_t]*source
-	lastID  C.uint64_t
-	ready   [256]C.uint64_t
-	timers  []*timer
+	wakeups    *os.File
+	sources    map[C.uint64_t]*source
+	lastID     C.uint64_t
+	ready      [1024]C.uint64_t
+	timers     []*timer
+	pace       time.Duration
+	afterBatch func()
 
 	mutex   sync.Mutex // for the rest, which other goroutines reach
 	queue   *C.tf_queue
@@ -119,6 +121,12 @@ func (n *Node) WallTimer(period time.Duration, f func()) {
 	n.loop.timers = append(n.loop.timers, &timer{period, time.Now().Add(period), f})
 }
 
+// Batch makes Spin wake at most once a period, and call after when it has handled what arrived. A message
+// then waits for up to a period, and a busy node is spared most of its wake-ups, which cost more than the messages.
+func (n *Node) Batch(period time.Duration, after func()) {
+	n.loop.pace, n.loop.afterBatch = period, after
+}
+
 // Spin runs handlers until ctx ends, when it returns nil, or Stop is called. It may be called again.
 func (n *Node) Spin(ctx context.Context) error {
 	l := n.loop
@@ -129,11 +137,18 @@ func (n *Node) Spin(ctx context.Context) error {
 		return err
 	}
 	for {
-		n.dispatch()
+		began := time.Now()
+		for more := n.dispatch(); more && time.Since(began) < l.pace; {
+			more = n.dispatch()
+		}
+		if l.afterBatch != nil {
+			l.afterBatch()
+		}
 		next := l.fireTimers()
 		if stopped, cause := l.takeStop(); stopped || ctx.Err() != nil {
 			return cause
 		}
+		time.Sleep(l.pace - time.Since(began))
 		if !next.Equal(deadline) {
 			deadline = next
 			if err := l.wakeups.SetReadDeadline(deadline); err != nil {
@@ -155,10 +170,11 @@ func (l *loop) takeStop() (bool, error) {
 }
 
 // dispatch gives each source with news one turn, and then runs what was posted.
-func (n *Node) dispatch() {
+// It reports whether any source has more.
+func (n *Node) dispatch() (more bool) {
 	l := n.loop
 	for _, id := range l.ready[:C.tf_queue_pop(l.queue, &l.ready[0], C.size_t(len(l.ready)))] {
-		n.drain(id)
+		more = n.drain(id) || more
 	}
 	l.mutex.Lock()
 	posted := l.posted
@@ -167,23 +183,24 @@ func (n *Node) dispatch() {
 	for _, f := range posted {
 		f()
 	}
+	return more
 }
 
-func (n *Node) drain(id C.uint64_t) {
+func (n *Node) drain(id C.uint64_t) (more bool) {
 	for taken := 0; ; taken++ {
 		s := n.loop.sources[id] // looked up each time, since a handler may close it
 		if s == nil {
-			return
+			return false
 		}
 		if taken == turn {
 			C.tf_queue_push(unsafe.Pointer(s.c), 1)
-			return
+			return true
 		}
 		if err := s.take(); err != nil {
 			if !errors.Is(err, errNothing) {
 				n.logger.Warn("dropped a message that could not be read", zap.String("from", s.name), zap.Error(err))
 			}
-			return
+			return false
 		}
 	}
 }
