@@ -9,7 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tokenfleet/tokenfleet/internal/testsite"
-	. "github.com/tokenfleet/tokenfleet/planning" //nolint:staticcheck // the package under test
+	. "github.com/tokenfleet/tokenfleet/planning"
 )
 
 // TestMain makes the property tests repeatable. -rapid.seed=0 draws afresh.

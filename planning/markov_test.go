@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
-	. "github.com/tokenfleet/tokenfleet/planning" //nolint:staticcheck // the package under test
+	. "github.com/tokenfleet/tokenfleet/planning"
 )
 
 // dense is the thesis's Markov chain of a path, with one state per step.

@@ -39,7 +39,7 @@ func (t *Token) Retime(timing Timing) bool {
 			s.ready = append(s.ready, int32(robot))
 		}
 	}
-	for played := 0; len(s.ready) > played; played++ { // playing adds to the list
+	for played := 0; played < len(s.ready); played++ { //nolint:intrange // playing adds to the list
 		t.play(s.ready[played], &timing)
 	}
 	for robot, r := range t.routes {

@@ -7,7 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tokenfleet/tokenfleet/internal/testsite"
-	. "github.com/tokenfleet/tokenfleet/planning" //nolint:staticcheck // the package under test
+	. "github.com/tokenfleet/tokenfleet/planning"
 )
 
 // state is a robot at one step, for the brute-force search.

@@ -6,7 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	. "github.com/tokenfleet/tokenfleet/planning" //nolint:staticcheck // the package under test
+	. "github.com/tokenfleet/tokenfleet/planning"
 )
 
 // order lists who passes each cell, first to last.

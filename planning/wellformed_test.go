@@ -8,7 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tokenfleet/tokenfleet/internal/testsite"
-	. "github.com/tokenfleet/tokenfleet/planning" //nolint:staticcheck // the package under test
+	. "github.com/tokenfleet/tokenfleet/planning"
 )
 
 // flood returns the distance to each cell that can be reached without going on from a terminal one.
