@@ -234,6 +234,7 @@ func (w *world) pauseTime(over func()) bool {
 		return false
 	}
 	w.story.say("simulated time pauses")
+	w.checker.checkFloor() // these ticks come before this instant's own look at the floor
 	w.host.tick()
 	alarms := func() (n int) {
 		for _, a := range w.host.service.Alerts() {
