@@ -44,6 +44,12 @@ const (
 	CodePaused        Code = "paused"
 	CodeClosed        Code = "closed"
 	CodeNotWellFormed Code = "not_well_formed"
+	CodeDoubtedPose   Code = "doubted_pose"
+	CodeOldPlan       Code = "old_plan"
+	CodeNotInSite     Code = "not_in_site"
+	CodeNoProgress    Code = "no_progress"
+	CodeStarved       Code = "starved"
+	CodePlannerFault  Code = "planner_fault"
 )
 
 // Refusal is the error that a coordinator answers a request with.

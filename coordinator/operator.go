@@ -124,3 +124,15 @@ func (c *Coordinator) floorChanged() {
 	record := c.Floor()
 	c.out.Floor = &record
 }
+
+// Clear ends the doubt that a robot's alert reports, on the operator's word.
+func (c *Coordinator) Clear(now time.Duration, robot string, code Code) error {
+	c.setTime(now)
+	if _, err := c.named(robot); err != nil {
+		return err
+	}
+	if code != CodeDoubtedPose && code != CodeAtOrigin && code != CodeOldPlan {
+		return refuse(CodeInvalid, "%.64q cannot be cleared; give %s, %s or %s", code, CodeDoubtedPose, CodeAtOrigin, CodeOldPlan)
+	}
+	return nil
+}

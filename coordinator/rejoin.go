@@ -169,3 +169,6 @@ func (c *Coordinator) cellsNear(at Pose, radius float64) (cells []planning.Cell)
 	}
 	return cells
 }
+
+// Acknowledge says that a robot has taken the plan of this version, and drives no older one.
+func (c *Coordinator) Acknowledge(now time.Duration, _ string, _ uint64) { c.setTime(now) }

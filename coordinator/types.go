@@ -150,6 +150,13 @@ type RobotRecord struct {
 	Guarded    []planning.Point // other cells that it may touch
 	Paused     bool
 	Leftover   string // the failed task whose load is still on board
+
+	// The zero value of each of the rest is the cautious one.
+
+	SiteStart *planning.Point  // the start that the site gave it, or nil if the site does not list it
+	Stamp     time.Duration    // of its newest pose, on its own clock
+	Near      []planning.Point // those of Guarded that it was only seen near; the others are on a withdrawn plan
+	Doubted   *Pose            // where it says that it is, if that is not believed
 }
 
 // FloorRecord is what the operator has set for the whole site.
@@ -167,6 +174,8 @@ type Memory struct {
 	Removed []string     // robots of the site that the operator took out
 	Tasks   []TaskStatus // in the order of submission; ended ones only answer repeats
 	Floor   FloorRecord
+	// Behind says that the last Output may be missing, as when a store has fallen back on its previous write.
+	Behind bool
 }
 
 // Alert is a condition that needs someone's attention for as long as it is listed.

@@ -151,6 +151,11 @@ func (s *Service) Lose(now time.Duration, robot string) {
 	s.core.Lose(now, robot)
 }
 
+// Acknowledge says that a robot has taken the plan of this version.
+func (s *Service) Acknowledge(now time.Duration, robot string, version uint64) {
+	s.core.Acknowledge(now, robot, version)
+}
+
 // Tick serves the Remote, plans, stores all that changed in one write, and answers the requests.
 func (s *Service) Tick(now time.Duration) Output {
 	began := time.Now()

@@ -26,6 +26,8 @@ func (r Request) Apply(c *coordinator.Coordinator, now time.Duration) (reply Rep
 		err = c.AddRobot(r.Robot, r.Cells[0])
 	case r.Kind == KindRemoveRobot:
 		err = c.RemoveRobot(now, r.Robot)
+	case r.Kind == KindClearRobot:
+		err = c.Clear(now, r.Robot, coordinator.Code(r.Reason))
 	case r.Kind == KindSetClosed:
 		err = c.SetClosed(r.Cells, r.On)
 	case r.Kind == KindLookup:

@@ -22,6 +22,7 @@ const (
 	KindRemoveRobot
 	KindSetClosed
 	KindLookup
+	KindClearRobot
 )
 
 // Request is one call of a coordinator. Make it with one of this package's functions.
@@ -32,7 +33,7 @@ type Request struct {
 	Robot  string
 	Cells  []planning.Point
 	On     bool // succeeded, paused or closed
-	Reason string
+	Reason string // why a confirmation failed, or the code of the alert to clear
 }
 
 // Reply answers a request.
@@ -69,6 +70,11 @@ func AddRobot(name string, start planning.Point) Request {
 // RemoveRobot says that a robot is physically off the floor.
 func RemoveRobot(name string) Request { return Request{Kind: KindRemoveRobot, Robot: name} }
 
+// ClearRobot ends the doubt that a robot's alert reports, on the operator's word.
+func ClearRobot(name string, code coordinator.Code) Request {
+	return Request{Kind: KindClearRobot, Robot: name, Reason: string(code)}
+}
+
 // SetClosed closes or reopens cells.
 func SetClosed(cells []planning.Point, closed bool) Request {
 	return Request{Kind: KindSetClosed, Cells: cells, On: closed}
@@ -102,6 +108,8 @@ func (r Request) String() string {
 		return fmt.Sprintf("add_robot %q at %v", r.Robot, r.Cells)
 	case KindRemoveRobot:
 		return fmt.Sprintf("remove_robot %q", r.Robot)
+	case KindClearRobot:
+		return fmt.Sprintf("clear_robot %q of %q", r.Robot, r.Reason)
 	case KindSetClosed:
 		return fmt.Sprintf("set_closed %v closed=%t", r.Cells, r.On)
 	}

@@ -35,6 +35,9 @@ type Plan struct {
 	Released  uint32
 }
 
+// PlanAck says which plan a robot has taken.
+type PlanAck struct{ Version uint64 }
+
 // Delay reports a robot that fell behind.
 type Delay struct {
 	Header Header
@@ -125,6 +128,13 @@ type (
 	RemoveRobotRequest struct{ Robot string }
 	// RemoveRobotResponse answers it.
 	RemoveRobotResponse Reply
+	// ClearRobotRequest ends the doubt that a robot's alert reports.
+	ClearRobotRequest struct {
+		Robot string
+		Alert coordinator.Code
+	}
+	// ClearRobotResponse answers it.
+	ClearRobotResponse Reply
 	// SetClosedRequest closes or reopens cells.
 	SetClosedRequest struct {
 		Cells  []string

@@ -86,3 +86,12 @@ func (SetClosedRequest) ROSType() string { return "tokenfleet_msgs/srv/SetClosed
 
 // ROSType names the ROS type.
 func (SetClosedResponse) ROSType() string { return "tokenfleet_msgs/srv/SetClosed_Response" }
+
+// ROSType names the ROS type.
+func (PlanAck) ROSType() string { return "tokenfleet_msgs/msg/PlanAck" }
+
+// ROSType names the ROS type.
+func (ClearRobotRequest) ROSType() string { return "tokenfleet_msgs/srv/ClearRobot_Request" }
+
+// ROSType names the ROS type.
+func (ClearRobotResponse) ROSType() string { return "tokenfleet_msgs/srv/ClearRobot_Response" }
