@@ -74,7 +74,7 @@ func (c *Coordinator) assign() {
 // mayGiveOut reports whether a task is waiting, or may still change robots.
 func (c *Coordinator) mayGiveOut(t *task) bool {
 	if t.State == Waiting {
-		return c.settings.uses(ShareStations) || c.floor.claimed[t.pickup]+c.floor.claimed[t.delivery] == 0
+		return c.settings.uses(ShareStations) || !c.claimed(t.pickup) && !c.claimed(t.delivery)
 	}
 	return t.State == Assigned && c.settings.uses(Reassign) && t.robot.inService && !c.stopReleased(t.robot) &&
 		t.Code != CodeReturning && (t.setbacks < maxSetbacks || t.robot.failures > 0)
@@ -194,7 +194,7 @@ func (c *Coordinator) cheapest(best []matching.Edge, row side, columns []side, s
 		if byTask {
 			from, pickup = pickup, from
 		}
-		if !c.connected(from, pickup) && (!current || !c.robots[row.robot].routed()) {
+		if !c.leads(from, pickup) && (!current || !c.robots[row.robot].routed()) {
 			continue
 		}
 		if c.affordable(pickup) {

@@ -16,7 +16,7 @@ const (
 // only in the gap that the search keeps, and p-TP in which paths it accepts.
 func (c *Coordinator) passToken() {
 	if c.nextStep() {
-		c.survey()
+		c.budget.sparingly(c.survey)
 		c.shiftDelayed()
 	}
 	if !c.mendBroken(func(*robot) bool { return false }) || c.floor.paused {
@@ -39,7 +39,8 @@ func (c *Coordinator) passToken() {
 		return
 	}
 	c.random.Shuffle(len(turns), func(i, j int) { turns[i], turns[j] = turns[j], turns[i] })
-	waiting := c.urgentTasks(func(t *task) bool { return t.State == Waiting })
+	var waiting []*task
+	c.budget.sparingly(func() { waiting = c.urgentTasks(func(t *task) bool { return t.State == Waiting }) })
 	for _, r := range turns {
 		if c.budget.left() {
 			r.retryAt = c.step + 1
@@ -85,7 +86,7 @@ func (c *Coordinator) countReplan(r *robot) {
 }
 
 func (c *Coordinator) requestsToken(r *robot) bool {
-	if r.routed() || r.retryAt > c.step {
+	if r.routed() || r.retryAt > c.step || c.keptWaiting(r) {
 		return false
 	}
 	// A task that was cancelled or taken away leaves a path that is not worth finishing.
@@ -100,7 +101,7 @@ func (c *Coordinator) takeToken(r *robot, waiting []*task) {
 	}
 	q := c.query(r)
 	switch {
-	case t != nil:
+	case t != nil && (!t.cutOff || c.token.Barred(here) || len(r.guards) > 0):
 		q.Stops = c.stops(r, t)
 	case c.mayRest(r, c.destination(r)) && c.floor.awaited[c.destination(r)] == 0:
 		r.aimless, r.failures = false, 0
@@ -138,7 +139,7 @@ func (c *Coordinator) nearestTask(r *robot, waiting []*task) *task {
 			break
 		}
 		if d := c.grid.Manhattan(here, t.pickup); (best == nil || d < least) && t.State == Waiting &&
-			!c.locked(t.delivery, r) && !c.locked(t.pickup, r) && c.connected(here, t.pickup) {
+			!c.locked(t.delivery, r) && !c.locked(t.pickup, r) && c.leads(here, t.pickup) {
 			best, least = t, d
 		}
 	}
@@ -147,7 +148,7 @@ func (c *Coordinator) nearestTask(r *robot, waiting []*task) *task {
 
 // locked reports whether another robot's path ends in a cell, or will when it has one again.
 func (c *Coordinator) locked(cell planning.Cell, r *robot) bool {
-	return c.floor.claimed[cell] > 0 || c.token.Rester(cell, r.id) != planning.Nobody
+	return c.claimed(cell) || c.token.Rester(cell, r.id) != planning.Nobody
 }
 
 // robust is p-TP's test: it returns a path whose collision probability is below

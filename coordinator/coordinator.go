@@ -6,7 +6,8 @@
 //
 // Planned times decide how well the fleet runs. That it is safe rests on the
 // release rule alone: a robot drives only to cells released to it, a cell is
-// released to one robot at a time, and only odometry frees it.
+// released to one robot at a time, and only odometry that is
+// fresh, possible and consistent frees it.
 package coordinator
 
 import (
@@ -35,15 +36,17 @@ type Coordinator struct {
 	byName    map[string]*robot
 	tasks     taskSet
 
+	clock   clock
 	now     time.Duration // the caller's clock
 	elapsed time.Duration // the coordinator's own, which never jumps
-	started bool
+	lived   time.Duration // the same with its leaps, in which robots may have driven on
 	step    planning.Step // the token's time
 	epoch   uint64
 
-	budget  budget
-	delays  delayModel
-	planner plannerState
+	budget   budget
+	delays   delayModel
+	planner  plannerState
+	watchdog watchdog
 
 	counts Counts
 	out    Output
@@ -122,24 +125,18 @@ func realMotion(s Settings, cellSize float64) motion {
 
 func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
 
-// setTime moves the coordinator's own clock on with the caller's. A leap means that the
-// process was stopped or, if it is long, that the clock was set; not that every robot fell silent.
-func (c *Coordinator) setTime(now time.Duration) {
-	if c.started && now > c.now && now-c.now < 10*c.settings.SilentAfter {
-		passed := min(now-c.now, c.settings.SilentAfter/2)
-		c.elapsed += passed
-		c.budget.earn(passed)
-	}
-	c.now, c.started = now, true
-}
-
 // Tick plans and releases what the inputs so far allow, and returns what has
 // changed since the last Tick. Its planning work is bounded, and what is left
 // over waits for the next. Call it after each batch of inputs, and at least ten
 // times a second.
 func (c *Coordinator) Tick(now time.Duration) Output {
 	c.setTime(now)
+	c.ageRestoredTasks()
 	for r := range c.eachRobot {
+		if c.gone(r) {
+			c.remove(r)
+			continue
+		}
 		c.watch(r)
 		c.handle(r)
 	}
@@ -156,6 +153,7 @@ func (c *Coordinator) Tick(now time.Duration) Output {
 
 // plan is one turn of the token.
 func (c *Coordinator) plan() {
+	c.excuse()
 	if c.settings.Mode == Classic {
 		c.passToken()
 	} else {

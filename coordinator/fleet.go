@@ -16,22 +16,24 @@ func (c *Coordinator) planFleet() {
 		return
 	}
 	if c.nextStep() {
-		c.survey()
-		c.retime()
+		c.budget.sparingly(func() {
+			c.survey()
+			c.retime()
+		})
 		c.planner.rematch, c.planner.effort = true, c.improvementEffort()
 	}
 	if c.floor.paused || len(c.planner.broken) > 0 {
 		return
 	}
-	if c.planner.rematch && c.budget.left() {
-		c.assign()
+	if c.planner.rematch && c.budget.left() && c.budget.owed == 0 {
+		c.budget.owed = c.budget.sparingly(c.assign)
 	}
 	for range c.robots {
 		if !c.budget.left() {
 			return
 		}
 		c.planner.cursor = (c.planner.cursor + 1) % len(c.robots)
-		if r := c.robots[c.planner.cursor]; r != nil && r.inService && r.retryAt <= c.step {
+		if r := c.robots[c.planner.cursor]; r != nil && r.inService && r.retryAt <= c.step && !c.keptWaiting(r) {
 			c.direct(r)
 		}
 	}
@@ -53,7 +55,7 @@ func (c *Coordinator) retime() {
 	// In lockstep a robot can be made to wait, which is what gives k and p their margins.
 	keep := c.lockstep && (c.motion.gap > 0 || c.delays.risk != nil)
 	if !c.token.Retime(planning.Timing{Now: c.step, Next: next, Headway: c.motion.headway, KeepWaits: keep}) {
-		p.faults++
+		c.watchdog.faults, c.watchdog.faultAt = c.watchdog.faults+1, c.elapsed
 		for r := range c.eachRobot {
 			if c.placed(r) {
 				c.halt(r)
@@ -129,6 +131,10 @@ func (c *Coordinator) route(r *robot, avoid []planning.Cell) bool {
 		q.Risk = nil // steering by risk may wait past a gap that the plain search gets through
 		found, ok = c.find(r, q)
 	}
+	if !ok && r.failures >= 2 && q.Rest != nil && c.floor.bars > 0 {
+		q.Rest = c.makeshift(r, r.task.goal(), avoid)
+		found, ok = c.find(r, q)
+	}
 	if ok {
 		c.adopt(r, found, len(q.Stops))
 		if r.task.cutOff {
@@ -156,28 +162,59 @@ func (c *Coordinator) moveAside(robot int, avoid []planning.Cell) bool {
 		return false
 	}
 	r := c.robots[robot]
-	return r.routed() && c.settings.Mode == Fleet && c.route(r, avoid) || !r.routed() && c.park(r, avoid)
+	if r.routed() {
+		return c.settings.Mode == Fleet && c.route(r, avoid)
+	}
+	if c.park(r, avoid) {
+		return true
+	}
+	if len(avoid) == 0 || c.floor.bars == 0 || c.stopReleased(r) {
+		return false
+	}
+	q := c.fleetQuery(r, nil, nil)
+	q.Rest = c.makeshift(r, planning.NoCell, avoid)
+	found, ok := c.find(r, q)
+	if ok {
+		c.adopt(r, found, 0)
+	}
+	return ok
+}
+
+// makeshift is where a robot may rest when closed cells leave too few stations and parking
+// in reach: on its own goal, or wherever no other robot must stop. It is moved aside when it is in the way.
+func (c *Coordinator) makeshift(r *robot, goal planning.Cell, avoid []planning.Cell) func(planning.Cell) bool {
+	return func(cell planning.Cell) bool {
+		return (cell == goal || !c.wantedByOthers(r, cell)) && !slices.Contains(avoid, cell)
+	}
 }
 
 // clearWay moves aside the robots that rest on a robot's only way. A
 // well-formed site needs this only while cells are closed. It reports whether any moved.
 func (c *Coordinator) clearWay(r *robot) (moved bool) {
-	resting := func(cell planning.Cell) bool { return c.token.Rester(cell, r.id) != planning.Nobody }
-	goals := slices.Clone(c.wayOut(r))
-	from := c.base(r)
-	var way []planning.Cell
-	for _, goal := range goals {
-		c.budget.spend(c.grid.Size() / 8)
-		leg, found := c.grid.Detour(from, goal.Cell, c.token.Barred, resting)
-		if !found {
-			return false
-		}
-		way, from = append(append(way, leg...), goal.Cell), goal.Cell
-	}
+	stops := c.wayOut(r)
+	c.budget.spend(len(stops) * c.grid.Size() / 8)
+	way := c.detour(r, stops)
 	for _, cell := range way {
 		moved = c.moveAside(c.token.Rester(cell, r.id), way) || moved
 	}
 	return moved
+}
+
+// detour returns the cells of the way through some stops that passes the fewest resting robots, or nil if there is none.
+func (c *Coordinator) detour(r *robot, stops []planning.Stop) (way []planning.Cell) {
+	exit := c.exit(r)
+	c.lift(r, exit)
+	defer c.lower(r, exit)
+	resting := func(cell planning.Cell) bool { return c.token.Rester(cell, r.id) != planning.Nobody }
+	from := c.base(r)
+	for _, stop := range stops {
+		leg, found := c.grid.Detour(from, stop.Cell, c.token.Barred, resting)
+		if !found {
+			return nil
+		}
+		way, from = append(append(way, leg...), stop.Cell), stop.Cell
+	}
+	return way
 }
 
 // wayOut returns where a robot needs to get to: its stops, or else a free parking cell.
@@ -186,7 +223,8 @@ func (c *Coordinator) wayOut(r *robot) []planning.Stop {
 		return c.stops(r, r.task)
 	}
 	for _, parking := range c.site.Parking {
-		if cell := c.grid.Cell(parking.At); !c.token.Barred(cell) && c.token.Rester(cell, r.id) == planning.Nobody {
+		cell := c.grid.Cell(parking.At)
+		if c.mayRest(r, cell) && c.token.Rester(cell, r.id) == planning.Nobody && (c.token.Barred(c.base(r)) || c.leads(c.base(r), cell)) {
 			return []planning.Stop{{Cell: cell}}
 		}
 	}

@@ -14,19 +14,26 @@ type floor struct {
 	names    map[string]planning.Cell
 	endpoint []bool
 	parking  []bool
-	wanted   []int32 // stops still to be made here by robots that have a task
-	claimed  []int32 // those of them that end a task
-	awaited  []int32 // open tasks that deliver here
+	wanted   []int32                 // stops still to be made here by robots that have a task
+	claimed  []int32                 // those of them that end a task
+	awaited  []int32                 // open tasks that deliver here
+	dormant  map[planning.Cell]int32 // those of the claims whose robot is out of service or cut off
+	working  int                     // robots in service
+
+	confirms bool                   // some station asks for confirmation
+	prompt   map[planning.Cell]bool // those where the last one came at once
 
 	closed map[planning.Cell]bool // each barred once in the token
 	paused bool
 
 	open      []int32        // regions of the floor with nothing barred
 	served    map[int32]bool // those of them that have parking or a robot's start
-	regions   []int32        // regions as they are now
-	worked    map[int32]bool // those of them that have a robot in service
+	bars      int
+	reach     *reach                  // as the floor is now
+	workers   map[int32]planning.Cell // for each of its regions that has any, where a robot in service is bound
+	worked    map[int32]bool          // whether those robots can get to a region, once asked
 	anyCutOff bool
-	stale     bool // bars have changed since regions was made
+	stale     bool // bars have changed since reach was made
 
 	flaws   []planning.Flaw // of the site as it was given
 	audited bool
@@ -39,12 +46,14 @@ func newFloor(site *planning.Site) floor {
 		endpoint: make([]bool, g.Size()), parking: make([]bool, g.Size()),
 		wanted: make([]int32, g.Size()), claimed: make([]int32, g.Size()), awaited: make([]int32, g.Size()),
 		closed: map[planning.Cell]bool{}, served: map[int32]bool{}, worked: map[int32]bool{},
-		open: g.Regions(func(planning.Cell) bool { return false }),
+		workers: map[int32]planning.Cell{}, dormant: map[planning.Cell]int32{}, prompt: map[planning.Cell]bool{},
+		reach: newReach(g, func(planning.Cell) bool { return false }),
 	}
-	f.regions = f.open
+	f.open = f.reach.region
 	for i, station := range site.Stations {
 		c := g.Cell(station.At)
 		f.stations[c], f.endpoint[c] = &site.Stations[i], true
+		f.confirms = f.confirms || station.Confirm
 		if station.Name != "" {
 			f.names[station.Name] = c
 		}
@@ -73,51 +82,47 @@ func (c *Coordinator) station(name string) (planning.Cell, bool) {
 
 // bar keeps paths and releases out of a cell, and has those that go there mended.
 func (c *Coordinator) bar(cell planning.Cell) {
-	if !c.token.Barred(cell) {
-		c.floor.stale = true
-		c.disturb(cell)
-	}
+	c.floor.stale = c.floor.stale || !c.token.Barred(cell)
+	c.floor.bars++
 	c.token.Bar(cell)
+	c.disturb(cell)
 }
 
 func (c *Coordinator) unbar(cell planning.Cell) {
+	c.floor.bars--
 	if c.token.Unbar(cell); !c.token.Barred(cell) {
 		c.floor.stale = true
 	}
 }
 
-// guard makes the given cells the ones barred on a robot's account.
-func (c *Coordinator) guard(r *robot, cells []planning.Cell) {
-	slices.Sort(cells)
-	if cells = slices.Compact(cells); slices.Equal(cells, r.guards) {
-		return
-	}
-	for _, cell := range cells {
-		c.bar(cell)
-	}
-	for _, cell := range r.guards {
-		c.unbar(cell)
-	}
-	r.guards, r.unsaved = cells, true
-}
-
-// survey works out, after cells were barred or opened, which tasks are cut off.
+// survey works out, once a step, which robots are at work and which tasks are cut off.
 func (c *Coordinator) survey() {
 	f := &c.floor
-	if !f.stale && !f.anyCutOff {
+	clear(f.dormant)
+	f.working = 0
+	for r := range c.eachRobot {
+		if r.inService {
+			f.working++
+		}
+		if t := r.task; t != nil && (!r.inService || t.cutOff) {
+			f.dormant[t.goal()]++
+		}
+	}
+	if !f.stale && !f.anyCutOff && (f.bars == 0 || len(f.reach.next) == 0) {
 		return
 	}
 	if f.stale {
-		f.regions = c.grid.Regions(c.token.Barred)
+		f.reach = newReach(c.grid, c.token.Barred)
 		c.budget.spend(c.grid.Size() / 4)
 	}
+	clear(f.workers)
 	clear(f.worked)
 	for r := range c.eachRobot {
 		if f.stale {
 			r.retryAt = 0
 		}
 		if r.inService {
-			f.worked[f.regions[c.destination(r)]] = true
+			f.workers[f.reach.region[c.destination(r)]] = c.destination(r)
 		}
 	}
 	f.stale, f.anyCutOff = false, false
@@ -127,17 +132,37 @@ func (c *Coordinator) survey() {
 	}
 }
 
-// connected reports whether robots can now drive between two cells, both ways.
-func (c *Coordinator) connected(a, b planning.Cell) bool {
-	return c.floor.regions[a] == c.floor.regions[b] && c.floor.regions[a] != planning.NoRegion
+// leads reports whether a robot can now drive from one cell to another.
+func (c *Coordinator) leads(from, to planning.Cell) bool { return c.floor.reach.leads(from, to) }
+
+func (c *Coordinator) leadsToParking(from planning.Cell) bool {
+	return slices.ContainsFunc(c.site.Parking, func(p planning.Parking) bool { return c.leads(from, c.grid.Cell(p.At)) })
 }
 
-// checkCutOff marks a task whose stations are closed, or parted from each other or from every robot, and takes it from a robot that has not loaded it.
+// worked reports whether a robot in service can get to a cell. With none in service, no cell is to blame.
+func (c *Coordinator) worked(cell planning.Cell) bool {
+	f := &c.floor
+	worked, known := f.worked[f.reach.region[cell]]
+	if !known {
+		worked = len(f.workers) == 0
+		for _, from := range f.workers {
+			worked = worked || c.leads(from, cell)
+		}
+		f.worked[f.reach.region[cell]] = worked
+	}
+	return worked
+}
+
+// claimed reports whether a robot that is at work has a task which ends in a cell.
+func (c *Coordinator) claimed(cell planning.Cell) bool {
+	return c.floor.claimed[cell] > 0 && c.floor.claimed[cell] > c.floor.dormant[cell]
+}
+
+// checkCutOff marks a task that no robot has a way for, and takes it from a robot that has not loaded it.
 func (c *Coordinator) checkCutOff(t *task) {
-	cutOff := !c.connected(t.pickup, t.delivery) ||
-		len(c.floor.worked) > 0 && !c.floor.worked[c.floor.regions[t.pickup]]
+	cutOff := !c.leads(t.pickup, t.delivery) || !c.worked(t.pickup)
 	if r := t.robot; r != nil && (t.State == Carrying || t.Code == CodeReturning || c.stopReleased(r)) {
-		cutOff = r.inService && !r.routed() && !r.handling && !c.connected(c.base(r), t.goal())
+		cutOff = r.inService && !r.routed() && !r.handling && !c.leads(c.base(r), t.goal())
 	} else if r != nil && cutOff {
 		c.unassign(t)
 	}
@@ -148,7 +173,7 @@ func (c *Coordinator) checkCutOff(t *task) {
 	if t.Code != CodeReturning {
 		t.Code, t.Reason = "", ""
 		if cutOff {
-			t.Code, t.Reason = CodeCutOff, "closed cells or a robot that is out of service are in the way"
+			t.Code, t.Reason = CodeCutOff, "closed cells, or a robot that is out of service or waits for a confirmation, are in the way"
 		}
 		c.report(t)
 	}

@@ -118,7 +118,7 @@ func (f *shopFloor) tick() {
 			}
 		}
 	}
-	if f.planner.faults > 0 {
+	if f.watchdog.faults > 0 {
 		f.t.Fatal("the passing order has a cycle")
 	}
 }
@@ -179,6 +179,21 @@ func (f *shopFloor) is(robot string, state RobotState) func() bool {
 
 func (f *shopFloor) alerted(code Code) bool {
 	return slices.ContainsFunc(f.Alerts(), func(a Alert) bool { return a.Code == code && a.Remedy != "" })
+}
+
+func (f *shopFloor) closed(x, y int) bool {
+	return f.token.Barred(f.grid.Cell(planning.Point{X: x, Y: y}))
+}
+
+// push moves a puppet by hand, at a walking pace.
+func (f *shopFloor) push(p *puppet, x, y float64) {
+	for to := (Pose{X: x, Y: y}); p.X != x || p.Y != y; f.tick() {
+		if share := 0.1 / distance(p.Pose, to); share < 1 {
+			p.X, p.Y = p.X+share*(x-p.X), p.Y+share*(y-p.Y)
+		} else {
+			p.X, p.Y = x, y
+		}
+	}
 }
 
 func (f *shopFloor) restart() {

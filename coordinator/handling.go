@@ -10,20 +10,20 @@ import (
 
 // handle starts and finishes the loading or unloading of a robot that has reached its stop.
 func (c *Coordinator) handle(r *robot) {
-	for r.nextStop() == 0 && c.audible(r) && !r.astray {
+	for r.nextStop() == 0 && c.tracked(r) {
 		if !r.handling {
 			r.handling, r.handlingSince = true, c.elapsed
 		}
-		station := c.floor.stations[c.base(r)]
-		if c.elapsed-r.handlingSince < station.Dwell || c.awaitsConfirmation(r) {
+		dwelling := c.elapsed-r.handlingSince < c.floor.stations[c.base(r)].Dwell
+		if !dwelling && c.awaitsConfirmation(r) {
+			return
+		}
+		r.advancedAt, c.watchdog.movedAt, c.watchdog.servedAt = c.elapsed, c.elapsed, c.elapsed
+		if dwelling {
 			return
 		}
 		c.finishHandling(r)
 	}
-}
-
-func (c *Coordinator) awaitsConfirmation(r *robot) bool {
-	return r.handling && !r.confirmed && !c.lockstep && c.floor.stations[c.base(r)].Confirm
 }
 
 func (c *Coordinator) finishHandling(r *robot) {
@@ -80,6 +80,9 @@ func (c *Coordinator) Confirm(now time.Duration, id string, action Action, ok bo
 		return refuse(CodeNotHandling, "no robot is at the station to %v task %q; confirm when it has arrived", action, id)
 	}
 	reason = strings.ToValidUTF8(reason[:min(len(reason), maxText)], "")
+	if c.awaitsConfirmation(r) && !c.keptWaiting(r) {
+		c.floor.prompt[c.base(r)] = true
+	}
 	switch {
 	case ok:
 		r.confirmed = true

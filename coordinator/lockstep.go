@@ -25,10 +25,10 @@ func NewLockstep(site *planning.Site, settings Settings) (*Lockstep, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.started, c.budget.unlimited = true, settings.Mode == Classic
+	c.budget.unlimited = settings.Mode == Classic
 	for _, robot := range site.Robots {
 		r := c.enlist(robot.Name, robot.Start)
-		r.inService, r.heading = true, directionOf(robot.Yaw)
+		r.inService, r.heading, r.near = true, directionOf(robot.Yaw), nil
 		c.token.Place(r.id, []planning.Cell{site.Grid.Cell(robot.Start)}, 0)
 	}
 	c.step = -1 // so that step 0 is new
@@ -36,13 +36,14 @@ func NewLockstep(site *planning.Site, settings Settings) (*Lockstep, error) {
 }
 
 // Submit adds a task at the current step.
-func (l *Lockstep) Submit(task Task) TaskStatus { return l.c.Submit(l.c.now, task) }
+func (l *Lockstep) Submit(task Task) TaskStatus { return l.c.submit(task) }
 
 // Step plans, then moves the robots on by one step, but for those that are
 // delayed. It returns the changes to tasks, which are valid until the next Submit or Step.
 func (l *Lockstep) Step(delayed func(robot int) bool) []TaskStatus {
 	c := l.c
-	c.budget.credit = min(c.budget.credit, 0) + max(2*workPerTick, min(lockstepWork*len(c.robots), mostLockstepWork))
+	work := max(2*workPerTick, min(lockstepWork*len(c.robots), mostLockstepWork))
+	c.budget.earn(work, work)
 	c.plan()
 	for _, r := range c.robots {
 		c.handle(r)

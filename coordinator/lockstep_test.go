@@ -87,7 +87,7 @@ func (r *referee) step(delayed func(int) bool) {
 	for _, change := range changes {
 		r.judge(change, before, after)
 	}
-	if r.c.planner.faults > 0 {
+	if r.c.watchdog.faults > 0 {
 		r.t.Fatalf("step %d: the passing order has a cycle", r.steps)
 	}
 }

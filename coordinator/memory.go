@@ -1,8 +1,10 @@
 package coordinator
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -11,9 +13,13 @@ func (c *Coordinator) record(r *robot) RobotRecord {
 	record := RobotRecord{
 		Name: r.name, Start: r.start, Version: r.plan.Version, FirstIndex: r.first,
 		Released: c.points(c.heldCells(r)), Paused: r.paused, Leftover: r.leftover,
+		SiteStart: r.siteStart, Stamp: r.stamps.newest,
 	}
-	if r.astray || r.heard && !c.placed(r) {
-		record.Guarded = c.points(r.guards)
+	if r.located && len(r.withdrawn)+len(r.near) > 0 {
+		record.Guarded, record.Near = c.points(union(r.withdrawn, r.near)), c.points(without(r.near, r.withdrawn))
+	}
+	if r.doubted() && r.doubt.jumps < wandering {
+		record.Doubted = new(r.doubt.pose)
 	}
 	return record
 }
@@ -40,13 +46,14 @@ func (c *Coordinator) Memory() Memory {
 func (c *Coordinator) restore(m Memory) error {
 	c.epoch, c.floor.paused = m.Epoch, m.Floor.Paused
 	c.budget.credit = workPerTick
-	for _, r := range c.site.Robots {
-		if !slices.Contains(m.Removed, r.Name) {
-			c.enlist(r.Name, r.Start).pose.Yaw = r.Yaw
+	for _, listed := range c.site.Robots {
+		if !slices.Contains(m.Removed, listed.Name) {
+			r := c.enlist(listed.Name, listed.Start)
+			r.pose.Yaw, r.siteStart = listed.Yaw, new(listed.Start)
 		}
 	}
 	for _, record := range m.Robots {
-		if err := c.restoreRobot(record); err != nil {
+		if err := c.restoreRobot(record, m.Behind); err != nil {
 			return fmt.Errorf("the record of robot %q does not fit this site: %w", record.Name, err)
 		}
 	}
@@ -76,39 +83,101 @@ func (c *Coordinator) cells(points []planning.Point) ([]planning.Cell, error) {
 	return cells, nil
 }
 
-func (c *Coordinator) restoreRobot(record RobotRecord) error {
-	r := c.byName[record.Name]
+func (c *Coordinator) restoreRobot(record RobotRecord, behind bool) error {
 	if !c.grid.Free(record.Start) {
 		return fmt.Errorf("its start %v is not a free cell", record.Start)
 	}
+	released, errReleased := c.cells(record.Released)
+	guarded, errGuarded := c.cells(record.Guarded)
+	near, errNear := c.cells(record.Near)
+	if err := cmp.Or(errReleased, errGuarded, errNear); err != nil {
+		return err
+	}
+	r := c.byName[record.Name]
 	if r == nil {
 		r = c.enlist(record.Name, record.Start)
+		r.siteStart, r.unlisted = record.SiteStart, record.SiteStart != nil
 	}
-	r.start, r.known, r.pose = record.Start, record.Start, c.centre(c.grid.Cell(record.Start))
-	r.plan.Version, r.first, r.paused, r.leftover = record.Version, record.FirstIndex, record.Paused, record.Leftover
-	released, err := c.cells(record.Released)
-	if err != nil {
+	r.plan.Version, r.first, r.paused, r.leftover = record.Version, record.FirstIndex, record.Paused || r.unlisted, record.Leftover
+	r.stamps.newest, r.near, r.withdrawn = record.Stamp, union(near), union(without(guarded, near))
+	r.located, r.hasPlan = len(released)+len(guarded) > 0, len(released)+len(r.withdrawn) > 0
+	c.restoreStart(r, record)
+	if err := c.restoreLine(r, released); err != nil {
 		return err
 	}
-	if r.abandoned, err = c.cells(record.Guarded); err != nil {
-		return err
+	if behind {
+		r.plan.Version += 2
 	}
-	r.astray = len(r.abandoned) > 0
-	if r.everPlaced = len(released) > 0; !r.everPlaced {
-		r.untold, r.changed = r.astray, r.astray // its plan was withdrawn, and it may not have heard
+	if behind && c.placed(r) { // one more release may have gone out
+		r.near = union(r.near, c.cellsNear(c.centre(c.base(r)), float64(c.motion.lookahead)*c.site.CellSize))
+	}
+	r.pose = c.centre(c.grid.Cell(r.known))
+	r.sure, r.tether, r.voidedBy, r.changed = r.pose, r.pose, r.plan.Version+1, r.hasPlan
+	if r.located && !c.placed(r) { // it is somewhere among its guarded cells
+		r.sure = c.centre(slices.Concat(r.near, r.withdrawn)[0])
+		r.tether = r.sure
+	}
+	if r.astray = r.located && len(r.near) > 0; r.astray {
+		r.mistrust(settle)
+	}
+	if record.Doubted != nil {
+		r.doubt = doubt{jumps: 1, pose: *record.Doubted, latest: true, cause: tooFar}
+		r.mistrust(settle)
+	}
+	return nil
+}
+
+// restoreStart weighs a start that has been edited in the site against the record.
+func (c *Coordinator) restoreStart(r *robot, record RobotRecord) {
+	edited := r.start != *cmp.Or(record.SiteStart, &record.Start) && !r.unlisted
+	switch {
+	case !edited:
+		r.start = record.Start
+	case r.located: // it may have been carried there, or only been given a new home
+		r.near = union(r.near, []planning.Cell{c.grid.Cell(r.start)})
+	case record.SiteStart == nil: // it may have been added at run time
+		r.near, r.located = union([]planning.Cell{c.grid.Cell(r.start), c.grid.Cell(record.Start)}), true
+	}
+	if r.known = r.start; !r.located {
+		r.near = []planning.Cell{c.grid.Cell(r.start)}
+	}
+	r.unsaved = true
+}
+
+func (c *Coordinator) restoreLine(r *robot, released []planning.Cell) error {
+	if len(released) == 0 {
 		return nil
 	}
 	for i := range released[1:] {
 		if c.grid.Manhattan(released[i], released[i+1]) != 1 {
-			return fmt.Errorf("its released cells jump from %v to %v", record.Released[i], record.Released[i+1])
+			return fmt.Errorf("its released cells jump from %v to %v", c.grid.Point(released[i]), c.grid.Point(released[i+1]))
 		}
 	}
 	if c.placed(r) || !c.token.Place(r.id, released, 0) {
-		return fmt.Errorf("one of its cells %v is released twice", record.Released)
+		return fmt.Errorf("one of its cells %v is released twice", c.points(released))
 	}
-	r.known, r.pose, r.changed = record.Released[0], c.centre(released[0]), true
-	r.progress = -c.settings.Tolerance / c.site.CellSize
+	r.known, r.progress = c.grid.Point(released[0]), -c.settings.Tolerance/c.site.CellSize
 	return nil
+}
+
+// gone reports whether a robot has been deleted from the site, and has had time to show that it is still on the floor.
+func (c *Coordinator) gone(r *robot) bool {
+	const discovery = 10 * time.Second
+	return r.unlisted && !r.heard && !r.lost && c.elapsed > discovery
+}
+
+// ageRestoredTasks gives tasks the age that they had, once the caller's clock is known.
+func (c *Coordinator) ageRestoredTasks() {
+	const oldest = 1 << 20 // steps, for times from another clock
+	if c.now <= 0 {
+		return
+	}
+	for _, t := range c.tasks.restored {
+		t.since = c.step - planning.Step(min(max(0, c.now-t.Submitted)/c.motion.step, oldest))
+	}
+	if c.tasks.restored != nil {
+		c.tasks.restored, c.tasks.newestServed = nil, -planning.Forever
+	}
 }
 
 func (c *Coordinator) restoreTask(status TaskStatus) error {
@@ -125,6 +194,7 @@ func (c *Coordinator) restoreTask(status TaskStatus) error {
 	}
 	t.TaskStatus, t.cutOff, c.floor.stale = status, status.Code == CodeCutOff, true
 	c.open(t)
+	c.tasks.restored = append(c.tasks.restored, t)
 	r := c.byName[status.Robot]
 	switch {
 	case status.State == Waiting:

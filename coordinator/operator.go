@@ -58,7 +58,11 @@ func (c *Coordinator) AddRobot(name string, start planning.Point) error {
 			return refuse(CodeNoRoom, "robot %q is in %v or may be; choose another cell", r.name, start)
 		}
 	}
-	c.review(c.enlist(name, start))
+	r := c.enlist(name, start)
+	if i := slices.IndexFunc(c.site.Robots, func(r planning.Robot) bool { return r.Name == name }); i >= 0 {
+		r.siteStart = &c.site.Robots[i].Start
+	}
+	c.review(r)
 	return nil
 }
 
@@ -68,9 +72,14 @@ func (c *Coordinator) AddRobot(name string, start planning.Point) error {
 func (c *Coordinator) RemoveRobot(now time.Duration, name string) error {
 	c.setTime(now)
 	r, err := c.named(name)
-	if err != nil {
-		return err
+	if err == nil {
+		c.remove(r)
 	}
+	return err
+}
+
+func (c *Coordinator) remove(r *robot) {
+	name := r.name
 	switch t := r.task; {
 	case t == nil:
 	case t.State == Carrying || t.Code == CodeReturning:
@@ -82,7 +91,7 @@ func (c *Coordinator) RemoveRobot(now time.Duration, name string) error {
 	}
 	// If the name comes back, its versions and indices go on from above these.
 	c.epoch = max(c.epoch, r.plan.Version+1, r.first+uint64(c.token.Held(r.id)))
-	if r.everPlaced {
+	if r.hasPlan {
 		c.out.Plans = append(c.out.Plans, Plan{Robot: name, Version: r.plan.Version + 1})
 	}
 	c.guard(r, nil)
@@ -90,11 +99,11 @@ func (c *Coordinator) RemoveRobot(now time.Duration, name string) error {
 	c.robots[r.id] = nil
 	delete(c.byName, name)
 	c.out.Removed = append(c.out.Removed, name)
-	return nil
 }
 
 // SetClosed closes cells or opens them again. What is released there is
-// finished, and nothing more is. Obstacles among the cells are passed over.
+// finished, and nothing more is, except the shortest way out for a robot that is then inside.
+// Obstacles among the cells are passed over.
 func (c *Coordinator) SetClosed(cells []planning.Point, closed bool) error {
 	if i := slices.IndexFunc(cells, func(p planning.Point) bool { return !c.grid.Contains(p) }); i >= 0 {
 		return refuse(CodeInvalid, "%v is outside the site's %d x %d cells", cells[i], c.grid.Width(), c.grid.Height())
@@ -111,6 +120,9 @@ func (c *Coordinator) SetClosed(cells []planning.Point, closed bool) error {
 			c.unbar(cell)
 		}
 	}
+	for r := range c.eachRobot {
+		r.exit = slices.DeleteFunc(r.exit, func(cell planning.Cell) bool { return !c.floor.closed[cell] })
+	}
 	c.floorChanged()
 	return nil
 }
@@ -125,14 +137,21 @@ func (c *Coordinator) floorChanged() {
 	c.out.Floor = &record
 }
 
-// Clear ends the doubt that a robot's alert reports, on the operator's word.
+// Clear ends the doubt that a robot's alert reports, on the operator's word. With CodeDoubtedPose or
+// CodeAtOrigin, the robot stands where it says. With CodeOldPlan, it will not drive its withdrawn plan.
+// If the robot has no such alert, nothing changes.
 func (c *Coordinator) Clear(now time.Duration, robot string, code Code) error {
 	c.setTime(now)
-	if _, err := c.named(robot); err != nil {
+	r, err := c.named(robot)
+	switch {
+	case err != nil:
 		return err
-	}
-	if code != CodeDoubtedPose && code != CodeAtOrigin && code != CodeOldPlan {
+	case code == CodeDoubtedPose || code == CodeAtOrigin:
+		return c.vouch(r)
+	case code != CodeOldPlan:
 		return refuse(CodeInvalid, "%.64q cannot be cleared; give %s, %s or %s", code, CodeDoubtedPose, CodeAtOrigin, CodeOldPlan)
 	}
+	r.endWithdrawal()
+	c.review(r)
 	return nil
 }

@@ -13,7 +13,6 @@ type plannerState struct {
 	delayed bool  // a robot has been delayed since the token was retimed
 	cursor  int   // the robot whose turn it is, when the budget ran out
 	effort  int   // the work left in this step for improving paths
-	faults  int   // times that the passing order had a cycle; always 0
 
 	stops    [planning.MaxStops]planning.Stop
 	next     []planning.Step
@@ -44,6 +43,17 @@ func (c *Coordinator) stops(r *robot, t *task) []planning.Stop {
 
 // find runs a search, and pays for it.
 func (c *Coordinator) find(r *robot, q planning.Query) (planning.Found, bool) {
+	if c.keptWaiting(r) {
+		return planning.Found{}, false
+	}
+	exit := c.exit(r)
+	c.lift(r, exit)
+	defer c.lower(r, exit)
+	if rest := q.Rest; rest != nil && len(r.guards)+len(exit) > 0 {
+		q.Rest = func(cell planning.Cell) bool {
+			return !c.floor.closed[cell] && !slices.Contains(r.guards, cell) && rest(cell)
+		}
+	}
 	for _, stop := range q.Stops {
 		if c.token.Barred(stop.Cell) && stop.Cell != c.base(r) {
 			return planning.Found{}, false
@@ -56,6 +66,9 @@ func (c *Coordinator) find(r *robot, q planning.Query) (planning.Found, bool) {
 	// A stop that has been released is made, whatever else changes.
 	if ok && c.stopReleased(r) && (len(q.Stops) == 0 || found.Stops[0] != 0) {
 		return planning.Found{}, false
+	}
+	if ok && len(exit) > 0 {
+		_, ok = c.closedOn(found.Tail)
 	}
 	return found, ok
 }
@@ -71,6 +84,7 @@ func (c *Coordinator) table(target planning.Cell) []uint16 {
 // adopt makes a tail that was found, with so many stops, a robot's own.
 func (c *Coordinator) adopt(r *robot, found planning.Found, stops int) {
 	c.token.SetTail(r.id, found.Tail)
+	r.exit, _ = c.closedOn(found.Tail)
 	base := c.token.Held(r.id) - 1
 	r.pickAt, r.dropAt = offPlan, offPlan
 	if stops > 0 {
@@ -83,10 +97,13 @@ func (c *Coordinator) adopt(r *robot, found planning.Found, stops int) {
 }
 
 // mayRest reports whether a robot may end its path in a cell: a station or parking that no other robot needs.
+// A robot with a withdrawn plan may not stay where it stands, because only driving shows that it has the new one.
 func (c *Coordinator) mayRest(r *robot, cell planning.Cell) bool {
-	if !c.floor.endpoint[cell] || c.token.Barred(cell) {
-		return false
-	}
+	mustMove := len(r.withdrawn) > 0 && c.token.Held(r.id) == 1 && cell == c.base(r)
+	return c.floor.endpoint[cell] && !c.token.Barred(cell) && !mustMove && !c.wantedByOthers(r, cell)
+}
+
+func (c *Coordinator) wantedByOthers(r *robot, cell planning.Cell) bool {
 	wanted := c.floor.wanted[cell]
 	if t := r.task; t != nil && wanted > 0 {
 		if t.goal() == cell {
@@ -96,7 +113,7 @@ func (c *Coordinator) mayRest(r *robot, cell planning.Cell) bool {
 			wanted--
 		}
 	}
-	return wanted == 0
+	return wanted > 0
 }
 
 // halt ends a robot's path with what is released. In fleet mode, those that were to pass there must be mended.
@@ -129,6 +146,8 @@ func (c *Coordinator) disturb(cell planning.Cell) {
 
 // obstructed reports whether a robot's path enters a barred cell, or one where another stays for ever.
 func (c *Coordinator) obstructed(r *robot) bool {
+	c.lift(r, r.exit)
+	defer c.lower(r, r.exit)
 	return c.placed(r) && slices.ContainsFunc(c.token.Tail(r.id)[1:], func(v planning.Visit) bool {
 		holder := c.token.Holder(v.Cell)
 		return c.token.Barred(v.Cell) ||

@@ -15,7 +15,7 @@ func (c *Coordinator) mayGoOn(r *robot) bool {
 // release gives a robot the cells ahead whose turn has come. It goes by the
 // passing order and not by the time, so a robot that is early need not wait.
 func (c *Coordinator) release(r *robot) {
-	for c.mayGoOn(r) && c.token.Held(r.id) <= c.motion.lookahead && c.token.Release(r.id) {
+	for c.mayGoOn(r) && c.token.Held(r.id) <= c.motion.lookahead && c.releaseNext(r) {
 		if r.changed = true; c.token.Held(r.id) == 2 {
 			c.setOff(r)
 		}
@@ -24,6 +24,12 @@ func (c *Coordinator) release(r *robot) {
 		c.stand(r, c.elapsed-r.releaseTried)
 	}
 	r.releaseTried = c.elapsed
+}
+
+func (c *Coordinator) releaseNext(r *robot) bool {
+	c.lift(r, r.exit)
+	defer c.lower(r, r.exit)
+	return c.token.Release(r.id)
 }
 
 // stand notes that a robot has been kept from its next cell for a while longer.
@@ -44,18 +50,19 @@ func (c *Coordinator) advance(r *robot) {
 	r.first++
 	r.pickAt, r.dropAt = max(r.pickAt-1, offPlan), max(r.dropAt-1, offPlan)
 	r.stood, r.blocked, r.changed = 0, false, true
+	r.advancedAt, c.watchdog.movedAt = c.elapsed, c.elapsed
 }
 
 // publish puts out a robot's plan and record, if they have changed.
 func (c *Coordinator) publish(r *robot) {
-	if r.changed && (r.everPlaced || r.untold) {
+	if r.changed && r.hasPlan {
 		r.plan, r.unsaved = c.planOf(r, r.plan.Version+1), true
 		c.out.Plans = append(c.out.Plans, r.plan)
 	}
 	if r.unsaved {
 		c.out.Robots = append(c.out.Robots, c.record(r))
 	}
-	r.changed, r.unsaved, r.untold = false, false, false
+	r.changed, r.unsaved = false, false
 }
 
 func (c *Coordinator) planOf(r *robot, version uint64) Plan {

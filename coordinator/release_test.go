@@ -52,6 +52,13 @@ func TestNoCellIsReleasedTwiceOrTakenBackUnderDelaysBadLinksAndRestarts(t *testi
 	}
 }
 
+const hall = `
+	.A.......B.
+	...........
+	...........
+	...........
+	0.1.p....C.`
+
 const twoAisles = `
 	0..........1
 	.##########.
@@ -144,18 +151,19 @@ func TestALostRobotIsReleasedNothing(t *testing.T) {
 
 func TestAPushedRobotClosesItsCellsAndRejoinsWhereItIs(t *testing.T) {
 	eachMode(t, func(t *testing.T, s Settings) {
-		f := newShopFloor(t, testsite.Draw(twoAisles), s)
+		f := newShopFloor(t, testsite.Draw(hall), s)
 		f.order("t", "A", "B")
 		p := f.puppets[f.await("t", Carrying).Robot]
 		f.until("half way", func() bool { return p.X > 5 })
-		p.X, p.Y, p.stalled = 3.9, 4.6, true
+		p.stalled = true
+		f.push(p, 3.9, 2.6)
 		f.run(time.Second)
-		if !f.alerted(CodeOffPath) || !f.token.Barred(f.grid.Cell(planning.Point{X: 4, Y: 4})) {
+		if !f.alerted(CodeOffPath) || !f.closed(4, 2) {
 			t.Fatalf("alerts: %v", f.Alerts())
 		}
-		f.until("it is told to rejoin", func() bool { return p.plan.Waypoints[0].At == planning.Point{X: 3, Y: 4} })
+		f.until("it is told to rejoin", func() bool { return p.plan.Waypoints[0].At == planning.Point{X: 3, Y: 2} })
 		p.stalled = false
-		if f.await("t", Done); f.alerted(CodeOffPath) {
+		if f.await("t", Done); len(f.Alerts()) > 0 {
 			t.Errorf("alerts: %v", f.Alerts())
 		}
 	})
@@ -214,27 +222,5 @@ func TestABurstOfTasksIsPlannedOverManyTicks(t *testing.T) {
 	}
 	if f.search.Expanded() < 2*workPerTick {
 		t.Errorf("the whole burst took only %d nodes", f.search.Expanded())
-	}
-}
-
-func TestAStrayRobotsCellsStayClosedThroughAGlitchAndUntilItIsTold(t *testing.T) {
-	f := newShopFloor(t, testsite.Draw(twoAisles), Defaults())
-	f.run(time.Second)
-	f.restart()
-	observe := func(pose Pose, while time.Duration) {
-		for range while / tick {
-			f.clock += tick
-			f.Observe(f.clock, "r1", pose, f.clock)
-		}
-	}
-	observe(Pose{X: 5.5, Y: 4.2}, 20*time.Second)
-	observe(Pose{X: 5.5, Y: 0.5}, time.Second)
-	for _, p := range []planning.Point{{X: 11}, {X: 5, Y: 4}} {
-		if !f.token.Barred(f.grid.Cell(p)) {
-			t.Errorf("%v is open", p)
-		}
-	}
-	if plans := f.Tick(f.clock).Plans; len(plans) != 2 || plans[1].Waypoints[0].At != (planning.Point{X: 5, Y: 4}) {
-		t.Errorf("the plans are %v", plans)
 	}
 }

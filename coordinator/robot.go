@@ -14,12 +14,16 @@ type robot struct {
 	id    int
 	name  string
 	start planning.Point
+	// siteStart is the start that the site gave it, if any did. It is unlisted if this site no longer does.
+	siteStart *planning.Point
+	unlisted  bool
 
-	// inService: it has a place in the token, is heard, on its path, not stuck and not paused.
+	// inService: it has a place in the token, is heard, on its path, and not stuck, paused or unattended.
 	// Otherwise its path ends with what is released, and guards keeps others away.
 	inService bool
 	paused    bool
 	guards    []planning.Cell // each barred once in the token, for this robot
+	exit      []planning.Cell // the closed cells that its path may leave a closed area by
 
 	task     *task
 	leftover string // the failed task whose load it still has
@@ -32,11 +36,13 @@ type robot struct {
 	first   uint64             // the index of its path's first waypoint; only grows
 	heading planning.Direction // in which it entered that cell
 	plan    Plan               // the newest put out
+	hasPlan bool               // one has been or is about to be
 	changed bool               // its plan must go out again
 	unsaved bool               // its record must
 
-	stood   time.Duration // in its cell, wanting to go on
-	blocked bool
+	stood      time.Duration // in its cell, wanting to go on
+	blocked    bool
+	advancedAt time.Duration // when it last reached a cell, or had no reason to
 
 	failures  int           // searches in a row that found no path
 	retryAt   planning.Step // no search for it before this step
@@ -69,6 +75,7 @@ func (c *Coordinator) enlist(name string, start planning.Point) *robot {
 	r := &robot{name: name, start: start, pickAt: offPlan, dropAt: offPlan, first: c.epoch}
 	r.plan, r.known = Plan{Robot: name, Version: c.epoch}, start
 	r.pose.X, r.pose.Y = c.site.Centre(start)
+	r.near = []planning.Cell{c.grid.Cell(start)}
 	if len(c.byName) == len(c.robots) {
 		c.robots = append(c.robots, nil)
 	}

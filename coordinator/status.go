@@ -1,6 +1,10 @@
 package coordinator
 
-import "github.com/tokenfleet/tokenfleet/planning"
+import (
+	"slices"
+
+	"github.com/tokenfleet/tokenfleet/planning"
+)
 
 // Plan returns the newest plan put out for a robot, to be sent again. There is
 // none until the robot has been placed. The waypoints must not be changed.
@@ -31,7 +35,7 @@ func (c *Coordinator) state(r *robot) RobotState {
 	switch {
 	case !c.audible(r):
 		return Silent
-	case r.astray || !c.placed(r):
+	case !c.tracked(r):
 		return OffPath
 	case r.handling:
 		return Handling
@@ -55,7 +59,11 @@ func (c *Coordinator) waitingFor(r *robot) *robot {
 	case c.mayGoOn(r) && r.stood > 0:
 		other, _ = c.token.Ahead(r.id, 0)
 	case r.task != nil && r.nextStop() == offPlan:
-		other = c.token.Rester(c.stops(r, r.task)[0].Cell, r.id)
+		for _, stop := range slices.Backward(c.stops(r, r.task)) {
+			if rester := c.token.Rester(stop.Cell, r.id); rester != planning.Nobody {
+				other = rester
+			}
+		}
 	}
 	if other == planning.Nobody || other == r.id {
 		return nil

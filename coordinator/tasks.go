@@ -16,6 +16,10 @@ const maxText = 256
 // that is accepted appears in the next Output. The last 10,000 ended tasks are known.
 func (c *Coordinator) Submit(now time.Duration, order Task) TaskStatus {
 	c.setTime(now)
+	return c.submit(order)
+}
+
+func (c *Coordinator) submit(order Task) TaskStatus {
 	known := c.tasks.byID[order.ID]
 	if known != nil && c.same(known.Task, order) {
 		return known.TaskStatus
@@ -30,9 +34,9 @@ func (c *Coordinator) Submit(now time.Duration, order Task) TaskStatus {
 	}
 	if refusal != nil {
 		c.counts.Refused++
-		return TaskStatus{Task: order, State: Refused, Code: refusal.Code, Reason: refusal.Reason, Submitted: now, Finished: now}
+		return TaskStatus{Task: order, State: Refused, Code: refusal.Code, Reason: refusal.Reason, Submitted: c.now, Finished: c.now}
 	}
-	t.Submitted = now
+	t.Submitted = c.now
 	c.open(t)
 	c.report(t)
 	c.checkCutOff(t)
@@ -94,7 +98,8 @@ func (c *Coordinator) want(t *task, change int32) {
 // attach gives a task to a robot. The caller reports it.
 func (c *Coordinator) attach(t *task, r *robot, state TaskState) {
 	t.State, t.robot, t.Robot, r.task = state, r, r.name, t
-	r.retryAt, r.failures = 0, 0
+	r.retryAt, r.failures, r.advancedAt = 0, 0, c.elapsed
+	c.tasks.newestServed = max(c.tasks.newestServed, t.since)
 	c.want(t, 1)
 }
 
@@ -138,7 +143,7 @@ func (c *Coordinator) end(t *task, state TaskState, code Code, reason string) {
 
 // mayBeLoading reports whether a robot may have begun its pickup, seen or not.
 func (c *Coordinator) mayBeLoading(r *robot) bool {
-	return r.pickAt != offPlan && (r.handling || c.stopReleased(r) && !c.audible(r))
+	return r.pickAt != offPlan && (r.handling || c.stopReleased(r) && (!c.tracked(r) || r.wary > 0))
 }
 
 // Cancel ends a task. One that is not loaded ends at once. A robot that has the

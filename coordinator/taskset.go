@@ -44,9 +44,12 @@ type taskSet struct {
 	ended  []*task // a ring, oldest at next
 	next   int
 	urgent []*task
+
+	restored     []*task       // open before a restart, and yet to be given their age
+	newestServed planning.Step // when the newest task that a robot has taken was submitted
 }
 
-func newTaskSet() taskSet { return taskSet{byID: map[string]*task{}} }
+func newTaskSet() taskSet { return taskSet{byID: map[string]*task{}, newestServed: -planning.Forever} }
 
 func (s *taskSet) add(t *task) {
 	if len(s.order) > s.open+s.open/4+16 {
@@ -82,25 +85,37 @@ func (s *taskSet) each(yield func(*task) bool) {
 // is one of the oldest in the end, so none starves, and under overload most of
 // the fleet still follows the priorities.
 func (c *Coordinator) urgentTasks(available func(*task) bool) []*task {
-	patience := planning.Step(max(600, 5*(c.grid.Width()+c.grid.Height())))
-	overdue := 1 + len(c.byName)/8
-	list, sorted := c.tasks.urgent[:0], true
+	overdue, ration, patience := 1+len(c.byName)/8, c.newRation(), c.patience()
+	list, sorted, least := c.tasks.urgent[:0], true, int64(math.MinInt64)
+	keepMostUrgent := func() {
+		if !sorted {
+			slices.SortStableFunc(list, func(a, b *task) int { return cmp.Compare(b.urgency, a.urgency) })
+			c.budget.spend(len(list))
+		}
+		if sorted = true; len(list) >= considered {
+			list, least = list[:considered], list[considered-1].urgency
+		}
+	}
 	for t := range c.tasks.each {
-		if t.cutOff || !available(t) {
+		late := overdue > 0 && c.step-t.since > patience
+		if t.cutOff || !available(t) || !ration.allows(t, late) {
 			continue
 		}
-		if t.urgency = int64(t.Task.Priority); overdue > 0 && c.step-t.since > patience {
+		if t.urgency = int64(t.Task.Priority); late {
 			t.urgency = math.MaxInt64
 			overdue--
 		}
+		// In classic mode, tasks for a station that is taken must not crowd out all the others.
+		if t.urgency <= least || c.settings.Mode == Classic && (c.claimed(t.pickup) || c.claimed(t.delivery)) {
+			continue
+		}
 		sorted = sorted && (len(list) == 0 || list[len(list)-1].urgency >= t.urgency)
-		list = append(list, t)
+		if list = append(list, t); len(list) == 2*considered {
+			keepMostUrgent()
+		}
 	}
 	c.budget.spend(len(c.tasks.order) / 16)
-	if !sorted {
-		slices.SortStableFunc(list, func(a, b *task) int { return cmp.Compare(b.urgency, a.urgency) })
-		c.budget.spend(len(list))
-	}
+	keepMostUrgent()
 	c.tasks.urgent = list
-	return list[:min(len(list), considered)]
+	return slices.DeleteFunc(list, func(t *task) bool { return !ration.take(t, t.urgency == math.MaxInt64) })
 }
