@@ -28,7 +28,7 @@ func newReplayCommand() *cobra.Command {
 		Use:   "replay RECORDING",
 		Short: "Reproduce a recorded run, and show it on a page",
 		Long: "Feed the inputs in a recording to a new coordinator, and check that every tick puts out what it did then.\n" +
-			"A run whose start has been overwritten cannot be computed again, and is shown as it was recorded.",
+			"A run whose start has been overwritten, or that is in an older format, is only shown as it was recorded.",
 		Example: "  tokenfleet replay fleet.rec --html incident.html --from 41m --to 44m",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -133,9 +133,12 @@ func (p *replayPage) show(run *recording.Run, f recording.Frame) {
 
 func (p *replayPage) describe(run *recording.Run) string {
 	verdict := "reproduced exactly"
-	if run.Mismatch != nil {
+	switch {
+	case run.Mismatch != nil:
 		verdict = fmt.Sprint("NOT reproduced: ", run.Mismatch)
-	} else if !run.FromStart {
+	case run.Older:
+		verdict = "an older tokenfleet recorded it, in format 1, so it is shown as recorded and not computed again"
+	case !run.FromStart:
 		verdict = "its start is no longer in the file, so it is shown as recorded and not computed again"
 	}
 	span := p.spans[run]

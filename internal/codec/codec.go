@@ -1,7 +1,8 @@
 // Package codec is the binary encoding that journals and recordings share.
 //
 // One function per type both writes and reads it, so the two cannot drift apart. The order of
-// the fields in those functions is a stored format: to change it, raise both formats' versions.
+// the fields in those functions is a stored format, and never changes once it is released. New fields get a
+// new function, which journals use in a new bucket and recordings in a new kind of entry.
 package codec
 
 import (
@@ -133,6 +134,19 @@ func List[T any](c *Coder, v *[]T, code func(*Coder, *T)) {
 			*v = append(*v, *new(T))
 		}
 		code(c, &(*v)[i])
+	}
+}
+
+// Optional codes whether there is a value, and then the value.
+func Optional[T any](c *Coder, v **T, code func(*Coder, *T)) {
+	present := *v != nil
+	if Bool(c, &present); c.reading {
+		if *v = nil; present {
+			*v = new(T)
+		}
+	}
+	if present {
+		code(c, *v)
 	}
 }
 

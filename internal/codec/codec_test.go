@@ -1,7 +1,7 @@
 package codec
 
 import (
-	"fmt"
+	"reflect"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -9,13 +9,34 @@ import (
 	"github.com/tokenfleet/tokenfleet/coordinator"
 )
 
+// same is reflect.DeepEqual, but for taking an empty list as nil.
+func same(a, b reflect.Value) bool {
+	switch a.Kind() {
+	case reflect.Pointer:
+		return a.IsNil() == b.IsNil() && (a.IsNil() || same(a.Elem(), b.Elem()))
+	case reflect.Slice:
+		equal := a.Len() == b.Len()
+		for i := 0; equal && i < a.Len(); i++ {
+			equal = same(a.Index(i), b.Index(i))
+		}
+		return equal
+	case reflect.Struct:
+		equal := true
+		for i := 0; equal && i < a.NumField(); i++ {
+			equal = same(a.Field(i), b.Field(i))
+		}
+		return equal
+	}
+	return a.Equal(b)
+}
+
 // Every field is drawn by reflection, so this fails when the coordinator gains one that is not stored.
 func TestMemorySurvivesEncoding(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		want := rapid.Make[coordinator.Memory]().Draw(t, "memory")
 		data := Encode(want, Memory)
 		got, err := Decode(data, Memory)
-		if err != nil || fmt.Sprintf("%+v", got) != fmt.Sprintf("%+v", want) {
+		if err != nil || !same(reflect.ValueOf(got), reflect.ValueOf(want)) {
 			t.Fatalf("read %+v, %v", got, err)
 		}
 		if _, err := Decode(data[:rapid.IntRange(0, len(data)-1).Draw(t, "cut")], Memory); err == nil {

@@ -11,6 +11,13 @@ func Point(c *Coder, p *planning.Point) {
 	Int(c, &p.Y)
 }
 
+// Pose codes a position and a heading.
+func Pose(c *Coder, p *coordinator.Pose) {
+	Float(c, &p.X)
+	Float(c, &p.Y)
+	Float(c, &p.Yaw)
+}
+
 // Task codes an order.
 func Task(c *Coder, t *coordinator.Task) {
 	String(c, &t.ID)
@@ -33,6 +40,15 @@ func TaskStatus(c *Coder, s *coordinator.TaskStatus) {
 
 // RobotRecord codes what is remembered of a robot.
 func RobotRecord(c *Coder, r *coordinator.RobotRecord) {
+	RobotRecord1(c, r)
+	Optional(c, &r.SiteStart, Point)
+	Int(c, &r.Stamp)
+	List(c, &r.Near, Point)
+	Optional(c, &r.Doubted, Pose)
+}
+
+// RobotRecord1 codes the part of a RobotRecord that format 1 has.
+func RobotRecord1(c *Coder, r *coordinator.RobotRecord) {
 	String(c, &r.Name)
 	Point(c, &r.Start)
 	Uint(c, &r.Version)
@@ -51,8 +67,16 @@ func Floor(c *Coder, f *coordinator.FloorRecord) {
 
 // Memory codes what a coordinator starts from.
 func Memory(c *Coder, m *coordinator.Memory) {
+	memory(c, m, RobotRecord)
+	Bool(c, &m.Behind)
+}
+
+// Memory1 codes the part of a Memory that format 1 has.
+func Memory1(c *Coder, m *coordinator.Memory) { memory(c, m, RobotRecord1) }
+
+func memory(c *Coder, m *coordinator.Memory, robot func(*Coder, *coordinator.RobotRecord)) {
 	Uint(c, &m.Epoch)
-	List(c, &m.Robots, RobotRecord)
+	List(c, &m.Robots, robot)
 	List(c, &m.Removed, String)
 	List(c, &m.Tasks, TaskStatus)
 	Floor(c, &m.Floor)

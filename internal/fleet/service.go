@@ -153,6 +153,7 @@ func (s *Service) Lose(now time.Duration, robot string) {
 
 // Acknowledge says that a robot has taken the plan of this version.
 func (s *Service) Acknowledge(now time.Duration, robot string, version uint64) {
+	s.recorder.Acknowledge(now, robot, version)
 	s.core.Acknowledge(now, robot, version)
 }
 

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
+	"slices"
 
 	"go.etcd.io/bbolt"
 
@@ -14,13 +15,17 @@ import (
 // The buckets. A number as a key has eight bytes, big-endian, so that keys sort as numbers do.
 var (
 	metaBucket    = []byte("meta")
-	robotsBucket  = []byte("robots")  // name: RobotRecord
+	robotsBucket  = []byte("robots")  // name: RobotRecord1, until the robot's next record goes into robots2
 	removedBucket = []byte("removed") // name: 1
 	openBucket    = []byte("open")    // number, in the order of submission: TaskStatus
 	endedBucket   = []byte("ended")   // number, in the order of ending: TaskStatus
 	idsBucket     = []byte("ids")     // task id: its number
+	robots2Bucket = []byte("robots2") // name: RobotRecord
 
-	buckets = [][]byte{metaBucket, robotsBucket, removedBucket, openBucket, endedBucket, idsBucket}
+	// firstBuckets are those of format 1, which every journal has.
+	firstBuckets = [][]byte{metaBucket, robotsBucket, removedBucket, openBucket, endedBucket, idsBucket}
+	// laterBuckets are each made by their first record, which also raises the format. A missing one reads as empty.
+	laterBuckets = [][]byte{robots2Bucket}
 )
 
 // The keys of the meta bucket.
@@ -94,7 +99,7 @@ func readLedger(tx *bbolt.Tx) (ledger, error) {
 	return decode(tx.Bucket(metaBucket).Get(ledgerKey), codeLedger)
 }
 
-// checkRecords returns an error unless the journal is of this format and site, and holds just what was written to it.
+// checkRecords returns an error unless the journal is of a known format and of this site, and holds just what was written to it.
 func checkRecords(tx *bbolt.Tx, site *planning.Site) error {
 	var version int
 	if meta := tx.Bucket(metaBucket); meta != nil {
@@ -103,14 +108,19 @@ func checkRecords(tx *bbolt.Tx, site *planning.Site) error {
 	if version > Version {
 		return fmt.Errorf("%w (format %d; this one reads up to %d)", ErrNewer, version, Version)
 	}
-	if version != Version {
+	if version < 1 {
 		return damaged("it does not say that it is a tokenfleet journal")
 	}
+	for _, name := range firstBuckets {
+		if tx.Bucket(name) == nil {
+			return damaged("its %s are missing", name)
+		}
+	}
 	var sum uint64
-	for _, name := range buckets {
+	for _, name := range slices.Concat(firstBuckets, laterBuckets) {
 		bucket := tx.Bucket(name)
 		if bucket == nil {
-			return damaged("its %s are missing", name)
+			continue // if it had records, the sum shows it
 		}
 		cursor := bucket.Cursor()
 		for key, value := cursor.First(); key != nil; key, value = cursor.Next() {

@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	// Version is that of the format which this package writes.
-	Version = 1
+	// Version is that of the format which this package writes. It reads every earlier one too.
+	Version = 2
 	// DefaultKeep is how many ended tasks a journal remembers.
 	DefaultKeep = 200_000
 	// Reserve is the free space, in bytes, that is left to the work in hand: below it, no task should be accepted.

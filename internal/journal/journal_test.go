@@ -55,6 +55,7 @@ var sample = coordinator.Memory{
 	Robots: []coordinator.RobotRecord{{
 		Name: "r1", Start: planning.Point{X: 1}, Version: 12, FirstIndex: 40, Paused: true, Leftover: "broken",
 		Released: []planning.Point{{X: 1, Y: 1}, {X: 2, Y: 1}}, Guarded: []planning.Point{{X: 1, Y: 2}},
+		SiteStart: &planning.Point{}, Stamp: time.Hour, Near: []planning.Point{{X: 1, Y: 2}}, Doubted: &coordinator.Pose{X: -1.5, Yaw: 3},
 	}},
 	Removed: []string{"r2"},
 	Tasks: []coordinator.TaskStatus{
@@ -108,19 +109,85 @@ func TestWhatIsStoredIsLoaded(t *testing.T) {
 	}
 }
 
+// unpacked returns a copy of the sample that was written in a format.
+func unpacked(t *testing.T, version int) string {
+	path := filepath.Join(t.TempDir(), "sample.journal")
+	packed := bytes.NewReader(must(os.ReadFile(fmt.Sprintf("testdata/v%d.journal.gz", version))))
+	check(t, os.WriteFile(path, must(io.ReadAll(must(gzip.NewReader(packed)))), 0o644))
+	return path
+}
+
+// sample1 is the part of the sample that format 1 has.
+func sample1() coordinator.Memory {
+	m, r := sample, sample.Robots[0]
+	r.SiteStart, r.Stamp, r.Near, r.Doubted = nil, 0, nil, nil
+	m.Robots = []coordinator.RobotRecord{r}
+	return m
+}
+
+func formatOf(t *testing.T, path string) (line string) {
+	db := must(bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true}))
+	check(t, db.View(func(tx *bbolt.Tx) error { line = string(tx.Bucket(metaBucket).Get(formatKey)); return nil }))
+	check(t, db.Close())
+	return line
+}
+
 func TestVersion1StillOpens(t *testing.T) {
+	if got, want := must(load(unpacked(t, 1))), sample1(); !reflect.DeepEqual(got, want) {
+		t.Errorf("loaded %+v\nwant %+v", got, want)
+	}
+}
+
+func TestVersion2StillOpens(t *testing.T) {
 	if *writeSample {
 		file := must(os.OpenFile(fmt.Sprintf("testdata/v%d.journal.gz", Version), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644))
 		packer := gzip.NewWriter(file)
 		must(packer.Write(must(os.ReadFile(written(t, Options{}, history...)))))
 		check(t, errors.Join(packer.Close(), file.Close()))
 	}
-	path := filepath.Join(t.TempDir(), "v1")
-	packed := bytes.NewReader(must(os.ReadFile("testdata/v1.journal.gz")))
-	check(t, os.WriteFile(path, must(io.ReadAll(must(gzip.NewReader(packed)))), 0o644))
-	if got := must(load(path)); !reflect.DeepEqual(got, sample) {
+	if got := must(load(unpacked(t, 2))); !reflect.DeepEqual(got, sample) {
 		t.Errorf("loaded %+v\nwant %+v", got, sample)
 	}
+}
+
+func TestTheFirstNewRecordRaisesTheFormat(t *testing.T) {
+	path, old, added := unpacked(t, 1), sample1().Robots[0], coordinator.RobotRecord{Name: "a", Stamp: 5}
+	type records = []coordinator.RobotRecord
+	for i, step := range []struct {
+		out    coordinator.Output
+		format string
+		want   records
+	}{
+		{ended(0, 1), "tokenfleet journal 1", records{old}},
+		{coordinator.Output{Robots: records{added}}, "tokenfleet journal 2", records{added, old}},
+		{coordinator.Output{Robots: sample.Robots}, "tokenfleet journal 2", records{added, sample.Robots[0]}},
+		{coordinator.Output{Removed: []string{"r1"}}, "tokenfleet journal 2", records{added}},
+	} {
+		j := must(Open(path, floor(), quick))
+		check(t, errors.Join(j.Store(step.out), j.Close()))
+		if got, format := must(load(path)).Robots, formatOf(t, path); !reflect.DeepEqual(got, step.want) || format != step.format {
+			t.Errorf("step %d leaves %q with %+v", i, format, got)
+		}
+	}
+}
+
+func TestARobotOfFormat1CanBeRemoved(t *testing.T) {
+	path := unpacked(t, 1)
+	j := must(Open(path, floor(), quick))
+	check(t, errors.Join(j.Store(coordinator.Output{Removed: []string{"r1"}}), j.Close()))
+	if m := must(load(path)); len(m.Robots) != 0 || len(m.Removed) != 2 {
+		t.Errorf("loaded %+v", m)
+	}
+}
+
+func TestALaterBucketMayBeMissingButNotLost(t *testing.T) {
+	path := written(t, quick, ended(0, 1))
+	if m := must(load(path)); len(m.Tasks) != 1 || formatOf(t, path) != "tokenfleet journal 2" {
+		t.Errorf("loaded %+v", m)
+	}
+	path = written(t, quick, history...)
+	edit(t, path, func(tx *bbolt.Tx) error { return tx.DeleteBucket(robots2Bucket) })
+	refused(t, path, floor(), ErrDamaged, "checksum")
 }
 
 func refused(t *testing.T, path string, site *planning.Site, want error, remedy string) {

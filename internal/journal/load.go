@@ -2,6 +2,7 @@ package journal
 
 import (
 	"slices"
+	"strings"
 
 	"go.etcd.io/bbolt"
 
@@ -21,7 +22,7 @@ func (j *Journal) Load(ended int) (m coordinator.Memory, err error) {
 		if m.Floor, err = decode(tx.Bucket(metaBucket).Get(floorKey), codec.Floor); err != nil {
 			return err
 		}
-		if m.Robots, err = last(tx.Bucket(robotsBucket), -1, codec.RobotRecord); err != nil {
+		if m.Robots, err = robots(tx); err != nil {
 			return err
 		}
 		if m.Tasks, err = last(tx.Bucket(endedBucket), ended, codec.TaskStatus); err != nil {
@@ -40,8 +41,23 @@ func (j *Journal) Load(ended int) (m coordinator.Memory, err error) {
 	return m, j.explain(err)
 }
 
+// robots returns the robots' records of both formats, by name.
+func robots(tx *bbolt.Tx) ([]coordinator.RobotRecord, error) {
+	records, err := last(tx.Bucket(robotsBucket), -1, codec.RobotRecord1)
+	if err != nil {
+		return nil, err
+	}
+	newer, err := last(tx.Bucket(robots2Bucket), -1, codec.RobotRecord)
+	records = append(records, newer...)
+	slices.SortFunc(records, func(a, b coordinator.RobotRecord) int { return strings.Compare(a.Name, b.Name) })
+	return records, err
+}
+
 // last returns a bucket's last n values in order, or all of them if n is negative.
 func last[T any](bucket *bbolt.Bucket, n int, code func(*codec.Coder, *T)) ([]T, error) {
+	if bucket == nil {
+		return nil, nil
+	}
 	var values []T
 	cursor := bucket.Cursor()
 	for key, data := cursor.Last(); key != nil && len(values) != n; key, data = cursor.Prev() {

@@ -26,6 +26,7 @@ func (j *Journal) Store(out coordinator.Output) error {
 	return j.explain(j.update(func(w *writer) {
 		for _, name := range out.Removed {
 			w.delete(robotsBucket, []byte(name))
+			w.delete(robots2Bucket, []byte(name))
 			w.put(removedBucket, []byte(name), []byte{1})
 		}
 		for _, record := range out.Robots {
@@ -65,21 +66,32 @@ func (j *Journal) update(change func(*writer)) error {
 }
 
 func (w *writer) format(site *planning.Site) {
-	for _, name := range buckets {
+	for _, name := range firstBuckets {
 		if w.err == nil {
 			_, w.err = w.tx.CreateBucket(name)
 		}
 	}
-	w.put(metaBucket, formatKey, fmt.Appendf(nil, formatLine, Version))
+	w.raiseFormat()
 	w.put(metaBucket, siteKey, []byte(describe(site)))
 	w.put(metaBucket, floorKey, codec.Encode(coordinator.FloorRecord{}, codec.Floor))
 }
+
+// raiseFormat makes an older tokenfleet refuse the file, for it would not see all the records.
+func (w *writer) raiseFormat() { w.put(metaBucket, formatKey, fmt.Appendf(nil, formatLine, Version)) }
 
 func (w *writer) put(name, key, value []byte) {
 	if w.err != nil {
 		return
 	}
 	bucket := w.tx.Bucket(name)
+	if bucket == nil {
+		if bucket, w.err = w.tx.CreateBucket(name); w.err == nil {
+			w.raiseFormat()
+		}
+		if w.err != nil {
+			return
+		}
+	}
 	if old := bucket.Get(key); old != nil {
 		w.ledger.sum -= checksum(name, key, old)
 	}
@@ -89,10 +101,10 @@ func (w *writer) put(name, key, value []byte) {
 
 // delete reports whether there was such a record.
 func (w *writer) delete(name, key []byte) bool {
-	if w.err != nil {
+	bucket := w.tx.Bucket(name)
+	if w.err != nil || bucket == nil {
 		return false
 	}
-	bucket := w.tx.Bucket(name)
 	old := bucket.Get(key)
 	if old != nil {
 		w.ledger.sum -= checksum(name, key, old)
@@ -101,9 +113,12 @@ func (w *writer) delete(name, key []byte) bool {
 	return old != nil
 }
 
+// robot keeps all of a robot in one record, so that a release changes the pages of one bucket only.
 func (w *writer) robot(r coordinator.RobotRecord) {
-	w.delete(removedBucket, []byte(r.Name))
-	w.put(robotsBucket, []byte(r.Name), codec.Encode(r, codec.RobotRecord))
+	name := []byte(r.Name)
+	w.delete(removedBucket, name)
+	w.delete(robotsBucket, name)
+	w.put(robots2Bucket, name, codec.Encode(r, codec.RobotRecord))
 	// The plan that a robot gets when it is removed has no record, and takes one more version.
 	w.ledger.epoch = max(w.ledger.epoch, r.Version+2, r.FirstIndex+uint64(len(r.Released))+1)
 }

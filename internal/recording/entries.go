@@ -11,18 +11,22 @@ import (
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// An entry is its kind and then its value.
+// An entry is its kind and then its value. Kinds are only ever appended.
 type kind uint8
 
 const (
 	setupEntry   kind = iota + 1 // setup: opens each slot, and goes before each start
-	startEntry                   // coordinator.Memory: a coordinator starts
+	start1Entry                  // codec.Memory1: a coordinator of format 1 starts
 	observeEntry                 // observation
 	requestEntry                 // timedRequest
 	tickEntry                    // the time
 	outcomeEntry                 // the digest of that tick's output
 	frameEntry                   // whether it is whole, and a Frame
 	loseEntry                    // loss
+
+	// Format 2.
+	startEntry       // codec.Memory: a coordinator starts
+	acknowledgeEntry // acknowledgement
 )
 
 // Frame is the fleet as the coordinator saw it at one moment.
@@ -50,6 +54,12 @@ type observation struct {
 type loss struct {
 	now   time.Duration
 	robot string
+}
+
+type acknowledgement struct {
+	now     time.Duration
+	robot   string
+	version uint64
 }
 
 type timedRequest struct {
@@ -133,24 +143,24 @@ func codeGrid(c *codec.Coder, grid **planning.Grid) {
 	}
 }
 
-func codePose(c *codec.Coder, p *coordinator.Pose) {
-	codec.Float(c, &p.X)
-	codec.Float(c, &p.Y)
-	codec.Float(c, &p.Yaw)
-}
-
 func codeObservation(c *codec.Coder, o *observation) {
 	codec.Int(c, &o.now)
 	skew := o.stamp - o.now // shorter than the stamp
 	codec.Int(c, &skew)
 	o.stamp = o.now + skew
 	codec.String(c, &o.robot)
-	codePose(c, &o.pose)
+	codec.Pose(c, &o.pose)
 }
 
 func codeLoss(c *codec.Coder, l *loss) {
 	codec.Int(c, &l.now)
 	codec.String(c, &l.robot)
+}
+
+func codeAcknowledgement(c *codec.Coder, a *acknowledgement) {
+	codec.Int(c, &a.now)
+	codec.String(c, &a.robot)
+	codec.Uint(c, &a.version)
 }
 
 func codeRequest(c *codec.Coder, t *timedRequest) {
@@ -190,7 +200,7 @@ func codeFrame(c *codec.Coder, f *Frame) {
 	codec.Int(c, &f.Time)
 	codec.List(c, &f.Robots, func(c *codec.Coder, r *coordinator.RobotStatus) {
 		codec.String(c, &r.Name)
-		codePose(c, &r.Pose)
+		codec.Pose(c, &r.Pose)
 		codec.Uint(c, &r.State)
 		codec.String(c, &r.Task)
 		codec.String(c, &r.WaitingFor)
@@ -222,7 +232,7 @@ func digest(c *codec.Coder, out *coordinator.Output) uint32 {
 	codec.List(c, &out.Plans, func(c *codec.Coder, p *coordinator.Plan) {
 		codeRoute(c, p)
 		for i := range p.Waypoints {
-			codePose(c, &p.Waypoints[i].Pose)
+			codec.Pose(c, &p.Waypoints[i].Pose)
 			codec.Int(c, &p.Waypoints[i].Arrival)
 			codec.Int(c, &p.Waypoints[i].Departure)
 		}

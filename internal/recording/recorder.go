@@ -19,8 +19,8 @@ import (
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// Version is that of the format which this package writes.
-const Version = 1
+// Version is that of the format which this package writes. It reads every earlier one too.
+const Version = 2
 
 // Limits on a recording's size, in bytes.
 const (
@@ -95,9 +95,18 @@ func (r *Recorder) open(path string, slotSize int64) (err error) {
 		return errors.New("it is in use; set record to another path")
 	case info.Size() == 0:
 		r.ring.slotSize = slotSize
-		r.err = r.ring.writeHeader() // a full disk must not keep the fleet from starting
-		return nil
+	default:
+		if err := r.resume(slotSize); err != nil {
+			return err
+		}
 	}
+	// This raises an older file's format, before any new kind of entry is in it.
+	r.err = r.ring.writeHeader() // a full disk must not keep the fleet from starting
+	return nil
+}
+
+// resume finds the end of an existing recording.
+func (r *Recorder) resume(slotSize int64) error {
 	if err := r.ring.readHeader(); err != nil {
 		return fmt.Errorf("%w; it is left as it is: set record to another path", err)
 	}
@@ -136,6 +145,13 @@ func (r *Recorder) Observe(now time.Duration, robot string, pose coordinator.Pos
 func (r *Recorder) Lose(now time.Duration, robot string) {
 	if r.on() {
 		codeLoss(r.entry(loseEntry), &loss{now, robot})
+	}
+}
+
+// Acknowledge notes a call of the coordinator's Acknowledge.
+func (r *Recorder) Acknowledge(now time.Duration, robot string, version uint64) {
+	if r.on() {
+		codeAcknowledgement(r.entry(acknowledgeEntry), &acknowledgement{now, robot, version})
 	}
 }
 

@@ -60,7 +60,7 @@ func TestShiftsWithFaultsAreReproducedExactly(t *testing.T) {
 		path, result := record(t, c, 0)
 		runs, frames := replay(t, path)
 		for _, run := range runs {
-			if !run.FromStart || run.Mismatch != nil || run.Settings != c.Settings || !reflect.DeepEqual(run.Site, c.Site) {
+			if !run.FromStart || run.Older || run.Mismatch != nil || run.Settings != c.Settings || !reflect.DeepEqual(run.Site, c.Site) {
 				t.Errorf("seed %d: %+v", seed, run)
 			}
 		}
@@ -149,7 +149,7 @@ func TestWhatCannotBeUsedIsNamedAndLeftAlone(t *testing.T) {
 	sound := must(os.ReadFile(path))
 	for want, data := range map[string][]byte{
 		"not a tokenfleet recording": []byte("cell_size: 1\n"),
-		"use a newer one":            bytes.Replace(sound, []byte("recording 1"), []byte("recording 2"), 1),
+		"use a newer one":            bytes.Replace(sound, []byte("recording 2"), []byte("recording 3"), 1),
 		"record_limit of 1 MiB":      sound,
 	} {
 		_, err := recording.Open(save(t, path, data), 0, c.Site, c.Settings)
@@ -163,18 +163,37 @@ func TestWhatCannotBeUsedIsNamedAndLeftAlone(t *testing.T) {
 	}
 }
 
-// A later coordinator may plan otherwise, so the sample need not be reproduced. It must be read and shown.
-func TestVersion1StillOpens(t *testing.T) {
+// A later coordinator may plan otherwise, so a sample need not be reproduced. It must be read and shown.
+func TestEveryVersionStillOpens(t *testing.T) {
 	if sample := fmt.Sprintf("testdata/v%d.rec", recording.Version); *writeSample {
 		if _, err := os.Stat(sample); err != nil {
 			path, _ := record(t, calm(3*time.Second), 0)
 			save(t, sample, must(os.ReadFile(path)))
 		}
 	}
-	runs, frames := replay(t, "testdata/v1.rec")
-	last := frames[len(frames)-1]
-	if run := runs[0]; !run.FromStart || run.Ticks != 30 || len(run.Site.Robots) != 4 || run.Settings.Mode != coordinator.Fleet ||
-		last.Robots[3].Name != "agent3" || last.Counts.Waiting+last.Counts.Assigned+last.Counts.Carrying != 4 {
-		t.Errorf("read %+v, ending with %+v", run, last)
+	for version := 1; version <= recording.Version; version++ {
+		runs, frames := replay(t, fmt.Sprintf("testdata/v%d.rec", version))
+		last := frames[len(frames)-1]
+		if run := runs[0]; !run.FromStart || run.Older != (version == 1) || run.Ticks != 30 || len(run.Site.Robots) != 4 ||
+			run.Settings.Mode != coordinator.Fleet || last.Robots[3].Name != "agent3" || last.Counts.Waiting+last.Counts.Assigned+last.Counts.Carrying != 4 {
+			t.Errorf("format %d: read %+v, ending with %+v", version, run, last)
+		}
+	}
+}
+
+func TestARestartAddsToARecordingOfFormat1(t *testing.T) {
+	_, before := replay(t, "testdata/v1.rec")
+	next := calm(2 * time.Second)
+	next.Record = save(t, filepath.Join(t.TempDir(), "recording"), must(os.ReadFile("testdata/v1.rec")))
+	shift.Run(next)
+	runs, frames := replay(t, next.Record)
+	if len(runs) != 2 || !runs[0].Older || runs[0].Mismatch != nil || runs[1].Older || runs[1].Mismatch != nil || runs[1].Ticks != 20 {
+		t.Fatalf("got %d runs, the first %+v", len(runs), runs[0])
+	}
+	if !reflect.DeepEqual(frames[:len(before)], before) {
+		t.Error("the old run is not shown as it was")
+	}
+	if !bytes.HasPrefix(must(os.ReadFile(next.Record)), []byte("tokenfleet recording 2 ")) {
+		t.Error("the file still says that a reader of format 1 can read it")
 	}
 }

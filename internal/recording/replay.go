@@ -21,12 +21,14 @@ type Run struct {
 	Ticks    int
 	// FromStart is set if the recording holds the coordinator's start. Only then is the run computed again.
 	FromStart bool
+	// Older is set if that start is in format 1. That coordinator decided otherwise, so the run is only shown.
+	Older bool
 	// Mismatch says where computing it again went otherwise than the recording has it. It is nil if nothing did.
 	Mismatch error
 }
 
-// Replay reads a recording, oldest part first. It feeds each run whose start it holds to a new coordinator,
-// and compares every tick's output with the recorded one. It calls show with every recorded frame.
+// Replay reads a recording, oldest part first. It feeds each run whose start it holds in the current format to a new
+// coordinator, and compares every tick's output with the recorded one. It calls show with every recorded frame.
 func Replay(ctx context.Context, path string, show func(*Run, Frame)) ([]*Run, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -95,10 +97,15 @@ func (p *player) entry(k kind, c *codec.Coder) {
 	switch k {
 	case setupEntry:
 		codeSetup(c, &p.setup)
+	case start1Entry:
+		if codec.Memory1(c, new(coordinator.Memory)); c.Err() == nil {
+			p.begin().Older = true
+		}
 	case startEntry:
 		var m coordinator.Memory
 		if codec.Memory(c, &m); c.Err() == nil {
-			p.start(m)
+			run := p.begin()
+			p.core, run.Mismatch = coordinator.New(p.setup.site, p.setup.settings, m)
 		}
 	case observeEntry:
 		var o observation
@@ -108,6 +115,10 @@ func (p *player) entry(k kind, c *codec.Coder) {
 		var l loss
 		codeLoss(c, &l)
 		p.again(func() { p.core.Lose(l.now, l.robot) })
+	case acknowledgeEntry:
+		var a acknowledgement
+		codeAcknowledgement(c, &a)
+		p.again(func() { p.core.Acknowledge(a.now, a.robot, a.version) })
 	case requestEntry:
 		var t timedRequest
 		codeRequest(c, &t)
@@ -137,10 +148,11 @@ func (p *player) current() *Run {
 	return p.run
 }
 
-func (p *player) start(m coordinator.Memory) {
-	p.run = nil
+// begin opens the run of a coordinator that starts.
+func (p *player) begin() *Run {
+	p.run, p.core = nil, nil
 	p.current().FromStart = true
-	p.core, p.run.Mismatch = coordinator.New(p.setup.site, p.setup.settings, m)
+	return p.run
 }
 
 func (p *player) tick(now time.Duration) {

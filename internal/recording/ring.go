@@ -55,7 +55,7 @@ func (r *ring) readHeader() error {
 	switch {
 	case version > Version:
 		return fmt.Errorf("it is in format %d, and this tokenfleet reads up to %d; use a newer one", version, Version)
-	case version != Version || r.slotSize < blockHead || r.slotSize > MaxLimit/slots:
+	case version < 1 || r.slotSize < blockHead || r.slotSize > MaxLimit/slots:
 		return errNotRecording
 	}
 	return nil

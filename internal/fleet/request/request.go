@@ -32,7 +32,7 @@ type Request struct {
 	Action coordinator.Action
 	Robot  string
 	Cells  []planning.Point
-	On     bool // succeeded, paused or closed
+	On     bool   // succeeded, paused or closed
 	Reason string // why a confirmation failed, or the code of the alert to clear
 }
 
