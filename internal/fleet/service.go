@@ -20,6 +20,8 @@ const (
 	CodeDiskFull      coordinator.Code = "disk_full"
 	CodeJournalFailed coordinator.Code = "journal_failed"
 	CodeNotRecording  coordinator.Code = "not_recording"
+	CodeJournalBehind coordinator.Code = "journal_behind"
+	CodeOtherJournal  coordinator.Code = "other_journal"
 )
 
 // recentTasks is how many ended tasks a snapshot shows, and a restart publishes again.
@@ -28,7 +30,10 @@ const recentTasks = 1000
 // Options say where a Service keeps what it knows.
 type Options struct {
 	// Journal is the journal's path; see DefaultJournal. If it is empty, nothing outlives the process.
+	// If it is missing from the default place, the namespace's journal of the same grid is renamed to it.
 	Journal string
+	// ExactJournal says that the user gave that path, so that no other file is looked at.
+	ExactJournal bool
 	// Record is the recording's path, or empty for none. RecordLimit bounds it in bytes; 0 means 256 MiB.
 	Record      string
 	RecordLimit int64
@@ -62,6 +67,7 @@ type Service struct {
 	journal  *journal.Journal // nil if there is none
 	recorder *recording.Recorder
 	remote   *Remote
+	opening  Opening
 
 	pending []pending // requests that the next Tick answers
 	disk    disk
@@ -102,10 +108,7 @@ func (s *Service) open() (err error) {
 		return err
 	}
 	if s.options.Journal != "" {
-		if s.journal, err = journal.Open(s.options.Journal, s.site, s.options.JournalOptions); err != nil {
-			return err
-		}
-		if memory, err = s.restore(); err != nil {
+		if memory, err = s.openJournal(); err != nil {
 			return err
 		}
 		s.restored = memory.Tasks
@@ -132,11 +135,6 @@ func (s *Service) restore() (coordinator.Memory, error) {
 	}
 	s.core, s.openStale = core, true
 	return memory, nil
-}
-
-// DefaultJournal returns the journal's path for a node's namespace and its site parameter.
-func DefaultJournal(namespace, site string) (string, error) {
-	return journal.DefaultPath(namespace, site)
 }
 
 // Observe takes a robot's pose in the map frame.
@@ -254,7 +252,7 @@ func (s *Service) Floor() coordinator.FloorRecord { return s.core.Floor() }
 
 // Alerts returns the coordinator's alerts and those about the journal and the recording.
 func (s *Service) Alerts() []coordinator.Alert {
-	alerts := s.diskAlerts()
+	alerts := append(s.opening.alerts(), s.diskAlerts()...)
 	if s.disk.failure == nil { // otherwise the coordinator does not tick, and its alerts are stale
 		alerts = append(alerts, s.core.Alerts()...)
 	}

@@ -34,6 +34,7 @@ var (
 	siteKey   = []byte("site")   // describe
 	floorKey  = []byte("floor")  // FloorRecord
 	ledgerKey = []byte("ledger") // ledger
+	behindKey = []byte("behind") // 1, while Journal.behind holds
 )
 
 const formatLine = "tokenfleet journal %d"

@@ -11,6 +11,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
+	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/osfile"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -51,10 +52,12 @@ type Journal struct {
 	options Options
 	file    *os.File
 	db      *bbolt.DB
+	created bool
+	behind  bool // a commit may be lost, and no coordinator that knew it has stored anything since
 }
 
 // Open locks the journal at path and checks all of it, or creates it if the file is missing or empty.
-// A file that it refuses is left as it was.
+// A file that it refuses is left as it was. One torn header is written again, and Load then says Behind.
 func Open(path string, site *planning.Site, options Options) (*Journal, error) {
 	if options.Keep == 0 {
 		options.Keep = DefaultKeep
@@ -67,47 +70,75 @@ func Open(path string, site *planning.Site, options Options) (*Journal, error) {
 	return j, nil
 }
 
-func (j *Journal) open(site *planning.Site) (err error) {
+func (j *Journal) open(site *planning.Site) error {
 	if err := os.MkdirAll(filepath.Dir(j.path), 0o755); err != nil {
 		return err
 	}
-	if j.file, err = os.OpenFile(j.path, os.O_RDWR|os.O_CREATE, 0o644); err != nil {
-		return err
-	}
-	if err := j.lock(); err != nil {
-		return err
-	}
-	info, err := j.file.Stat()
+	h, err := j.inspect(os.O_CREATE)
 	switch {
 	case err != nil:
 		return err
-	case !info.Mode().IsRegular():
-		return errors.New("not a regular file")
-	case info.Size() == 0:
+	case h.unused:
 		return j.create(site)
-	}
-	unused, err := checkPages(j.file, info.Size())
-	if err != nil {
-		return err
 	}
 	if err := j.attach(); err != nil {
 		return err
 	}
-	if unused { // its creator was killed before the first write
-		return j.update(func(w *writer) { w.format(site) })
+	err = j.view(func(tx *bbolt.Tx) error {
+		if err := checkRecords(tx, site); err != nil {
+			return err
+		}
+		j.behind = h.behind || tx.Bucket(metaBucket).Get(behindKey) != nil
+		return nil
+	})
+	if err == nil && h.marred {
+		// Two commits write both headers. A full disk must not keep the fleet from starting, and later commits do the same.
+		_ = errors.Join(j.Store(coordinator.Output{}), j.Store(coordinator.Output{}))
 	}
-	return j.view(func(tx *bbolt.Tx) error { return checkRecords(tx, site) })
+	return err
 }
 
-// create formats an empty file, and leaves it empty if it cannot, so that a full disk is not later taken for damage.
+// inspect locks the file and checks its pages. It writes nothing.
+func (j *Journal) inspect(flags int) (h headers, err error) {
+	if j.file, err = os.OpenFile(j.path, os.O_RDWR|flags, 0o644); err != nil {
+		return h, err
+	}
+	if err := j.lock(); err != nil {
+		return h, err
+	}
+	info, err := j.file.Stat()
+	if err != nil {
+		return h, err
+	}
+	if !info.Mode().IsRegular() {
+		return h, errors.New("not a regular file")
+	}
+	if h, err = readHeaders(j.file, info.Size()); err != nil || h.unused {
+		return h, err
+	}
+	return h, checkPages(j.file, info.Size(), h.newest)
+}
+
+// create formats a file that is empty, or whose creator was killed. It leaves the file empty if it cannot.
 func (j *Journal) create(site *planning.Site) error {
-	err := j.attach()
+	err := j.file.Truncate(0)
+	if err == nil {
+		err = j.attach()
+	}
 	if err == nil {
 		err = j.update(func(w *writer) { w.format(site) })
 	}
 	if err != nil {
 		return errors.Join(err, j.file.Truncate(0))
 	}
+	j.created = true
+	return j.syncFolder()
+}
+
+// Created reports whether Open began a new journal.
+func (j *Journal) Created() bool { return j.created }
+
+func (j *Journal) syncFolder() error {
 	if j.options.SimulatedDisk != nil {
 		return nil
 	}
@@ -142,7 +173,7 @@ func (j *Journal) attach() (err error) {
 
 // explain names the file and the remedy.
 func (j *Journal) explain(err error) error {
-	const afresh = "move the file away to start without its tasks"
+	const afresh = "move the file away, to another folder, to start without its tasks"
 	switch {
 	case err == nil:
 		return nil

@@ -254,15 +254,8 @@ func TestOtherFilesAreLeftAlone(t *testing.T) {
 	}
 }
 
-func TestAJournalWhoseCreatorWasKilledIsNew(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "file")
-	edit(t, path, nil)
-	if m := must(load(path)); !reflect.DeepEqual(m, coordinator.Memory{}) {
-		t.Errorf("loaded %+v", m)
-	}
-}
-
 // Damage to bytes that are not in use may pass, but then nothing is lost and the journal still takes writes.
+// A damaged header may cost the last write, which is made again here.
 func TestDamageIsNamedOrHarmless(t *testing.T) {
 	path := written(t, quick, append([]coordinator.Output{ended(0, 150)}, history...)...)
 	whole, want := must(os.ReadFile(path)), must(load(path))

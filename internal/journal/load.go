@@ -18,7 +18,7 @@ func (j *Journal) Load(ended int) (m coordinator.Memory, err error) {
 		if err != nil {
 			return err
 		}
-		m.Epoch = l.epoch
+		m.Epoch, m.Behind = l.epoch, j.behind
 		if m.Floor, err = decode(tx.Bucket(metaBucket).Get(floorKey), codec.Floor); err != nil {
 			return err
 		}

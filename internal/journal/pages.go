@@ -3,22 +3,16 @@ package journal
 import (
 	"bytes"
 	"encoding/binary"
-	"hash/fnv"
 	"io"
 	"slices"
 )
 
-// bbolt trusts its file. A bad page makes it panic, loop or overflow the stack, in Tx.Check too, and a bad
-// header makes it fall back, silently, on the commit before the last. So the pages are read here first,
-// with every offset checked. The layout is that of bbolt's file format 2.
+// bbolt trusts its file. A bad page makes it panic, loop or overflow the stack, in Tx.Check too. So the pages
+// are read here first, with every offset checked. The layout is that of bbolt's file format 2.
 const (
-	boltMagic   = 0xED0CDAED
-	boltVersion = 2
-
 	headerSize  = 16 // of a page: id, flags, count, overflow
 	elementSize = 16
 	bucketSize  = 16 // of a bucket's value: root page, sequence; an inline page follows if the root is 0
-	metaSize    = 64
 
 	branchPage   = 0x01
 	leafPage     = 0x02
@@ -29,49 +23,21 @@ const (
 
 var native = binary.NativeEndian
 
-type meta struct{ root, freelist, pages, commit uint64 }
-
 type pageChecker struct {
 	file io.ReaderAt
 	seen []bool // each page is in one tree, or free, once
 }
 
-// checkPages returns an error unless bbolt can safely use the file, and whether nothing was ever committed to it.
-func checkPages(file io.ReaderAt, size int64) (unused bool, err error) {
-	m, err := newestMeta(file, size)
-	if err != nil {
-		return false, err
-	}
+// checkPages returns an error unless bbolt can safely use the pages that a header leads to.
+func checkPages(file io.ReaderAt, size int64, m meta) error {
 	if m.pages > uint64(size/pageSize) {
-		return false, damaged("it is cut short: %d of %d bytes", size, m.pages*pageSize)
+		return damaged("it is cut short: %d of %d bytes", size, m.pages*pageSize)
 	}
 	c := pageChecker{file, make([]bool, m.pages)}
 	if err := c.tree(m.root, nil, nil, 0); err != nil {
-		return false, err
+		return err
 	}
-	return m.commit <= 1, c.freelist(m.freelist)
-}
-
-func newestMeta(file io.ReaderAt, size int64) (newest meta, err error) {
-	if size < 2*pageSize {
-		return newest, damaged("it is too short to be a journal")
-	}
-	for id := range int64(2) {
-		b := make([]byte, metaSize)
-		if _, err := file.ReadAt(b, id*pageSize+headerSize); err != nil {
-			return newest, err
-		}
-		sum := fnv.New64a()
-		sum.Write(b[:metaSize-8])
-		if native.Uint32(b) != boltMagic || native.Uint32(b[4:]) != boltVersion || native.Uint32(b[8:]) != pageSize ||
-			native.Uint64(b[metaSize-8:]) != sum.Sum64() {
-			return newest, damaged("header %d is not that of a journal", id)
-		}
-		if m := (meta{native.Uint64(b[16:]), native.Uint64(b[32:]), native.Uint64(b[40:]), native.Uint64(b[48:])}); m.commit >= newest.commit {
-			newest = m
-		}
-	}
-	return newest, nil
+	return c.freelist(m.freelist)
 }
 
 func (c *pageChecker) claim(id uint64) error {

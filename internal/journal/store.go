@@ -23,7 +23,15 @@ func (j *Journal) Store(out coordinator.Output) error {
 	if j.options.SimulatedDisk != nil && j.options.SimulatedDisk() <= 0 {
 		return j.explain(syscall.ENOSPC)
 	}
-	return j.explain(j.update(func(w *writer) {
+	// A commit hides that one was lost. So it is marked, until a coordinator has stored what it made of that.
+	behind := j.behind && !Needed(out)
+	err := j.update(func(w *writer) {
+		if behind {
+			w.put(metaBucket, behindKey, []byte{1})
+			w.raiseFormat()
+		} else if j.behind {
+			w.delete(metaBucket, behindKey)
+		}
 		for _, name := range out.Removed {
 			w.delete(robotsBucket, []byte(name))
 			w.delete(robots2Bucket, []byte(name))
@@ -39,7 +47,11 @@ func (j *Journal) Store(out coordinator.Output) error {
 			w.put(metaBucket, floorKey, codec.Encode(*out.Floor, codec.Floor))
 		}
 		w.forgetOldest(uint64(j.options.Keep))
-	}))
+	})
+	if err == nil {
+		j.behind = behind
+	}
+	return j.explain(err)
 }
 
 // writer changes records and keeps the ledger true. After an error it does nothing.

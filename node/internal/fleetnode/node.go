@@ -88,8 +88,9 @@ func Run(ctx context.Context, ros *rcl.Node) (err error) {
 func (n *node) open() (err error) {
 	options := fleet.Options{
 		Journal: n.config.Journal, Record: n.config.Record, RecordLimit: n.config.RecordLimit << 20,
-		Wake:   func() { n.ros.Post(func() {}) },
-		Alerts: n.amendAlerts,
+		ExactJournal: n.config.Journal != "",
+		Wake:         func() { n.ros.Post(func() {}) },
+		Alerts:       n.amendAlerts,
 	}
 	switch options.Journal {
 	case config.Off:
@@ -99,10 +100,19 @@ func (n *node) open() (err error) {
 		if options.Journal, err = fleet.DefaultJournal(n.ros.Namespace(), n.config.Site); err != nil {
 			return err
 		}
+	}
+	if n.service, err = fleet.Open(n.site, n.config.Settings, options); err != nil || options.Journal == "" {
+		return err
+	}
+	switch opening := n.service.Opening(); {
+	case opening.New:
+		n.log.Warn("the journal is " + options.Journal + ", and it is new: no earlier task, release or closure is known")
+	case opening.RenamedFrom != "":
+		n.log.Warn("the journal is " + options.Journal + ": it was " + opening.RenamedFrom + ", which has the same grid, and the fleet carries on from it")
+	default:
 		n.log.Info("the journal is " + options.Journal)
 	}
-	n.service, err = fleet.Open(n.site, n.config.Settings, options)
-	return err
+	return nil
 }
 
 // advertise makes the topics and services. Tasks come last, since senders take that subscription as the sign to begin.
