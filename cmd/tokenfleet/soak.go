@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/shift"
 )
 
@@ -58,7 +59,7 @@ func newSoakCommand() *cobra.Command {
 }
 
 func (o *soakOptions) run(cmd *cobra.Command, tell bool) error {
-	out, total, told := cmd.OutOrStdout(), soakTotals{clearance: math.Inf(1), faults: map[shift.Fault]int{}}, time.Now()
+	out, total, told := cmd.OutOrStdout(), soakTotals{clearance: math.Inf(1), faults: map[shift.Fault]int{}, helped: map[coordinator.Code]int{}}, time.Now()
 	if _, err := os.Stat(o.record); err == nil {
 		return fmt.Errorf("%s exists; choose another name for --record", o.record)
 	}
@@ -93,6 +94,7 @@ type soakTotals struct {
 	elapsed                                    time.Duration
 	clearance                                  float64
 	faults                                     map[shift.Fault]int
+	helped                                     map[coordinator.Code]int
 }
 
 func (t *soakTotals) add(r shift.Result) {
@@ -109,6 +111,9 @@ func (t *soakTotals) add(r shift.Result) {
 	for fault, n := range r.Injected {
 		t.faults[fault] += n
 	}
+	for code, n := range r.Helped {
+		t.helped[code] += n
+	}
 }
 
 func (t *soakTotals) print(out io.Writer) {
@@ -117,8 +122,12 @@ func (t *soakTotals) print(out io.Writer) {
 		t.failed, t.contacts, t.deadlocks, t.wrong, t.failed-t.contacts-t.deadlocks-t.wrong)
 	fmt.Fprintf(out, "tasks      %d acknowledged: %d done, %d cancelled, %d failed by a fault\n", t.tasks, t.done, t.cancelled, t.failedTasks)
 	fmt.Fprintf(out, "clearance  %.3f m at the least, between two footprints\n", t.clearance)
+	fmt.Fprintln(out, "alerts that the operator acted on")
+	for _, code := range slices.Sorted(maps.Keys(t.helped)) {
+		fmt.Fprintf(out, "  %-22s %d\n", code, t.helped[code])
+	}
 	fmt.Fprintln(out, "faults")
 	for _, fault := range slices.Sorted(maps.Keys(t.faults)) {
-		fmt.Fprintf(out, "  %-20s %d\n", fault, t.faults[fault])
+		fmt.Fprintf(out, "  %-22s %d\n", fault, t.faults[fault])
 	}
 }

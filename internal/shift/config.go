@@ -32,9 +32,13 @@ type Config struct {
 	Backlog int
 
 	// The robots' bases.
-	Omni              bool
-	Noise, Slip       float64
-	Stalls, Slowdowns body.Mishap
+	Omni                    bool
+	Acknowledges, Unstamped bool // they acknowledge plans; their odometry's stamp is always zero
+	Noise, Slip             float64
+	Stalls, Slowdowns       body.Mishap
+
+	// SlowStaff has some confirmations take up to a minute and a half.
+	SlowStaff bool
 
 	// Folder holds the journal while the shift runs. Without one there is no journal, and no fault may need it.
 	Folder string
@@ -64,6 +68,7 @@ func Draw(seed uint64) (Config, error) {
 	c.Settings.RobotRadius, c.Settings.Tolerance = 0.3*c.Site.CellSize, 0.15*c.Site.CellSize
 	c.Tasks = 2 + len(c.Site.Robots) + d.IntN(4)
 	c.Omni, c.Noise, c.Slip = d.chance(0.15), d.between(0, 0.02), pick(d, 0, 0.02, 0.04)
+	c.Acknowledges, c.Unstamped, c.SlowStaff = d.chance(0.5), d.chance(0.1), d.chance(0.15)
 	c.Stalls = body.Mishap{Rate: pick(d, 0, 0.02, 0.05), Mean: d.seconds(1, 4)}
 	c.Slowdowns = body.Mishap{Rate: pick(d, 0, 0.02), Mean: 4 * time.Second}
 	for range 4 + d.IntN(12) {

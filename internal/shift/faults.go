@@ -33,22 +33,36 @@ var injectors = []struct {
 	{"impossible task", (*world).sendImpossible},
 	{"cancel", (*world).cancel},
 	{"silence", onRobot((*robot).fallSilent)},
+	{"uplink lost", onRobot((*robot).loseUplink)},
+	{"downlink lost", onRobot((*robot).loseDownlink)},
+	{"queued odometry", onRobot((*robot).queueOdometry)},
+	{"late odometry", onRobot((*robot).arriveLate)},
 	{"breakdown", onRobot((*robot).breakDown)},
 	{"removal", onRobot((*robot).remove)},
 	{"addition", (*world).addRobot},
 	{"push", onRobot((*robot).push)},
+	{"push towards another", onRobot((*robot).pushTowardsAnother)},
+	{"missed withdrawal", onRobot((*robot).missWithdrawal)},
 	{"driven by hand", onRobot((*robot).driveByHand)},
 	{"relocalisation", onRobot((*robot).relocalise)},
 	{"false pose", onRobot((*robot).misjudge)},
+	{"pose ahead", onRobot((*robot).leapAhead)},
+	{"jumping pose", onRobot((*robot).wander)},
 	{"lost localisation", onRobot((*robot).loseLocalisation)},
 	{"robot clock jump", onRobot((*robot).jumpClock)},
 	{"reboot", onRobot((*robot).reboot)},
-	{"odometry reset", onRobot((*robot).resetOdometry)},
+	{"odometry reset", onRobot((*robot).restartLocaliser)},
 	{"bad link", (*world).spoilLink},
 	{"partition", (*world).partition},
 	{"time pause", (*world).pauseTime},
 	{"time jump", (*world).jumpTime},
+	{"two clocks", (*world).doubleClock},
 	{"closed aisle", (*world).closeAisle},
+	{"lasting closure", (*world).closeForGood},
+	{"unattended station", (*world).leaveStation},
+	{"backlog", (*world).flood},
+	{"deleted from the site", onRobot((*robot).deleteFromSite)},
+	{"start edited", (*world).listNewRobot},
 	{"failed loading", (*world).botchLoading},
 	{"pause", (*world).pause},
 }
@@ -69,7 +83,10 @@ func (w *world) schedule(fault Fault) {
 			continue
 		}
 		w.unfinished++
-		over := func() { w.unfinished, w.checker.progress = w.unfinished-1, w.now }
+		over := func() {
+			w.unfinished--
+			w.checker.excuse()
+		}
 		w.after(w.dice.seconds(0, w.Length.Seconds()), func() {
 			w.until(time.Second, func() bool {
 				switch {
@@ -88,15 +105,15 @@ func (w *world) schedule(fault Fault) {
 	w.fail(ErrCrash, "there is no fault called %q", fault)
 }
 
-func (w *world) kill(over func()) bool { return w.killAnd(func() {}, over) }
+func (w *world) kill(over func()) bool { return w.killAnd(func() {}, over, 10) }
 
-// killAnd kills the coordinator in this step, does something while it is down, and starts it again.
-func (w *world) killAnd(meanwhile, over func()) bool {
+// killAnd kills the coordinator in this step, does something while it is down, and starts it again within so many seconds.
+func (w *world) killAnd(meanwhile, over func(), within float64) bool {
 	if w.host.service == nil || w.host.dying != lives {
 		return false
 	}
 	w.host.dying = pick(w.dice, beforeStore, whileTelling)
-	w.after(w.dice.seconds(0, pick(w.dice, 1, 10.0)), func() {
+	w.after(w.dice.seconds(0, pick(w.dice, 1, within)), func() {
 		meanwhile()
 		w.story.say("the coordinator starts")
 		w.host.start()
@@ -114,7 +131,7 @@ func (w *world) fillDisk(over func()) bool {
 	w.story.say("the disk has %d bytes free", w.host.free)
 	w.after(w.dice.seconds(1, 15), func() {
 		w.story.say("the disk has room")
-		w.host.free = roomyDisk
+		w.host.free, w.host.emptied = roomyDisk, w.now
 		over()
 	})
 	return true
@@ -138,7 +155,7 @@ func (w *world) damageJournal(over func()) bool {
 		if !bytes.Equal(after, spoilt) {
 			w.fail(ErrRule, "a damaged journal was written to")
 		}
-	}, over)
+	}, over, 10)
 }
 
 func (w *world) startSecond(over func()) bool {
@@ -151,7 +168,7 @@ func (w *world) startSecond(over func()) bool {
 }
 
 func (w *world) mustNotStart(want error) {
-	service, err := fleet.Open(w.Site, w.Settings, w.host.options())
+	service, err := fleet.Open(w.host.site, w.Settings, w.host.options())
 	if err == nil {
 		_ = service.Close() // the shift has failed already
 	}
@@ -258,22 +275,44 @@ func (w *world) pauseTime(over func()) bool {
 func (w *world) jumpTime(over func()) bool {
 	jump := pick(w.dice, -w.host.clock(), -min(w.host.clock(), w.dice.seconds(0.2, 20)), time.Hour)
 	w.story.say("the coordinator's clock jumps by %.1f s", jump.Seconds())
-	w.host.offset += jump
+	w.host.offset, w.host.unsteady = w.host.offset+jump, w.now
 	over()
 	return true
 }
 
-func (w *world) closeAisle(over func()) bool {
-	grid := w.Site.Grid
-	p, way := grid.Point(planning.Cell(w.dice.IntN(grid.Size()))), planning.Direction(w.dice.IntN(4))
-	var cells []planning.Point
-	for n := 1 + w.dice.IntN(4); len(cells) < n && grid.Free(p); p = p.Step(way) {
-		cells = append(cells, p)
+// doubleClock has a second source of time, a little behind the first, take turns with it.
+func (w *world) doubleClock(over func()) bool {
+	if w.host.rival > 0 {
+		return false
 	}
+	w.host.rival = pick(w.dice, 20*time.Millisecond, 70*time.Millisecond, 3*time.Second)
+	w.story.say("a second clock is %v behind", w.host.rival)
+	w.after(w.dice.seconds(5, 30), func() {
+		w.host.rival = 0
+		over()
+	})
+	return true
+}
+
+func (w *world) closeAisle(over func()) bool {
+	cells := w.drawAisle()
 	if len(cells) > 0 {
 		w.askAndUndo(request.SetClosed(cells, true), request.SetClosed(cells, false), over)
 	}
 	return len(cells) > 0
+}
+
+// drawAisle returns a few cells in a line. They often start under a robot.
+func (w *world) drawAisle() (cells []planning.Point) {
+	grid := w.Site.Grid
+	p, way := grid.Point(planning.Cell(w.dice.IntN(grid.Size()))), planning.Direction(w.dice.IntN(4))
+	if len(w.robots) > 0 && w.dice.chance(0.4) {
+		p = pick(w.dice, w.robots...).cell()
+	}
+	for n := 1 + w.dice.IntN(6); len(cells) < n && grid.Free(p); p = p.Step(way) {
+		cells = append(cells, p)
+	}
+	return cells
 }
 
 func (w *world) pause(over func()) bool {

@@ -11,6 +11,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/internal/fleet"
 	"github.com/tokenfleet/tokenfleet/internal/fleet/request"
 	"github.com/tokenfleet/tokenfleet/internal/journal"
+	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 const roomyDisk = 1 << 40
@@ -27,14 +28,17 @@ const (
 // host is the coordinator's computer. It does for the fleet service what the ROS node does.
 type host struct {
 	*world
-	service    *fleet.Service // nil while the coordinator is down
-	offset     time.Duration  // what its clock reads, less the true time
-	free       int64          // bytes on its disk
-	filled     time.Duration  // when that last filled
-	dying      death
-	calls      []*call             // the operator's, until they are answered
-	alerts     []coordinator.Alert // as of the last second
-	nextSecond time.Duration
+	site            *planning.Site // as it has been edited
+	service         *fleet.Service // nil while the coordinator is down
+	offset          time.Duration  // what its clock reads, less the true time
+	rival           time.Duration  // how far behind a second source of its clock is, if there is one
+	unsteady        time.Duration  // when it last started, or its clock was last wrong
+	free            int64          // bytes on its disk
+	filled, emptied time.Duration  // when that last filled, and last had room again
+	dying           death
+	calls           []*call             // the operator's, until they are answered
+	alerts          []coordinator.Alert // as of the last second
+	nextSecond      time.Duration
 }
 
 // call is a request that is repeated until it gets an answer that is not the disk's.
@@ -48,7 +52,7 @@ func (h *host) clock() time.Duration { return h.now + h.offset }
 
 // listening reports whether what is sent in this step will be acted on and stored.
 func (h *host) listening() bool {
-	return h.service != nil && h.dying == lives && h.free == roomyDisk && !h.alerted(fleet.CodeDiskFull)
+	return h.service != nil && h.dying == lives && h.free == roomyDisk && (h.now-h.emptied > 2*time.Second || !h.alerted(fleet.CodeDiskFull))
 }
 
 func (h *host) alerted(code coordinator.Code) bool {
@@ -72,10 +76,11 @@ func (h *host) options() fleet.Options {
 
 func (h *host) start() {
 	var err error
-	if h.service, err = fleet.Open(h.Site, h.Settings, h.options()); err != nil {
+	if h.service, err = fleet.Open(h.site, h.Settings, h.options()); err != nil {
 		h.fail(ErrCrash, "the coordinator does not start: %v", err)
 		return
 	}
+	h.unsteady = h.now
 	h.checker.checkRestart(h.service)
 }
 
@@ -95,15 +100,38 @@ func (h *host) cleanUp() {
 	h.stop()
 }
 
-func (h *host) observe(robot string, pose coordinator.Pose, stamp time.Duration) {
+func (h *host) observe(robot string, m odometry) {
 	if h.service != nil {
-		h.service.Observe(h.clock(), robot, pose, stamp)
+		h.service.Observe(h.clock(), robot, m.pose, m.stamp)
 	}
+}
+
+func (h *host) acknowledge(robot string, version uint64) {
+	if h.service != nil {
+		h.service.Acknowledge(h.clock(), robot, version)
+	}
+}
+
+// shown returns a robot's pose as the coordinator shows it, and whether it is a member.
+func (h *host) shown(r *robot) (coordinator.Pose, bool) {
+	for _, s := range h.service.Robots() {
+		if s.Name == r.name {
+			return s.Pose, true
+		}
+	}
+	return coordinator.Pose{}, false
 }
 
 // hears reports whether the coordinator has taken a robot's last odometry. It drops a second's worth from a clock that was set back.
 func (h *host) hears(r *robot) bool {
-	return slices.ContainsFunc(h.service.Robots(), func(s coordinator.RobotStatus) bool { return s.Name == r.name && s.Pose == r.told })
+	shown, _ := h.shown(r)
+	return shown == r.told()
+}
+
+func (h *host) doubts(r *robot) bool {
+	return slices.ContainsFunc(h.service.Alerts(), func(a coordinator.Alert) bool {
+		return a.Robot == r.name && (a.Code == coordinator.CodeDoubtedPose || a.Code == coordinator.CodeAtOrigin)
+	})
 }
 
 func (h *host) submit(task coordinator.Task) {
@@ -125,6 +153,11 @@ func (h *host) step() {
 		if h.now >= c.notUntil {
 			h.service.Do(h.clock(), c.request, func(reply request.Reply) { h.answered(c, reply) })
 		}
+	}
+	if h.dying == lives && h.rival > 0 {
+		h.offset -= h.rival
+		h.tick()
+		h.offset += h.rival
 	}
 	if h.dying != beforeStore {
 		h.tick()
@@ -158,7 +191,7 @@ func (h *host) tick() fleet.Output {
 		}
 	}
 	for _, plan := range out.Plans {
-		if r := h.robot(plan.Robot); r != nil && h.getsOut() {
+		if r := h.byName[plan.Robot]; r != nil && h.getsOut() {
 			r.sendPlan(plan)
 		}
 	}
@@ -175,13 +208,7 @@ func (h *host) eachSecond() {
 			r.sendPlan(plan)
 		}
 	}
-	alerts := h.service.Alerts()
-	for _, a := range alerts {
-		if !slices.ContainsFunc(h.alerts, func(old coordinator.Alert) bool { return old.Code == a.Code && old.Robot == a.Robot }) {
-			h.story.say("alert %s: %s", a.Code, a.Message)
-			h.checker.checkAlert(a)
-		}
-	}
-	h.alerts = alerts
+	h.alerts = h.service.Alerts()
+	h.operator.read(h.alerts)
 	h.warehouse.attendStations()
 }

@@ -12,17 +12,19 @@ import (
 
 // taskRecord is the checker's account of one task.
 type taskRecord struct {
-	task               coordinator.Task
-	from, to           planning.Station
-	sent, loaded       time.Duration // loaded is when the robot came to the pickup
-	acknowledged       bool
-	status             coordinator.TaskStatus
-	cancelled, botched bool
-	confirmed          [3]bool // by action
+	task                  coordinator.Task
+	from, to              planning.Station
+	sent, loaded          time.Duration // loaded is when the robot came to the pickup
+	taken                 time.Duration // when it first had a robot, or was picked up
+	acknowledged, backlog bool
+	status                coordinator.TaskStatus
+	cancelled, botched    bool
+	confirmed             [3]bool // by action
 }
 
-func (c *checker) expect(task coordinator.Task, from, to planning.Station) {
+func (c *checker) expect(task coordinator.Task, from, to planning.Station) *taskRecord {
 	c.tasks[task.ID] = &taskRecord{task: task, from: from, to: to, sent: c.now}
+	return c.tasks[task.ID]
 }
 
 // checkStatus sees that a task only goes forward, ends once, and is not said to be where its robot has not been.
@@ -65,7 +67,10 @@ func (c *checker) advanceTask(t *taskRecord, s coordinator.TaskStatus) {
 			c.fail(ErrTask, "%s picked up %s with %s on board", s.Robot, s.Task.ID, other)
 		}
 		t.loaded = c.checkHandled(t, s.Robot, t.from, coordinator.Pickup, t.sent)
-		c.loads[s.Robot], c.progress = s.Task.ID, c.now
+		c.loads[s.Robot], c.progress, t.taken = s.Task.ID, c.now, c.now
+	}
+	if s.State == coordinator.Assigned && t.taken == 0 {
+		t.taken = c.now
 	}
 	if s.State.Ended() {
 		c.checkEnd(t, s)
@@ -107,7 +112,7 @@ func (c *checker) checkHandled(t *taskRecord, robot string, at planning.Station,
 	if at.Confirm && !t.confirmed[action] {
 		c.fail(ErrTask, "the %v of %s at %s was not confirmed", action, t.task.ID, at.Name)
 	}
-	for _, v := range slices.Backward(c.visits[robot]) {
+	for _, v := range slices.Backward(c.everyone[robot].visits) {
 		if v.cell == at.At && v.until >= since {
 			if stay := c.now - v.from; stay < at.Dwell-2*step && !c.moved[robot] {
 				c.fail(ErrTask, "%s stayed %v at %s, whose dwell time is %v", robot, stay, at.Name, at.Dwell)
@@ -124,7 +129,7 @@ func (c *checker) checkHandled(t *taskRecord, robot string, at planning.Station,
 
 // checkRestart asks a new coordinator after every acknowledged task.
 func (c *checker) checkRestart(service *fleet.Service) {
-	for _, task := range c.warehouse.sent {
+	for _, task := range slices.Concat(c.warehouse.sent, c.warehouse.backlog) {
 		t := c.tasks[task.ID]
 		if !t.acknowledged {
 			continue

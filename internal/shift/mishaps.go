@@ -1,197 +1,163 @@
 package shift
 
 import (
-	"math"
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/fleet/request"
-	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// onRobot makes an injector of a fault that befalls one robot, by preference one that is at work.
+// onRobot makes an injector of a fault that befalls one robot: often the shift's unlucky
+// one, so that faults pile up on it, and otherwise by preference one that is at work.
 func onRobot(befall func(r *robot, over func()) bool) injector {
 	return func(w *world, over func()) bool {
 		if len(w.robots) == 0 {
 			return false
 		}
 		r := pick(w.dice, w.robots...)
-		if len(w.checker.plans[r.name].Waypoints) < 2 {
+		if w.dice.chance(0.4) {
+			r = w.robots[0]
+		} else if len(w.checker.plans[r.name].Waypoints) < 2 {
 			r = pick(w.dice, w.robots...)
 		}
-		if r.troubled {
-			return false
-		}
-		r.troubled = true
-		began := befall(r, func() {
-			w.story.say("%s is in order again", r.name)
-			r.troubled, r.off, r.cutOff, r.lost, r.nearby, r.believes, r.hand = false, false, false, false, false, nil, nil
-			over()
-		})
-		r.troubled = r.troubled && began
-		return began
+		return !r.dead && befall(r, over)
 	}
 }
 
-func (r *robot) fallSilent(over func()) bool {
-	r.story.say("%s loses its link, and drives on", r.name)
-	r.cutOff = true
-	r.after(r.dice.seconds(1, 20), over)
-	return true
-}
-
-func (r *robot) breakDown(over func()) bool {
-	length := r.dice.seconds(5, 30)
-	r.off = r.dice.chance(0.5)
-	r.story.say("%s breaks down (silently: %t)", r.name, r.off)
-	r.body.Stall(length)
-	r.after(length, over)
-	return true
-}
-
-// remove has a robot die and be carried off. It, or another, joins later.
-func (r *robot) remove(over func()) bool {
-	r.story.say("%s dies", r.name)
-	r.off = true
-	r.after(r.dice.seconds(2, 15), func() {
-		r.story.say("%s is carried off", r.name)
-		r.robots = slices.DeleteFunc(r.robots, func(other *robot) bool { return other == r })
-		r.host.ask(request.RemoveRobot(r.name), func(request.Reply) {
-			r.after(r.dice.seconds(0, 10), func() {
-				if r.members--; r.members > 0 && r.dice.chance(0.3) {
-					over()
-				} else if !r.join(pick(r.dice, r.name, r.name+"b"), over) {
-					over()
-				}
-			})
-		})
+// suffer has some of a robot's effects be on for a while.
+func (r *robot) suffer(what string, length time.Duration, over func(), effects ...*int) bool {
+	r.story.say("%s %s for %.1f s", r.name, what, length.Seconds())
+	for _, effect := range effects {
+		*effect++
+	}
+	r.after(length, func() {
+		for _, effect := range effects {
+			*effect--
+		}
+		over()
 	})
 	return true
 }
 
+func (r *robot) fallSilent(over func()) bool {
+	return r.suffer("loses its link", r.dice.seconds(1, 20), over, &r.mute, &r.deaf)
+}
+
+func (r *robot) loseUplink(over func()) bool {
+	return r.suffer("is not heard, and gets its plans", r.dice.seconds(1, 20), over, &r.mute)
+}
+
+func (r *robot) loseDownlink(over func()) bool {
+	return r.suffer("is heard, and gets no plans", r.dice.seconds(1, 30), over, &r.deaf)
+}
+
 func (r *robot) loseLocalisation(over func()) bool {
-	r.story.say("%s loses its localisation", r.name)
-	r.lost = true
-	r.after(r.dice.seconds(0, 8), over)
-	return true
+	return r.suffer("loses its localisation", r.dice.seconds(0, 8), over, &r.lost)
+}
+
+func (r *robot) breakDown(over func()) bool {
+	length := r.dice.seconds(5, 30)
+	if r.body.Stall(length); r.dice.chance(0.5) {
+		return r.suffer("breaks down silently", length, over, &r.off)
+	}
+	return r.suffer("breaks down", length, over)
+}
+
+func (r *robot) reboot(over func()) bool {
+	return r.suffer("reboots", r.dice.seconds(2, 12), func() {
+		r.follower.Reset()
+		r.version, r.clock, r.clockSet = 0, -r.now, r.now
+		over()
+	}, &r.off)
 }
 
 func (r *robot) jumpClock(over func()) bool {
 	reads := r.now + r.clock
 	jump := pick(r.dice, -reads, -min(reads, r.dice.seconds(0, 5)), -reads/2, time.Hour)
 	r.story.say("%s's clock jumps by %.1f s", r.name, jump.Seconds())
-	r.clock += jump
+	r.clock, r.clockSet = r.clock+jump, r.now
 	r.after(0, over)
 	return true
 }
 
-func (r *robot) reboot(over func()) bool {
-	r.story.say("%s reboots", r.name)
-	r.off = true
-	r.after(r.dice.seconds(2, 12), func() {
-		r.follower.Reset()
-		r.clock = -r.now
-		over()
+// queueOdometry has a robot's link carry only part of its odometry. The rest waits, and comes at once in the end or never.
+func (r *robot) queueOdometry(over func()) bool {
+	if r.queue != nil {
+		return false
+	}
+	queue, share, end := &[]odometry{}, pick(r.dice, 0, 0.3, 0.7), r.now+r.dice.seconds(1, 10)
+	r.story.say("%s's odometry queues up until %.1f s", r.name, end.Seconds())
+	r.queue = queue
+	r.until(step, func() bool {
+		for len(*queue) > 0 && (r.dice.chance(share) || r.now >= end && share != 0.3) {
+			r.transmit((*queue)[0])
+			if *queue = (*queue)[1:]; r.now < end {
+				break
+			}
+		}
+		if r.now >= end {
+			r.queue = nil
+			over()
+		}
+		return r.now >= end
 	})
 	return true
 }
 
-// resetOdometry has a robot report the origin until someone localises it, after a reboot or without one.
-func (r *robot) resetOdometry(over func()) bool {
-	lost := func() {
-		r.story.say("%s's odometry resets", r.name)
-		r.off, r.believes = false, &coordinator.Pose{}
-		r.after(r.dice.seconds(0.5, 12), over)
-	}
-	if r.dice.chance(0.5) {
-		return r.reboot(lost)
-	}
-	lost()
-	return true
+// arriveLate restarts the coordinator, whose first news of a robot is true but old: one message, or a run of them.
+func (r *robot) arriveLate(over func()) bool {
+	return r.reports >= remembered && r.killAnd(func() {}, func() {
+		age := 5 + r.dice.IntN(remembered-5)
+		late := make([]odometry, pick(r.dice, 1, 1, 1+r.dice.IntN(age)))
+		for i := range late {
+			late[i] = r.sent[(r.reports-age+i)%remembered]
+		}
+		r.story.say("%d of %s's messages arrive %.1f s late", len(late), r.name, float64(age)*step.Seconds())
+		r.replay(late)
+		r.suffer("is not heard", r.dice.seconds(0, 4), over, &r.mute)
+	}, 1)
 }
 
-// misjudge has a robot report, for a moment, a pose that is no number or is far from its released cells.
-// One that lay on them, or that lasted, could not be told from the truth.
-func (r *robot) misjudge(over func()) bool {
-	grid := r.Site.Grid
-	cell := grid.Point(planning.Cell(r.dice.IntN(grid.Size())))
-	near := func(w coordinator.Waypoint) bool {
-		return max(w.At.X-cell.X, cell.X-w.At.X, w.At.Y-cell.Y, cell.Y-w.At.Y) < 2
+// replay delivers old messages at once or, where the stamps can show their age, at the pace that they were sent at.
+func (r *robot) replay(late []odometry) {
+	paced := r.dice.chance(0.5) && !r.Unstamped && r.now-r.clockSet > 20*time.Second
+	for i, m := range late {
+		if paced && i > 0 {
+			r.after(time.Duration(i)*step, func() { r.host.observe(r.name, m) })
+		} else {
+			r.host.observe(r.name, m)
+		}
 	}
-	if plan := r.checker.plans[r.name]; !r.host.listening() || len(plan.Waypoints) == 0 || slices.ContainsFunc(plan.Waypoints, near) {
+}
+
+// die stops a robot for good, and has it carried off after a while.
+func (r *robot) die(then func()) bool {
+	if r.hand != nil {
 		return false
 	}
-	x, y := r.Site.Centre(cell)
-	r.nearby, r.believes = true, &coordinator.Pose{X: pick(r.dice, x, x, x, math.NaN(), 1e6), Y: y}
-	r.story.say("%s believes that it is at %.2f", r.name, *r.believes)
-	r.after(r.dice.seconds(0.1, 1.2), func() {
-		r.believes = nil
-		r.after(time.Second, over)
+	r.story.say("%s dies", r.name)
+	r.dead = true
+	r.off++
+	r.after(r.dice.seconds(2, 15), func() {
+		r.story.say("%s is carried off", r.name)
+		r.robots = slices.DeleteFunc(r.robots, func(other *robot) bool { return other == r })
+		delete(r.byName, r.name)
+		then()
 	})
 	return true
 }
 
-func (r *robot) push(over func()) bool {
-	pose, angle, reach := r.body.Pose(), r.dice.between(-math.Pi, math.Pi), r.dice.between(0.1, 0.7)*r.Site.CellSize
-	to := coordinator.Pose{X: pose.X + reach*math.Cos(angle), Y: pose.Y + reach*math.Sin(angle), Yaw: pose.Yaw + r.dice.between(-1, 1)}
-	return r.move("is pushed", []coordinator.Pose{to}, 1.5, over)
+// remove has a robot die and be removed from the fleet. It, or another, may join later.
+func (r *robot) remove(over func()) bool {
+	return r.die(func() {
+		r.host.ask(request.RemoveRobot(r.name), func(request.Reply) { r.replace(pick(r.dice, r.name, r.name+"b"), over) })
+	})
 }
 
-func (r *robot) driveByHand(over func()) bool {
-	var way []coordinator.Pose
-	for cell, tries := r.cell(), 0; tries < 6; tries++ {
-		if d := planning.Direction(r.dice.IntN(4)); r.Site.Grid.Free(cell.Step(d)) {
-			cell = cell.Step(d)
-			way = append(way, r.somewhereIn(cell))
+func (r *robot) replace(name string, over func()) {
+	r.after(r.dice.seconds(0, 10), func() {
+		if r.members--; r.members > 0 && r.dice.chance(0.3) || !r.join(name, over) {
+			over()
 		}
-	}
-	return len(way) > 0 && r.move("is driven by hand", way, 0.5, over)
-}
-
-// relocalise has a robot turn up somewhere else from one moment to the next.
-func (r *robot) relocalise(over func()) bool {
-	cell := r.cell()
-	cell.X, cell.Y = cell.X+r.dice.IntN(7)-3, cell.Y+r.dice.IntN(7)-3
-	return r.move("turns up elsewhere", []coordinator.Pose{r.somewhereIn(cell)}, math.Inf(1), over)
-}
-
-func (r *robot) somewhereIn(cell planning.Point) coordinator.Pose {
-	x, y := r.Site.Centre(cell)
-	aside := func() float64 { return r.dice.between(-0.18, 0.18) * r.Site.CellSize }
-	return coordinator.Pose{X: x + aside(), Y: y + aside(), Yaw: r.dice.between(-math.Pi, math.Pi)}
-}
-
-// move takes a robot along a way by force, as far as is fair. No coordinator can keep robots from one that is
-// put into their released cells, or moved while nothing can be heard or stored, so the hand stops short of both.
-func (r *robot) move(what string, way []coordinator.Pose, speed float64, over func()) bool {
-	next := func() (pose coordinator.Pose, arrived, fair bool) {
-		from, to := r.body.Pose(), way[0]
-		share := min(1, speed*step.Seconds()/math.Hypot(to.X-from.X, to.Y-from.Y))
-		pose = coordinator.Pose{X: from.X + share*(to.X-from.X), Y: from.Y + share*(to.Y-from.Y), Yaw: to.Yaw}
-		return pose, share == 1, r.host.listening() && r.checker.vacant(r, pose)
-	}
-	plan, placed := r.checker.plans[r.name]
-	if _, _, fair := next(); !fair || !placed || !r.host.hears(r) {
-		return false
-	}
-	r.story.say("%s %s, from %.2f towards %.2f", r.name, what, r.body.Pose(), way)
-	r.nearby = true
-	r.sendPlan(plan)
-	r.checker.moved[r.name] = true
-	r.hand = func() {
-		pose, arrived, fair := next()
-		if fair {
-			r.body.Place(pose)
-		}
-		if arrived {
-			way = way[1:]
-		}
-		if !fair || len(way) == 0 {
-			r.story.say("%s is let go at %.2f", r.name, r.body.Pose())
-			r.hand = nil
-			r.after(time.Second, over)
-		}
-	}
-	return true
+	})
 }

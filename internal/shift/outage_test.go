@@ -32,8 +32,10 @@ func TestAnotherRobotTakesOverFromOneThatNeverReturns(t *testing.T) {
 			w := newWorld(hall(s))
 			var broken *robot
 			w.after(4*time.Second, func() {
-				broken = w.robot(w.checker.tasks["t0"].status.Robot)
-				broken.off = silent
+				broken = w.byName[w.checker.tasks["t0"].status.Robot]
+				if silent {
+					broken.off++
+				}
 				broken.body.Stall(time.Hour)
 			})
 			if r := w.run(); r.Err != nil || r.Done != 1 || w.checker.tasks["t0"].status.Robot == broken.name || r.Elapsed > time.Minute {

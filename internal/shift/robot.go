@@ -9,22 +9,39 @@ import (
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
+// remembered is how many of its odometry messages a robot's link can deliver again: eight seconds' worth.
+const remembered = 80
+
 // robot is a base with the real control law. It knows only its own plan, and avoids nothing.
 type robot struct {
 	*world
 	name     string
 	body     *body.Body
 	follower *drive.Follower
-	clock    time.Duration    // what its clock reads, less the true time
-	told     coordinator.Pose // in its last odometry
+	version  uint64        // of the plan that it has taken
+	clock    time.Duration // what its clock reads, less the true time
+	clockSet time.Duration // when that last jumped
+	sent     [remembered]odometry
+	reports  int
 
-	troubled bool              // a fault of its own is on; it has one at a time
-	off      bool              // its software does not run
-	cutOff   bool              // it drives on, unheard and deaf
-	nearby   bool              // its link is sound whatever the others' is
-	believes *coordinator.Pose // a false pose, which it reports, and which makes it stop
-	lost     bool              // it stops, and its odometry cannot be put in the map frame
-	hand     func()            // moves it in place of its wheels
+	// Any of its faults may be on at once. These count the ones that have each effect.
+	off    int // its software does not run
+	mute   int // nothing that it sends arrives
+	deaf   int // no plan reaches it
+	lost   int // it stops, and its odometry cannot be put in the map frame
+	nearby int // its odometry gets through whatever the link does
+
+	dead  bool        // it is about to be carried off
+	lie   *lie        // a false pose
+	queue *[]odometry // what waits on a link that is too slow
+	hand  func()      // moves it in place of its wheels
+
+	account // the checker's
+}
+
+type odometry struct {
+	pose  coordinator.Pose
+	stamp time.Duration
 }
 
 // place puts a robot on the floor.
@@ -35,58 +52,87 @@ func (w *world) place(member planning.Robot) *robot {
 	base.Noise, base.Slip, base.Stalls, base.Slowdowns = w.Noise, w.Slip, w.Stalls, w.Slowdowns
 	x, y := w.Site.Centre(member.Start)
 	r := &robot{
-		world: w, name: member.Name, follower: drive.New(control), clock: w.dice.seconds(0, 2e9),
-		body: body.New(base, coordinator.Pose{X: x, Y: y, Yaw: member.Yaw}, w.dice.Uint64()),
+		world: w, name: member.Name, follower: drive.New(control), clock: w.dice.seconds(0, 2e9), clockSet: -time.Hour,
+		account: account{forcedAt: -time.Hour, teleported: -time.Hour, forcedFrom: coordinator.Pose{X: 1e9}},
+		body:    body.New(base, coordinator.Pose{X: x, Y: y, Yaw: member.Yaw}, w.dice.Uint64()),
 	}
-	w.robots = append(w.robots, r)
+	w.robots, w.byName[r.name], w.everyone[r.name] = append(w.robots, r), r, r
 	return r
 }
 
 func (r *robot) step() {
-	if r.off || r.lost || r.believes != nil || r.hand != nil {
+	if r.off+r.lost > 0 || r.hand != nil {
 		r.follower.Halt()
 		r.body.Command(drive.Velocity{})
+	} else if pose := r.body.Measure(); r.lie != nil && r.lie.onBoard {
+		r.body.Command(r.follower.Step(r.lie.pose(pose), step))
 	} else {
-		r.body.Command(r.follower.Step(r.body.Measure(), step))
+		r.body.Command(r.follower.Step(pose, step))
 	}
 	r.body.Step(step)
 	if r.hand != nil {
 		r.hand()
 	}
-	if r.lost && r.host.service != nil {
+	if r.lost > 0 && r.host.service != nil {
 		r.host.service.Lose(r.host.clock(), r.name)
 	}
-	if r.off || r.cutOff || r.lost {
-		return
-	}
-	pose, stamp := r.body.Measure(), r.now+r.clock
-	if r.believes != nil {
-		pose = *r.believes
-	}
-	if r.told = pose; r.nearby || r.link.sound() {
-		r.host.observe(r.name, pose, stamp)
-	} else {
-		r.sendOdometry(pose, stamp)
+	if r.off+r.lost == 0 {
+		r.report()
 	}
 }
 
-func (r *robot) sendOdometry(pose coordinator.Pose, stamp time.Duration) {
-	r.link.send(func() { r.host.observe(r.name, pose, stamp) })
+func (r *robot) report() {
+	m := odometry{r.body.Measure(), r.now + r.clock}
+	if r.lie != nil && r.lie.fair() {
+		m.pose = r.lie.pose(m.pose)
+	} else {
+		r.lie = nil
+	}
+	if r.Unstamped {
+		m.stamp = 0
+	}
+	r.sent[r.reports%remembered] = m
+	r.reports++
+	switch {
+	case r.mute > 0:
+	case r.queue != nil:
+		*r.queue = append(*r.queue, m)
+	default:
+		r.transmit(m)
+	}
 }
+
+func (r *robot) transmit(m odometry) {
+	if r.nearby > 0 || r.link.sound() {
+		r.host.observe(r.name, m)
+	} else {
+		r.link.send(func() { r.host.observe(r.name, m) })
+	}
+}
+
+// told returns the pose in its last odometry.
+func (r *robot) told() coordinator.Pose { return r.sent[(r.reports+remembered-1)%remembered].pose }
 
 func (r *robot) sendPlan(plan coordinator.Plan) {
 	if r.BreakRelease {
 		plan.Released = len(plan.Waypoints)
 	}
-	arrive := func() {
-		if !r.off && !r.cutOff {
-			r.follower.SetPlan(plan)
-		}
-	}
-	if r.nearby {
-		arrive()
+	if r.link.sound() {
+		r.receive(plan)
 	} else {
-		r.link.send(arrive)
+		r.link.send(func() { r.receive(plan) })
+	}
+}
+
+func (r *robot) receive(plan coordinator.Plan) {
+	if r.off+r.deaf > 0 {
+		return
+	}
+	if r.follower.SetPlan(plan) {
+		r.version = plan.Version
+	}
+	if version := r.version; r.Acknowledges && r.mute == 0 && r.withdrawn != nil {
+		r.link.send(func() { r.host.acknowledge(r.name, version) })
 	}
 }
 

@@ -37,6 +37,8 @@ type Result struct {
 	Injected map[Fault]int
 	// Codes counts the alerts that were raised, and the refusals and outcomes that were given.
 	Codes map[coordinator.Code]int
+	// Helped counts the alerts that the operator had to act on.
+	Helped map[coordinator.Code]int
 }
 
 // world is one shift in progress.
@@ -49,15 +51,18 @@ type world struct {
 	unfinished int
 	dice       dice // for faults
 
-	robots    []*robot               // those on the floor
-	members   int                    // robots that the coordinator has, or is about to
-	awaited   map[planning.Point]int // cells on which a new robot may be about to be set down
-	joined    int                    // for naming new ones
-	link      link
-	host      host
-	warehouse warehouse
-	checker   checker
-	story     story
+	robots           []*robot               // those on the floor
+	byName, everyone map[string]*robot      // those, and with them the ones that were carried off
+	members          int                    // robots that the coordinator has, or is about to
+	awaited          map[planning.Point]int // cells on which a new robot may be about to be set down
+	joined           int                    // for naming new ones
+	closedForGood    bool
+	link             link
+	operator         operator
+	host             host
+	warehouse        warehouse
+	checker          checker
+	story            story
 	// watch lets a test look at each step's end.
 	watch func()
 }
@@ -67,9 +72,10 @@ func Run(c Config) Result { return newWorld(c).run() }
 
 func newWorld(c Config) *world {
 	w := &world{Config: c, agenda: map[int64][]func(){}, dice: newDice(c.Seed, 1), members: len(c.Site.Robots), awaited: map[planning.Point]int{}}
-	w.result = Result{Clearance: 1e9, Injected: map[Fault]int{}, Codes: map[coordinator.Code]int{}}
+	w.result = Result{Clearance: 1e9, Injected: map[Fault]int{}, Codes: map[coordinator.Code]int{}, Helped: map[coordinator.Code]int{}}
+	w.byName, w.everyone, w.operator = map[string]*robot{}, map[string]*robot{}, operator{world: w, dice: newDice(c.Seed, 4)}
 	w.link = link{world: w, dice: newDice(c.Seed, 2)}
-	w.host = host{world: w, free: roomyDisk, offset: 1000 * time.Second}
+	w.host = host{world: w, site: c.Site, unsteady: -time.Hour, free: roomyDisk, offset: 1000 * time.Second}
 	w.warehouse, w.checker, w.story = newWarehouse(w), newChecker(w), newStory(w)
 	for _, r := range c.Site.Robots {
 		w.place(r)
@@ -141,13 +147,4 @@ func (w *world) fail(kind error, format string, args ...any) {
 	if w.result.Err == nil {
 		w.result.Err = fmt.Errorf("%w at %.1f s: %s", kind, w.now.Seconds(), fmt.Sprintf(format, args...))
 	}
-}
-
-func (w *world) robot(name string) *robot {
-	for _, r := range w.robots {
-		if r.name == name {
-			return r
-		}
-	}
-	return nil
 }

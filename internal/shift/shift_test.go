@@ -114,7 +114,7 @@ func TestTheCheckerCatchesABrokenReleaseRule(t *testing.T) {
 
 func TestTheCheckerCatchesALostTaskAndADeadlock(t *testing.T) {
 	for want, sabotage := range map[error]func(*world){
-		ErrTask:     func(w *world) { w.killAnd(func() { w.Folder = t.TempDir() }, func() {}) }, // the journal is lost
+		ErrTask:     func(w *world) { w.killAnd(func() { w.Folder = t.TempDir() }, func() {}, 10) }, // the journal is lost
 		ErrDeadlock: func(w *world) { w.robots[0].body.Stall(time.Hour) },
 	} {
 		c := aisle(coordinator.Defaults(), 1)

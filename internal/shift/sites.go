@@ -23,9 +23,10 @@ var shippedSites = sync.OnceValues(func() (map[string]*planning.Site, error) {
 	return sites, nil
 })
 
-// drawSite returns a random site, or a shipped one. Those are drawn the less often the more they cost to run.
+// drawSite returns a random site, or a shipped one. One in ten has 20 robots or more.
 func drawSite(d dice) (name string, site *planning.Site, err error) {
-	switch n := d.IntN(200); {
+	n := d.IntN(200)
+	switch {
 	case n == 0:
 		name = "larger-52"
 	case n < 3:
@@ -38,7 +39,11 @@ func drawSite(d dice) (name string, site *planning.Site, err error) {
 		name = "small-4"
 	}
 	if name == "" {
-		site = randomSite(d)
+		if n < 65 {
+			site = largeSite(d)
+		} else {
+			site = randomSite(d)
+		}
 		name = fmt.Sprintf("random %dx%d", site.Grid.Width(), site.Grid.Height())
 	} else {
 		sites, err := shippedSites()
@@ -65,6 +70,31 @@ func randomSite(d dice) *planning.Site {
 	}
 	for i := range site.Robots {
 		site.Robots[i].Yaw = d.between(-math.Pi, math.Pi)
+	}
+	return site
+}
+
+// largeSite returns a warehouse for 20 to 100 robots: one-cell aisles round blocks of bays, each a station, parking or a shelf.
+func largeSite(d dice) *planning.Site {
+	const blockWidth, blockHeight, bays = 6, 3, 10
+	robots := 20 + int(81*math.Pow(d.Float64(), 4))
+	columns := 3 + d.IntN(3)
+	rows := (5*robots/2+bays*columns-1)/(bays*columns) + d.IntN(2)
+	grid, _ := planning.NewGrid(columns*blockWidth+1, rows*blockHeight+1) // well within the limits
+	site := &planning.Site{Grid: grid, CellSize: 1}
+	for _, c := range d.Perm(grid.Size()) {
+		switch p, n := grid.Point(planning.Cell(c)), len(site.Stations); {
+		case p.X%blockWidth == 0 || p.Y%blockHeight == 0:
+		case len(site.Parking) <= robots:
+			site.Parking = append(site.Parking, planning.Parking{Name: fmt.Sprint("p", len(site.Parking)), At: p})
+		case n < robots:
+			site.Stations = append(site.Stations, planning.Station{Name: fmt.Sprint("s", n), At: p, Pickup: true, Delivery: true})
+		default:
+			grid.Block(p)
+		}
+	}
+	for i, parking := range site.Parking[:robots] {
+		site.Robots = append(site.Robots, planning.Robot{Name: fmt.Sprint("r", i), Start: parking.At})
 	}
 	return site
 }

@@ -28,8 +28,8 @@ func (s *story) begin() {
 	if s.Story == nil {
 		return
 	}
-	s.say("seed %d: %v; cells of %v m from (%.2f, %.2f); omnidirectional: %t",
-		s.Seed, s.Config, s.Site.CellSize, s.Site.OriginX, s.Site.OriginY, s.Omni)
+	s.say("seed %d: %v; cells of %v m from (%.2f, %.2f); omnidirectional: %t; acknowledging: %t; unstamped: %t",
+		s.Seed, s.Config, s.Site.CellSize, s.Site.OriginX, s.Site.OriginY, s.Omni, s.Acknowledges, s.Unstamped)
 	s.say("%+v", s.Settings)
 	for _, station := range s.Site.Stations {
 		if len(s.Site.Stations) <= 20 {
@@ -107,6 +107,9 @@ func (s *story) output(out fleet.Output) {
 		return
 	}
 	for _, t := range out.Tasks {
+		if record := s.checker.tasks[t.Task.ID]; record != nil && record.backlog && t.Robot == "" {
+			continue
+		}
 		s.say("%s", strings.TrimSpace(fmt.Sprintf("%s (%s to %s) is %v %s %s", t.Task.ID, t.Task.Pickup, t.Task.Delivery, t.State, t.Robot, t.Code)))
 	}
 	for _, d := range out.Delays {
@@ -117,7 +120,7 @@ func (s *story) output(out fleet.Output) {
 	}
 	for _, status := range s.host.service.Robots() {
 		state := strings.TrimSpace(fmt.Sprint(status.State, " ", status.WaitingFor))
-		if r := s.robot(status.Name); r != nil && state != s.states[r.name] {
+		if r := s.byName[status.Name]; r != nil && state != s.states[r.name] {
 			s.states[r.name] = state
 			s.say("%s is %s, truly at %.2f", r.name, state, r.body.Pose())
 		}

@@ -16,7 +16,9 @@ type warehouse struct {
 	dice                dice
 	pickups, deliveries []planning.Station
 	confirming          map[planning.Point]bool
-	sent                []coordinator.Task
+	sent, backlog       []coordinator.Task
+	unsent              int
+	absent              *planning.Point // the station that nobody attends
 	heard               map[string]bool
 	attended            map[string]bool // robots whose load is being seen to
 	waiting             int             // confirmations about to be given
@@ -44,8 +46,8 @@ func newWarehouse(w *world) warehouse {
 
 func (h *warehouse) open() {
 	for range h.Tasks {
-		h.unfinished++
-		h.after(h.dice.seconds(0, h.Length.Seconds()*0.7), func() { h.order(func() { h.unfinished-- }) })
+		h.unfinished, h.unsent = h.unfinished+1, h.unsent+1
+		h.after(h.dice.seconds(0, h.Length.Seconds()*0.7), func() { h.order(func() { h.unfinished, h.unsent = h.unfinished-1, h.unsent-1 }) })
 	}
 	if h.Backlog > 0 {
 		h.until(step, func() bool {
@@ -95,8 +97,9 @@ func (h *warehouse) attendStations() {
 		return
 	}
 	for _, status := range h.host.service.Robots() {
-		r := h.robot(status.Name)
-		if status.State != coordinator.Handling || r == nil || !h.confirming[r.cell()] || h.attended[r.name] {
+		r := h.byName[status.Name]
+		if status.State != coordinator.Handling || r == nil || !h.confirming[r.cell()] || h.attended[r.name] ||
+			h.absent != nil && *h.absent == r.cell() {
 			continue
 		}
 		action := coordinator.Pickup
@@ -105,7 +108,11 @@ func (h *warehouse) attendStations() {
 		}
 		h.attended[r.name] = true
 		h.waiting++
-		h.after(h.dice.seconds(0, 3), func() { h.confirm(r.name, status.Task, action) })
+		wait := h.dice.seconds(0, 3)
+		if h.SlowStaff && h.dice.chance(0.25) {
+			wait = h.dice.seconds(3, pick(h.dice, 20, 20, 90.0))
+		}
+		h.after(wait, func() { h.confirm(r.name, status.Task, action) })
 	}
 }
 

@@ -1,0 +1,51 @@
+package shift
+
+import (
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+)
+
+// patience is how long the fleet may go without a pickup or the end of a task, and how long
+// a task that has a robot may go without one of those. The end of a fault starts both again.
+const patience = 5 * time.Minute
+
+// excuse starts the wait again, as when a fault ends.
+func (c *checker) excuse() { c.progress, c.faultEnded = c.now, c.now }
+
+// excused reports whether nobody is waiting for a task: it is of the backlog, or needs a station that nobody attends.
+func (c *checker) excused(t *taskRecord) bool { return t.backlog || c.unattended(t) }
+
+func (c *checker) unattended(t *taskRecord) bool {
+	absent := c.warehouse.absent
+	return absent != nil && (t.from.At == *absent && (t.status.State < coordinator.Carrying || t.cancelled) || t.to.At == *absent)
+}
+
+// allTied reports whether every robot has a load for the unattended station, or stands at it. A sound fleet must
+// not let that happen, but robots that were out of service when the station was left can bring it about.
+func (c *checker) allTied() bool {
+	if len(c.result.Injected) == 1 {
+		return false
+	}
+	for _, r := range c.robots {
+		if load := c.tasks[c.loads[r.name]]; c.warehouse.absent == nil || r.cell() != *c.warehouse.absent && (load == nil || !c.unattended(load)) {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *checker) checkProgress() {
+	if c.now-c.progress > patience {
+		c.fail(ErrDeadlock, "nothing has been picked up or ended for %v, with %d tasks open", patience, c.open)
+	}
+	if c.now%(10*time.Second) != 0 || c.now-c.faultEnded <= patience {
+		return
+	}
+	for _, task := range c.warehouse.sent {
+		t := c.tasks[task.ID]
+		if !t.status.State.Ended() && t.taken > 0 && c.now-t.taken > patience && !c.excused(t) && c.Backlog == 0 {
+			c.fail(ErrDeadlock, "%s has not got on for %v, and is %v %s", task.ID, patience, t.status.State, t.status.Robot)
+		}
+	}
+}
