@@ -106,11 +106,15 @@ func sameName(a, b string) bool {
 	return strings.EqualFold(strings.ReplaceAll(a, "_", ""), strings.ReplaceAll(b, "_", ""))
 }
 
+func isSequence(m *C.tf_member) bool {
+	return bool(m.is_array_) && (m.array_size_ == 0 || bool(m.is_upper_bound_))
+}
+
 func memberCodec(t reflect.Type, m *C.tf_member) (codec, error) {
 	if !m.is_array_ {
 		return elementCodec(t, m)
 	}
-	fixed := m.array_size_ > 0 && !bool(m.is_upper_bound_)
+	fixed := !isSequence(m)
 	if fixed && (t.Kind() != reflect.Array || t.Len() != int(m.array_size_)) {
 		return codec{}, fmt.Errorf("is an array of %d, not %s", m.array_size_, t)
 	}
@@ -157,20 +161,19 @@ func copyBytes(to, from unsafe.Pointer, size uintptr) {
 	copy(unsafe.Slice((*byte)(to), size), unsafe.Slice((*byte)(from), size))
 }
 
-// encodeString writes in place where the C string has room, which saves a call into C.
+// encodeString writes in place where the C string has room, which saves a call into C. Cyclone DDS asserts that
+// a string's capacity is its size + 1, so spare room is given up. Neither realloc nor free needs to know of it.
 func encodeString(c, value unsafe.Pointer) error {
 	to, text := (*C.rosidl_runtime_c__String)(c), *(*string)(value)
 	if C.size_t(len(text)) >= to.capacity {
-		terminated := C.CString(text)
-		defer free(terminated)
-		if !C.rosidl_runtime_c__String__assignn(to, terminated, C.size_t(len(text))) {
+		if !C.rosidl_runtime_c__String__assignn(to, (*C.char)(unsafe.Pointer(unsafe.StringData(text))), C.size_t(len(text))) {
 			return errNoMemory
 		}
 		return nil
 	}
 	bytes := unsafe.Slice((*byte)(unsafe.Pointer(to.data)), len(text)+1)
 	bytes[copy(bytes, text)] = 0
-	to.size = C.size_t(len(text))
+	to.size, to.capacity = C.size_t(len(text)), C.size_t(len(text)+1)
 	return nil
 }
 

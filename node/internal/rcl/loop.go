@@ -26,7 +26,7 @@ type loop struct {
 	wakeups    *os.File
 	sources    map[C.uint64_t]*source
 	lastID     C.uint64_t
-	ready      [1024]C.uint64_t
+	ready      [1024]C.tf_news
 	timers     []*timer
 	pace       time.Duration
 	afterBatch func()
@@ -43,6 +43,12 @@ type source struct {
 	c    *C.tf_source
 	name string
 	take func() error // delivers one message, or returns errNothing
+	// skips is set where errNothing need not mean empty. Fast DDS's take of a request or response uses up one
+	// sample, and gives nothing if that is another client's reply, has no data or cannot be read.
+	// A subscription's take passes over such samples by itself.
+	skips bool
+	// announced is at least the number of samples that wait, for every try at taking uses one up.
+	announced C.size_t
 }
 
 type timer struct {
@@ -77,10 +83,19 @@ func (l *loop) close() error {
 // listener is rcl's function for setting, or with nils clearing, the callback of one entity.
 type listener func(callback C.rcl_event_callback_t, data unsafe.Pointer) C.rcl_ret_t
 
-// watch has take called whenever the entity has news, until the returned function is called.
+// watch has take called whenever a subscription has news, until the returned function is called.
 func (l *loop) watch(name string, listen listener, take func() error) (unwatch func(), err error) {
+	return l.add(&source{name: name, take: take}, listen)
+}
+
+// watchCalls is watch for a service or a client.
+func (l *loop) watchCalls(name string, listen listener, take func() error) (unwatch func(), err error) {
+	return l.add(&source{name: name, take: take, skips: true}, listen)
+}
+
+func (l *loop) add(s *source, listen listener) (unwatch func(), err error) {
 	l.lastID++
-	s := &source{c: alloc(C.tf_source{queue: l.queue, id: l.lastID}), name: name, take: take}
+	s.c = alloc(C.tf_source{queue: l.queue, id: l.lastID})
 	l.sources[s.c.id] = s
 	unwatch = func() {
 		_ = call(func() C.rcl_ret_t { return listen(nil, nil) }) // fails only where setting it failed too
@@ -173,8 +188,8 @@ func (l *loop) takeStop() (bool, error) {
 // It reports whether any source has more.
 func (n *Node) dispatch() (more bool) {
 	l := n.loop
-	for _, id := range l.ready[:C.tf_queue_pop(l.queue, &l.ready[0], C.size_t(len(l.ready)))] {
-		more = n.drain(id) || more
+	for _, news := range l.ready[:C.tf_queue_pop(l.queue, &l.ready[0], C.size_t(len(l.ready)))] {
+		more = n.drain(news) || more
 	}
 	l.mutex.Lock()
 	posted := l.posted
@@ -186,23 +201,33 @@ func (n *Node) dispatch() (more bool) {
 	return more
 }
 
-func (n *Node) drain(id C.uint64_t) (more bool) {
-	for taken := 0; ; taken++ {
-		s := n.loop.sources[id] // looked up each time, since a handler may close it
-		if s == nil {
+// drain takes from a source until it is known to be empty, or its turn is over.
+func (n *Node) drain(news C.tf_news) (more bool) {
+	s := n.loop.sources[news.id]
+	if s == nil {
+		return false
+	}
+	s.announced += news.events
+	for range turn {
+		err := s.take()
+		if n.loop.sources[news.id] == nil { // a handler closed it
 			return false
 		}
-		if taken == turn {
-			C.tf_queue_push(unsafe.Pointer(s.c), 1)
-			return true
+		s.announced -= min(1, s.announced)
+		switch {
+		case err == nil:
+			continue
+		case !errors.Is(err, errNothing):
+			n.logger.Warn("dropped a message that could not be read", zap.String("from", s.name), zap.Error(err))
+		case !s.skips:
+			s.announced = 0
 		}
-		if err := s.take(); err != nil {
-			if !errors.Is(err, errNothing) {
-				n.logger.Warn("dropped a message that could not be read", zap.String("from", s.name), zap.Error(err))
-			}
+		if s.announced == 0 {
 			return false
 		}
 	}
+	C.tf_queue_push(unsafe.Pointer(s.c), 0)
+	return true
 }
 
 // fireTimers runs those that are due, and returns when the next one is: the zero time if there is none.

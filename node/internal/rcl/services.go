@@ -46,7 +46,7 @@ func ServeLater[Request, Response Message](n *Node, name string, handle func(req
 	listen := func(callback C.rcl_event_callback_t, data unsafe.Pointer) C.rcl_ret_t {
 		return C.rcl_service_set_on_new_request_callback(c, callback, data)
 	}
-	s.unwatch, err = n.loop.watch(name, listen, func() error {
+	s.unwatch, err = n.loop.watchCalls(name, listen, func() error {
 		id := new(C.rmw_request_id_t)
 		request, err := take[Request](t.request, func(into unsafe.Pointer) C.rcl_ret_t { return C.rcl_take_request(c, id, into) })
 		if err == nil {
@@ -109,7 +109,7 @@ func NewClient[Request, Response Message](n *Node, name string) (*Client[Request
 	listen := func(callback C.rcl_event_callback_t, data unsafe.Pointer) C.rcl_ret_t {
 		return C.rcl_client_set_on_new_response_callback(c, callback, data)
 	}
-	if client.unwatch, err = n.loop.watch(name, listen, client.takeResponse); err != nil {
+	if client.unwatch, err = n.loop.watchCalls(name, listen, client.takeResponse); err != nil {
 		return nil, fmt.Errorf("listening to %s: %w", name, err)
 	}
 	return client, nil

@@ -26,11 +26,11 @@ void tf_queue_wake(tf_queue *queue) {
 
 // Called on the middleware's threads, so it never enters Go.
 void tf_queue_push(const void *user_data, size_t events) {
-  (void)events;
   tf_source *source = (tf_source *)user_data;
   tf_queue *queue = source->queue;
   bool was_empty = false;
   pthread_mutex_lock(&queue->mutex);
+  source->events += events;
   if (!source->queued) {
     source->queued = true;
     source->next = NULL;
@@ -42,12 +42,13 @@ void tf_queue_push(const void *user_data, size_t events) {
   if (was_empty) tf_queue_wake(queue);
 }
 
-size_t tf_queue_pop(tf_queue *queue, uint64_t *ids, size_t room) {
+size_t tf_queue_pop(tf_queue *queue, tf_news *news, size_t room) {
   size_t count = 0;
   pthread_mutex_lock(&queue->mutex);
   for (; queue->head && count < room; queue->head = queue->head->next) {
     queue->head->queued = false;
-    ids[count++] = queue->head->id;
+    news[count++] = (tf_news){queue->head->id, queue->head->events};
+    queue->head->events = 0;
   }
   bool more = queue->head;
   pthread_mutex_unlock(&queue->mutex);
@@ -75,6 +76,12 @@ void *tf_message_new(const tf_members *members) {
   if (!message) abort();
   members->init_function(message, ROSIDL_RUNTIME_C_MSG_INIT_ALL);
   return message;
+}
+
+void tf_message_reset(const tf_members *members, void *message) {
+  members->fini_function(message);
+  memset(message, 0, members->size_of_);
+  members->init_function(message, ROSIDL_RUNTIME_C_MSG_INIT_ALL);
 }
 
 bool tf_resize(const tf_member *member, void *sequence, size_t size) {

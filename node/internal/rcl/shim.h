@@ -29,8 +29,15 @@ typedef struct tf_source {
   struct tf_queue *queue;
   struct tf_source *next;
   uint64_t id;
+  size_t events; // samples that the middleware has announced since the last pop
   bool queued;
 } tf_source;
+
+// What a pop says of one source.
+typedef struct {
+  uint64_t id;
+  size_t events;
+} tf_news;
 
 // A queue lists such sources, each at most once, and signals the eventfd wake_fd when it stops being empty.
 typedef struct tf_queue {
@@ -42,12 +49,13 @@ typedef struct tf_queue {
 tf_queue *tf_queue_new(int wake_fd);
 void tf_queue_free(tf_queue *queue);
 void tf_queue_push(const void *source, size_t events);
-size_t tf_queue_pop(tf_queue *queue, uint64_t *ids, size_t room);
+size_t tf_queue_pop(tf_queue *queue, tf_news *news, size_t room);
 void tf_queue_remove(tf_source *source);
 void tf_queue_wake(tf_queue *queue);
 
 const void *tf_call_handle(void *symbol);
 void *tf_message_new(const tf_members *members);
+void tf_message_reset(const tf_members *members, void *message);
 bool tf_resize(const tf_member *member, void *sequence, size_t size);
 char *tf_take_error(void);
 

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"reflect"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"unsafe"
@@ -22,8 +23,12 @@ type Message interface{ ROSType() string }
 // two C messages serve every topic of the type, so that a topic costs no buffer of its own.
 type messageType struct {
 	support *C.rosidl_message_type_support_t
+	members *C.tf_members
 	codec   codec
 	in, out scratch
+	// reset is set if in must be emptied after each take. Cyclone DDS fills a sequence of
+	// numbers or strings without freeing what it held, so using the message again would leak.
+	reset bool
 }
 
 type scratch struct {
@@ -59,13 +64,24 @@ func typeOf[T Message]() (*messageType, error) {
 		return nil, err
 	}
 	members := membersOf((*C.rosidl_message_type_support_t)(introspection))
-	t := &messageType{support: (*C.rosidl_message_type_support_t)(support)}
+	t := &messageType{support: (*C.rosidl_message_type_support_t)(support), members: members, reset: hasSimpleSequence(members)}
 	if t.codec, err = structCodec(goType, members); err != nil {
 		return nil, err
 	}
 	t.in.message, t.out.message = C.tf_message_new(members), C.tf_message_new(members)
 	messageTypes.known[goType] = t
 	return t, nil
+}
+
+// hasSimpleSequence looks for a sequence of numbers or strings, other than inside a sequence of messages.
+// Those are freed whole when they are resized.
+func hasSimpleSequence(members *C.tf_members) bool {
+	return slices.ContainsFunc(unsafe.Slice(members.members_, members.member_count_), func(m C.tf_member) bool {
+		if m.type_id_ == C.rosidl_typesupport_introspection_c__ROS_TYPE_MESSAGE {
+			return !isSequence(&m) && hasSimpleSequence(membersOf(m.members_))
+		}
+		return isSequence(&m)
+	})
 }
 
 // serviceType is the type support of a service with the types of its two messages.
@@ -132,6 +148,9 @@ func (t *messageType) send(value unsafe.Pointer, f func(message unsafe.Pointer) 
 func take[T any](t *messageType, f func(message unsafe.Pointer) C.rcl_ret_t) (*T, error) {
 	t.in.Lock()
 	defer t.in.Unlock()
+	if t.reset {
+		defer C.tf_message_reset(t.members, t.in.message)
+	}
 	if err := call(func() C.rcl_ret_t { return f(t.in.message) }); err != nil {
 		return nil, err
 	}
