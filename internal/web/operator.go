@@ -113,6 +113,15 @@ func (a removeRobot) request() (request.Request, error) {
 	return request.RemoveRobot(a.Robot), require(a.Robot != "", "robot")
 }
 
+type clearRobot struct {
+	Robot string           `json:"robot"`
+	Alert coordinator.Code `json:"alert"`
+}
+
+func (a clearRobot) request() (request.Request, error) {
+	return request.ClearRobot(a.Robot, a.Alert), require(a.Robot != "" && a.Alert != "", "robot and alert")
+}
+
 type setClosed struct {
 	Cells  [][]int `json:"cells"`
 	Closed *bool   `json:"closed"`

@@ -31,6 +31,7 @@ func (s *Server) endpoints() map[string]methods {
 		"/api/v1/set_paused":    {post: operator[setPaused](s)},
 		"/api/v1/add_robot":     {post: operator[addRobot](s)},
 		"/api/v1/remove_robot":  {post: operator[removeRobot](s)},
+		"/api/v1/clear_robot":   {post: operator[clearRobot](s)},
 		"/api/v1/set_closed":    {post: operator[setClosed](s)},
 	}
 }

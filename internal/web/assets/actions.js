@@ -21,6 +21,35 @@ async function removeRobot({ name, task, loaded }) {
   await act("remove_robot", { robot: name }, `${name} is removed.`);
 }
 
+const WHERE_IT_SAYS = {
+  label: "It is where it says…",
+  title: (name) => `Is ${name} where it says?`,
+  text: "Look at the robot itself, and compare its place with its own localisation. Other robots will drive through the cells where it was before.",
+  yes: "It is there; open its old cells",
+};
+
+// The alerts that an operator's word can end.
+const DOUBTS = new Map([
+  ["doubted_pose", WHERE_IT_SAYS],
+  ["at_origin", WHERE_IT_SAYS],
+  ["old_plan", {
+    label: "It has dropped its old plan…",
+    title: (name) => `Has ${name} dropped its old plan?`,
+    text: "Do this only once it cannot drive the withdrawn plan, for example after a restart of its follower. Other robots will drive through the cells of that plan.",
+    yes: "It will not drive it; open those cells",
+  }],
+]);
+
+function clearActions({ robot, code }) {
+  if (!DOUBTS.has(code)) return [];
+  const { label, title, text, yes } = DOUBTS.get(code);
+  const run = async () => {
+    if ((await ask({ title: title(robot), text, yes, style: "danger" })) === null) return;
+    await act("clear_robot", { robot, alert: code }, `The doubt about ${robot} is cleared.`);
+  };
+  return [{ label, run }];
+}
+
 async function resumeUnloaded({ name, task }) {
   const text = `The delivery of ${task} failed. Once resumed, ${name} counts as empty and takes new tasks.`;
   if ((await ask({ title: `Has ${name} been unloaded?`, text, yes: "It is empty; resume it" })) !== null) await setPaused(name, false);
@@ -80,14 +109,16 @@ class Operator {
 
   // A robot has one state and one alert at a time, so one in worse trouble may be paused as well.
   robotActions(robot) {
-    const alerted = (...codes) => this.state.alerts.some((alert) => alert.robot === robot.name && codes.includes(alert.code));
-    const unsure = robot.state === "silent" || robot.state === "off_path" || alerted("stuck");
+    const alerts = this.state.alerts.filter((alert) => alert.robot === robot.name);
+    const alerted = (...codes) => alerts.some((alert) => codes.includes(alert.code));
+    const unsure = robot.state === "silent" || robot.state === "off_path" || alerted("stuck", ...DOUBTS.keys());
     const pause = { label: "Pause", run: () => setPaused(robot.name, true) };
     const resume = alerted("delivery_failed")
       ? { label: "Resume…", run: () => resumeUnloaded(robot) }
       : { label: "Resume", run: () => setPaused(robot.name, false) };
     return [
       ...confirmActions(robot),
+      ...alerts.flatMap(clearActions),
       ...(unsure ? [pause, resume] : alerted("paused", "delivery_failed") ? [resume] : [pause]),
       { label: "Remove…", style: "danger", run: () => removeRobot(robot) },
     ];
@@ -114,7 +145,8 @@ class Operator {
       message: `${robot.name} waits for the ${HANDLING[robot.confirm]} of ${robot.task} to be confirmed`,
     }));
     const covered = (alert) => alert.code === "unconfirmed" && asking.some((robot) => robot.name === alert.robot);
-    return [...requests, ...this.state.alerts.filter((alert) => !covered(alert))];
+    const alerts = this.state.alerts.filter((alert) => !covered(alert));
+    return [...requests, ...alerts.map((alert) => ({ ...alert, actions: clearActions(alert) }))];
   }
 
   #fill(tab, values, focus) {

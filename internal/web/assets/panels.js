@@ -154,7 +154,7 @@ class Panels {
 
   // showAlerts lists errors first. An alert may bring actions of its own.
   showAlerts(alerts) {
-    const rank = (alert) => (alert.severe ? 0 : alert.actions ? 1 : 2);
+    const rank = (alert) => (alert.severe ? 0 : alert.code === "confirm" ? 1 : 2);
     const shown = alerts.toSorted((a, b) => rank(a) - rank(b)).slice(0, MAX_ALERTS);
     const create = () => el("li", {}, el("b"), el("span"), el("small"), el("div", { className: "actions" }));
     syncList($("alerts"), shown, (alert) => `${alert.code} ${alert.robot}`, create, (item, alert) => {

@@ -39,6 +39,9 @@ func (n *node) serve() error {
 		rcl.ServeLater(n.ros, "fleet/remove_robot", func(r *msg.RemoveRobotRequest, reply func(msg.RemoveRobotResponse)) {
 			n.do(request.RemoveRobot(r.Robot), func(a request.Reply) { reply(msg.RemoveRobotResponse(outcome(a))) })
 		}),
+		rcl.ServeLater(n.ros, "fleet/clear_robot", func(r *msg.ClearRobotRequest, reply func(msg.ClearRobotResponse)) {
+			n.do(request.ClearRobot(r.Robot, r.Alert), func(a request.Reply) { reply(msg.ClearRobotResponse(outcome(a))) })
+		}),
 		rcl.ServeLater(n.ros, "fleet/set_closed", func(r *msg.SetClosedRequest, reply func(msg.SetClosedResponse)) {
 			n.setClosed(r, func(a request.Reply) { reply(msg.SetClosedResponse(outcome(a))) })
 		}),
