@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
@@ -178,6 +179,44 @@ func TestDashboardManagesRobots(t *testing.T) {
 	page.sees("#alerts", `"r3" has not been heard from`)
 	f.SwitchOn("r3", planning.Point{X: 0, Y: 6})
 	page.painted("dashboard.map", "robots", 0, 6, "idle")
+	page.sound()
+}
+
+func TestDashboardClearsDoubtsOnTheOperatorsWord(t *testing.T) {
+	page, f := openDashboard(t)
+	alerted := func(code coordinator.Code) func(*fleet.Snapshot) bool {
+		return func(s *fleet.Snapshot) bool {
+			return slices.ContainsFunc(s.Alerts, func(a coordinator.Alert) bool { return a.Robot == "r1" && a.Code == code })
+		}
+	}
+	page.click("#robots tr:first-child button")
+	page.sees("#details", "Pause")
+	page.check(`!/where it says|old plan/.test($("details").textContent)`)
+
+	f.SwitchOn("r1", planning.Point{X: 9, Y: 2}) // further than it can have driven
+	page.press("#alerts .error", "It is where it says…: r1")
+	page.sees("#ask", "Is r1 where it says?")
+	page.screenshot("dashboard-clear")
+	page.click("#ask-no")
+	page.await(`!$("ask").open`)
+	since := f.Service.Snapshot().Now
+	f.Await(t, "the robot to have stood", func(s *fleet.Snapshot) bool { return s.Now > since+5*time.Second })
+	if !alerted(coordinator.CodeDoubtedPose)(f.Service.Snapshot()) {
+		t.Fatal("going back cleared the alert")
+	}
+	page.press("#details", "Pause: r1") // driving a new plan would end the next alert
+	page.sees("#toast", "r1 is paused")
+	page.press("#details", "It is where it says…: r1")
+	page.click("#ask-yes")
+	page.sees("#toast", "The doubt about r1 is cleared")
+
+	page.press("#alerts .warning", "It has dropped its old plan…: r1")
+	page.sees("#ask", "Has r1 dropped its old plan?")
+	page.click("#ask-yes")
+	f.Await(t, "both alerts to end", func(s *fleet.Snapshot) bool {
+		return !alerted(coordinator.CodeDoubtedPose)(s) && !alerted(coordinator.CodeOldPlan)(s)
+	})
+	page.await(`!/where it says|old plan/.test($("details").textContent)`)
 	page.sound()
 }
 
