@@ -93,20 +93,12 @@ func (r *Recorder) open(path string, slotSize int64) (err error) {
 		return errors.New("not a regular file")
 	case !locked:
 		return errors.New("it is in use; set record to another path")
-	case info.Size() == 0:
+	case r.ring.blank(info.Size()):
 		r.ring.slotSize = slotSize
-	default:
-		if err := r.resume(slotSize); err != nil {
-			return err
-		}
+		// A full disk must not keep the fleet from starting. Nor must a power failure that loses the header and keeps blocks.
+		r.err = errors.Join(r.ring.writeHeader(), r.ring.file.Sync())
+		return nil
 	}
-	// This raises an older file's format, before any new kind of entry is in it.
-	r.err = r.ring.writeHeader() // a full disk must not keep the fleet from starting
-	return nil
-}
-
-// resume finds the end of an existing recording.
-func (r *Recorder) resume(slotSize int64) error {
 	if err := r.ring.readHeader(); err != nil {
 		return fmt.Errorf("%w; it is left as it is: set record to another path", err)
 	}
@@ -114,6 +106,7 @@ func (r *Recorder) resume(slotSize int64) error {
 		return fmt.Errorf("it was made with a record_limit of %.4g MiB; keep that, or move the file away",
 			float64(r.ring.slotSize*slots+headerSize)/(1<<20))
 	}
+	r.err = r.ring.writeHeader() // raises an older format, before any new kind of entry is in the file
 	return r.ring.seekEnd()
 }
 

@@ -133,6 +133,15 @@ func TestAKillInMidWriteCostsOnlyThatWrite(t *testing.T) {
 	}
 }
 
+func TestARecordingWhoseHeaderNeverReachedTheDiskIsNew(t *testing.T) {
+	c := calm(time.Second)
+	c.Record = save(t, filepath.Join(t.TempDir(), "recording"), make([]byte, 64))
+	shift.Run(c)
+	if runs, _ := replay(t, c.Record); len(runs) != 1 || runs[0].Mismatch != nil || runs[0].Ticks != 10 {
+		t.Errorf("got %d runs, the first %+v", len(runs), runs[0])
+	}
+}
+
 func TestDamageEndsTheExactPart(t *testing.T) {
 	path, _ := record(t, calm(20*time.Second), 256<<10)
 	data := must(os.ReadFile(path))

@@ -2,6 +2,7 @@ package recording
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"errors"
@@ -43,6 +44,16 @@ func (r *ring) writeHeader() error {
 	copy(header, fmt.Sprintf(headerLine, Version, r.slotSize))
 	_, err := r.file.WriteAt(header, 0)
 	return err
+}
+
+// blank reports whether the file is empty, or the power failed while its header was first written.
+func (r *ring) blank(size int64) bool {
+	if size > headerSize {
+		return false
+	}
+	header := make([]byte, size)
+	_, err := r.file.ReadAt(header, 0)
+	return err == nil && bytes.Equal(header, make([]byte, size))
 }
 
 func (r *ring) readHeader() error {

@@ -14,7 +14,10 @@ from tokenfleet_msgs.srv import SubmitTask
 rclpy.init()
 node = rclpy.create_node(sys.argv[1])
 clients = [node.create_client(SubmitTask, service) for service in sys.argv[2:]]  # the type makes no difference
-lists = {"publish": node.get_publisher_names_and_types_by_node, "subscribe": node.get_subscriber_names_and_types_by_node}
+lists = {
+    "publish": node.get_publisher_names_and_types_by_node,
+    "subscribe": node.get_subscriber_names_and_types_by_node,
+}
 printed: set[str] = set()
 with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
     while True:
