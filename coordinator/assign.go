@@ -194,7 +194,7 @@ func (c *Coordinator) cheapest(best []matching.Edge, row side, columns []side, s
 		if byTask {
 			from, pickup = pickup, from
 		}
-		if !c.leads(from, pickup) && (!current || !c.robots[row.robot].routed()) {
+		if !c.leads(from, pickup) && (!current || c.robots[row.robot].nextStop() == offPlan) {
 			continue
 		}
 		if c.affordable(pickup) {

@@ -86,7 +86,7 @@ func (c *Coordinator) countReplan(r *robot) {
 }
 
 func (c *Coordinator) requestsToken(r *robot) bool {
-	if r.routed() || r.retryAt > c.step || c.keptWaiting(r) {
+	if r.routed() || r.retryAt > c.step || c.restsAtStop(r) {
 		return false
 	}
 	// A task that was cancelled or taken away leaves a path that is not worth finishing.

@@ -143,8 +143,6 @@ func (c *Coordinator) resets(r *robot, pose Pose, sudden bool) bool {
 // vouch takes a robot to be where it says, on the operator's word.
 func (c *Coordinator) vouch(r *robot) error {
 	switch {
-	case !r.doubt.latest: // what it says now is believed already
-		return nil
 	case !c.audible(r):
 		return refuse(CodeInvalid, "robot %q is silent, so there is no pose to accept; start it, or remove it from the fleet", r.name)
 	case c.cellAt(r.pose) == planning.NoCell:

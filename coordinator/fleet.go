@@ -33,7 +33,7 @@ func (c *Coordinator) planFleet() {
 			return
 		}
 		c.planner.cursor = (c.planner.cursor + 1) % len(c.robots)
-		if r := c.robots[c.planner.cursor]; r != nil && r.inService && r.retryAt <= c.step && !c.keptWaiting(r) {
+		if r := c.robots[c.planner.cursor]; r != nil && r.inService && r.retryAt <= c.step && !c.restsAtStop(r) {
 			c.direct(r)
 		}
 	}
@@ -114,7 +114,7 @@ func (c *Coordinator) direct(r *robot) {
 func (c *Coordinator) fleetQuery(r *robot, stops []planning.Stop, avoid []planning.Cell) planning.Query {
 	q := c.query(r)
 	q.Stops, q.Risk, q.Haste = stops, c.delays.risk, haste
-	if len(stops) == 0 || c.settings.uses(ShareStations) {
+	if len(stops) == 0 || c.settings.uses(ShareStations) && !c.endsPath(stops[len(stops)-1].Cell) {
 		q.Rest = func(cell planning.Cell) bool { return c.mayRest(r, cell) && !slices.Contains(avoid, cell) }
 	}
 	return q
@@ -158,7 +158,7 @@ func (c *Coordinator) park(r *robot, avoid []planning.Cell) bool {
 
 // moveAside has a robot, if there is one, end its path somewhere else.
 func (c *Coordinator) moveAside(robot int, avoid []planning.Cell) bool {
-	if robot == planning.Nobody || !c.robots[robot].inService {
+	if robot == planning.Nobody || !c.robots[robot].inService || c.restsAtStop(c.robots[robot]) {
 		return false
 	}
 	r := c.robots[robot]

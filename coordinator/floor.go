@@ -20,8 +20,9 @@ type floor struct {
 	dormant  map[planning.Cell]int32 // those of the claims whose robot is out of service or cut off
 	working  int                     // robots in service
 
-	confirms bool                   // some station asks for confirmation
-	prompt   map[planning.Cell]bool // those where the last one came at once
+	confirm []bool                 // a station that asks for confirmation
+	prompt  []bool                 // one where the last came at once
+	traps   map[planning.Cell]bool // what endsPath has found since cells were last closed or opened
 
 	closed map[planning.Cell]bool // each barred once in the token
 	paused bool
@@ -46,14 +47,15 @@ func newFloor(site *planning.Site) floor {
 		endpoint: make([]bool, g.Size()), parking: make([]bool, g.Size()),
 		wanted: make([]int32, g.Size()), claimed: make([]int32, g.Size()), awaited: make([]int32, g.Size()),
 		closed: map[planning.Cell]bool{}, served: map[int32]bool{}, worked: map[int32]bool{},
-		workers: map[int32]planning.Cell{}, dormant: map[planning.Cell]int32{}, prompt: map[planning.Cell]bool{},
+		workers: map[int32]planning.Cell{}, dormant: map[planning.Cell]int32{}, traps: map[planning.Cell]bool{},
+		confirm: make([]bool, g.Size()), prompt: make([]bool, g.Size()),
 		reach: newReach(g, func(planning.Cell) bool { return false }),
 	}
 	f.open = f.reach.region
 	for i, station := range site.Stations {
 		c := g.Cell(station.At)
 		f.stations[c], f.endpoint[c] = &site.Stations[i], true
-		f.confirms = f.confirms || station.Confirm
+		f.confirm[c] = station.Confirm
 		if station.Name != "" {
 			f.names[station.Name] = c
 		}
@@ -162,7 +164,7 @@ func (c *Coordinator) claimed(cell planning.Cell) bool {
 func (c *Coordinator) checkCutOff(t *task) {
 	cutOff := !c.leads(t.pickup, t.delivery) || !c.worked(t.pickup)
 	if r := t.robot; r != nil && (t.State == Carrying || t.Code == CodeReturning || c.stopReleased(r)) {
-		cutOff = r.inService && !r.routed() && !r.handling && !c.leads(c.base(r), t.goal())
+		cutOff = r.inService && !r.routed() && !c.stopReleased(r) && !c.leads(c.base(r), t.goal())
 	} else if r != nil && cutOff {
 		c.unassign(t)
 	}

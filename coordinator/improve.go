@@ -47,7 +47,7 @@ func (c *Coordinator) improve() {
 	}
 	late := p.improver.late[:0]
 	for r := range c.eachRobot {
-		if r.inService && r.routed() && c.affordable(r.task.goal()) && c.lateness(r) > 0 {
+		if r.inService && r.routed() && !c.keptWaiting(r) && c.affordable(r.task.goal()) && c.lateness(r) > 0 {
 			late = append(late, r)
 		}
 	}

@@ -120,6 +120,7 @@ func (c *Coordinator) SetClosed(cells []planning.Point, closed bool) error {
 			c.unbar(cell)
 		}
 	}
+	clear(c.floor.traps)
 	for r := range c.eachRobot {
 		r.exit = slices.DeleteFunc(r.exit, func(cell planning.Cell) bool { return !c.floor.closed[cell] })
 	}
@@ -147,6 +148,9 @@ func (c *Coordinator) Clear(now time.Duration, robot string, code Code) error {
 	case err != nil:
 		return err
 	case code == CodeDoubtedPose || code == CodeAtOrigin:
+		if !r.doubt.latest || (code == CodeAtOrigin) != (r.doubt.cause == atOrigin) {
+			return nil
+		}
 		return c.vouch(r)
 	case code != CodeOldPlan:
 		return refuse(CodeInvalid, "%.64q cannot be cleared; give %s, %s or %s", code, CodeDoubtedPose, CodeAtOrigin, CodeOldPlan)

@@ -32,11 +32,14 @@ func (c *Coordinator) query(r *robot) planning.Query {
 	return q
 }
 
-// stops returns what is left of a task for a robot to do. It is valid until the next call.
+// stops returns what is left of a task for a robot to do, as far as one path may go. It is valid until the next call.
 func (c *Coordinator) stops(r *robot, t *task) []planning.Stop {
 	stops := c.planner.stops[:0]
 	if t.State != Carrying {
 		stops = append(stops, planning.Stop{Cell: t.pickup, Dwell: c.dwell(r, t.pickup, Pickup)})
+		if c.endsPath(t.pickup) {
+			return stops
+		}
 	}
 	return append(stops, planning.Stop{Cell: t.goal(), Dwell: c.dwell(r, t.goal(), Deliver)})
 }
@@ -87,11 +90,11 @@ func (c *Coordinator) adopt(r *robot, found planning.Found, stops int) {
 	r.exit, _ = c.closedOn(found.Tail)
 	base := c.token.Held(r.id) - 1
 	r.pickAt, r.dropAt = offPlan, offPlan
-	if stops > 0 {
-		r.dropAt = base + found.Stops[stops-1]
-	}
-	if stops > 1 {
+	if stops > 0 && r.task.State != Carrying {
 		r.pickAt = base + found.Stops[0]
+	}
+	if stops > 1 || stops > 0 && r.task.State == Carrying {
+		r.dropAt = base + found.Stops[stops-1]
 	}
 	r.changed, r.aimless, r.madeLate, r.lateTried, r.stood, r.blocked = true, false, false, 0, 0, false
 }

@@ -15,7 +15,7 @@ const (
 )
 
 func (c *Coordinator) awaitsConfirmation(r *robot) bool {
-	return r.handling && !r.confirmed && !c.lockstep && c.floor.stations[c.base(r)].Confirm
+	return r.handling && !r.confirmed && !c.lockstep && c.floor.confirm[c.base(r)]
 }
 
 // overdue returns how long a robot has waited for a confirmation beyond the dwell time.
@@ -33,8 +33,47 @@ func (c *Coordinator) unattended(r *robot) bool { return c.overdue(r) > patientC
 
 // endPathAtStation has others stop queueing behind a robot that is kept waiting.
 func (c *Coordinator) endPathAtStation(r *robot) {
-	delete(c.floor.prompt, c.base(r))
+	c.floor.prompt[c.base(r)] = false
 	c.halt(r)
+}
+
+// endsPath reports whether paths that stop at a station must end there. That is so where it asks for confirmation,
+// and a robot that queued for it could not drive away again. No robot is then planned to come after one that stops there.
+func (c *Coordinator) endsPath(station planning.Cell) bool {
+	if c.lockstep || !c.floor.confirm[station] {
+		return false
+	}
+	traps, known := c.floor.traps[station]
+	if !known {
+		for d := planning.East; d <= planning.South; d++ {
+			if from := c.grid.Point(station).Step(d); c.grid.Allows(from, d.Opposite()) && !c.floor.closed[c.grid.Cell(from)] {
+				traps = traps || !c.escapes(c.grid.Cell(from), station)
+			}
+		}
+		c.floor.traps[station] = traps
+	}
+	return traps
+}
+
+// escapes reports whether a way leads from a cell to parking that avoids a station and the closed cells.
+func (c *Coordinator) escapes(from, station planning.Cell) bool {
+	seen := map[planning.Cell]bool{from: true, station: true}
+	for queue := []planning.Cell{from}; len(queue) > 0; queue = queue[1:] {
+		if c.budget.spend(1); c.floor.parking[queue[0]] {
+			return true
+		}
+		for d := planning.East; d <= planning.South; d++ {
+			if next := c.grid.Next(queue[0], d); next != planning.NoCell && !seen[next] && !c.floor.closed[next] {
+				seen[next], queue = true, append(queue, next)
+			}
+		}
+	}
+	return false
+}
+
+// restsAtStop reports whether a robot's path is to end at its next stop until that is done.
+func (c *Coordinator) restsAtStop(r *robot) bool {
+	return c.keptWaiting(r) || r.pickAt != offPlan && !r.routed() && c.endsPath(r.task.pickup)
 }
 
 // ration limits how many robots work for each station that asks for confirmation, since a loaded robot
@@ -47,7 +86,7 @@ type ration struct {
 }
 
 func (c *Coordinator) newRation() *ration {
-	if c.lockstep || !c.floor.confirms {
+	if c.lockstep {
 		return nil
 	}
 	return &ration{c, int32(c.floor.working+3) / 4, map[planning.Cell]int32{}}
@@ -60,6 +99,9 @@ func (a *ration) allows(t *task, overdue bool) bool {
 	}
 	f := &a.c.floor
 	for _, cell := range [2]planning.Cell{t.pickup, t.delivery} {
+		if !f.confirm[cell] || f.prompt[cell] && cell != t.delivery {
+			continue
+		}
 		users, limit := f.wanted[cell], a.quarter
 		if f.prompt[cell] {
 			users, limit = f.claimed[cell], int32(f.working)-a.quarter
@@ -67,7 +109,7 @@ func (a *ration) allows(t *task, overdue bool) bool {
 		if limit = max(limit, 1); overdue {
 			limit++
 		}
-		if f.stations[cell].Confirm && (cell == t.delivery || !f.prompt[cell]) && users-f.dormant[cell]+a.taken[cell] >= limit {
+		if users-f.dormant[cell]+a.taken[cell] >= limit {
 			return false
 		}
 	}
@@ -80,7 +122,10 @@ func (a *ration) take(t *task, overdue bool) bool {
 		return false
 	}
 	if a != nil && t.State == Waiting {
-		if a.taken[t.delivery]++; !a.c.floor.prompt[t.pickup] {
+		if a.c.floor.confirm[t.delivery] {
+			a.taken[t.delivery]++
+		}
+		if a.c.floor.confirm[t.pickup] && !a.c.floor.prompt[t.pickup] {
 			a.taken[t.pickup]++
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"os"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -63,6 +64,7 @@ func (o *soakOptions) run(cmd *cobra.Command, tell bool) error {
 	if _, err := os.Stat(o.record); err == nil {
 		return fmt.Errorf("%s exists; choose another name for --record", o.record)
 	}
+	defer debug.SetGCPercent(debug.SetGCPercent(1000)) // shifts are small, and make much garbage
 	err := shift.Soak(cmd.Context(), o.first, o.seeds, func(c *shift.Config) {
 		if c.Record, c.BreakRelease = o.record, o.breakRelease; tell {
 			c.Story = out

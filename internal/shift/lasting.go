@@ -86,9 +86,9 @@ func (w *world) flood(over func()) bool {
 	if w.warehouse.backlog != nil || !w.host.listening() {
 		return false
 	}
-	h, size := &w.warehouse, pick(w.dice, 100, 100, 100, 1000)
+	h, size := &w.warehouse, 50
 	if w.dice.chance(0.04) {
-		size = pick(w.dice, 5000, 30_000)
+		size = pick(w.dice, 1000, 1000, 5000, 5000, 30_000)
 	}
 	w.story.say("a backlog of %d orders arrives", size)
 	send := func() {
@@ -103,7 +103,7 @@ func (w *world) flood(over func()) bool {
 	}
 	ending, done, began := false, w.result.Done, w.now
 	w.until(step, func() bool {
-		if !ending && w.now < began+20*time.Second {
+		if !ending && w.now < began+20*time.Second && (size > 50 || w.now%time.Second == 0) {
 			send()
 		}
 		return ending

@@ -39,7 +39,7 @@ func (r *robot) tell(what string, l *lie, length time.Duration, over func()) boo
 func (r *robot) wellKnown() bool {
 	_, placed := r.checker.plans[r.name]
 	return placed && r.hand == nil && r.now-r.forcedAt > time.Second && r.now-r.teleported > 5*time.Second &&
-		r.host.service != nil && !r.host.doubts(r) && !r.awaitsOperator
+		r.host.listening() && !r.host.doubts(r) && !r.awaitsOperator
 }
 
 // farFrom reports whether a pose is well away from every place that the robot is in or may drive to.

@@ -23,7 +23,7 @@ func TestShiftsWithEveryFault(t *testing.T) {
 	soak(t, 1, 300, func(*Config) {}, func(c Config, r Result) {
 		if r.Err != nil {
 			t.Errorf("tokenfleet soak --seed %d (%v): %v", c.Seed, c, r.Err)
-		} else if r.Acknowledged != c.Tasks || r.Done+r.Cancelled+r.Failed != c.Tasks {
+		} else if r.Acknowledged < c.Tasks || r.Done+r.Cancelled+r.Failed != r.Acknowledged {
 			t.Errorf("seed %d: %d tasks came to %+v", c.Seed, c.Tasks, r)
 		}
 		for fault, n := range r.Injected {
