@@ -105,6 +105,7 @@ func (c *Coordinator) survey() {
 	for r := range c.eachRobot {
 		if r.inService {
 			f.working++
+			c.excuseQueue(r)
 		}
 		if t := r.task; t != nil && (!r.inService || t.cutOff) {
 			f.dormant[t.goal()]++

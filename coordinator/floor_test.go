@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"math"
@@ -16,13 +17,15 @@ const tick = 100 * time.Millisecond
 // puppet does all that a robot must, at one metre a second, and turns at once.
 type puppet struct {
 	Pose
-	plan          Plan
-	reached       uint64
-	stalled, mute bool
+	plan               Plan
+	reached            uint64
+	stalled, mute      bool
+	deaf, acknowledges bool
+	says               *Pose // in place of the truth
 }
 
 func (p *puppet) receive(plan Plan) {
-	if plan.Version > p.plan.Version {
+	if plan.Version > p.plan.Version && !p.deaf {
 		p.plan = plan
 	}
 }
@@ -91,7 +94,10 @@ func (f *shopFloor) tick() {
 	for _, name := range names {
 		p := f.puppets[name]
 		if p.drive(); !p.mute {
-			f.Observe(f.clock, name, p.Pose, f.clock)
+			f.Observe(f.clock, name, *cmp.Or(p.says, &p.Pose), f.clock)
+			if p.acknowledges {
+				f.Acknowledge(f.clock, name, p.plan.Version)
+			}
 		}
 	}
 	out := f.Tick(f.clock)
@@ -102,6 +108,9 @@ func (f *shopFloor) tick() {
 	}
 	holders := map[planning.Point]string{}
 	for _, name := range names {
+		if f.byName[name] == nil {
+			continue
+		}
 		if plan, ok := f.Plan(name); ok && f.clock%time.Second == 0 {
 			f.link(plan)
 		}
@@ -185,6 +194,22 @@ func (f *shopFloor) closed(x, y int) bool {
 	return f.token.Barred(f.grid.Cell(planning.Point{X: x, Y: y}))
 }
 
+// keeps reports whether a cell is released to a robot or closed on its account.
+func (f *shopFloor) keeps(robot string, x, y int) bool {
+	r, cell := f.byName[robot], f.grid.Cell(planning.Point{X: x, Y: y})
+	return f.token.Holder(cell) == r.id || slices.Contains(r.guards, cell) && f.token.Barred(cell)
+}
+
+func (f *shopFloor) alert(code Code) Alert {
+	f.t.Helper()
+	alerts := f.Alerts()
+	i := slices.IndexFunc(alerts, func(a Alert) bool { return a.Code == code })
+	if i < 0 {
+		f.t.Fatalf("there is no %s among %v", code, alerts)
+	}
+	return alerts[i]
+}
+
 // push moves a puppet by hand, at a walking pace.
 func (f *shopFloor) push(p *puppet, x, y float64) {
 	for to := (Pose{X: x, Y: y}); p.X != x || p.Y != y; f.tick() {
@@ -197,7 +222,11 @@ func (f *shopFloor) push(p *puppet, x, y float64) {
 }
 
 func (f *shopFloor) restart() {
-	c, err := New(f.site, f.settings, f.Memory())
+	f.restartFrom(f.site, f.Memory())
+}
+
+func (f *shopFloor) restartFrom(site *planning.Site, memory Memory) {
+	c, err := New(site, f.settings, memory)
 	if err != nil {
 		f.t.Fatal(err)
 	}

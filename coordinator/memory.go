@@ -122,6 +122,9 @@ func (c *Coordinator) restoreRobot(record RobotRecord, behind bool) error {
 	}
 	if record.Doubted != nil {
 		r.doubt = doubt{jumps: 1, pose: *record.Doubted, latest: true, cause: tooFar}
+		if distance(r.doubt.pose, Pose{}) <= c.settings.Tolerance {
+			r.doubt.cause = atOrigin
+		}
 		r.mistrust(settle)
 	}
 	return nil

@@ -23,6 +23,19 @@ func (c *Coordinator) excuse() {
 	}
 }
 
+// excuseQueue credits a robot with the progress of the one that it waits for.
+func (c *Coordinator) excuseQueue(r *robot) {
+	if c.floor.paused {
+		r.advancedAt = c.elapsed
+	} else if r.task != nil && c.elapsed-r.advancedAt > c.standstillLimit()/2 {
+		if other := c.waitingFor(r); other != nil {
+			r.advancedAt = max(r.advancedAt, other.advancedAt)
+		}
+	}
+}
+
+func (c *Coordinator) standstillLimit() time.Duration { return max(time.Minute, 20*c.motion.step) }
+
 // patience is a number of steps that is far more than any task takes.
 func (c *Coordinator) patience() planning.Step {
 	return planning.Step(max(600, 5*(c.grid.Width()+c.grid.Height())))
@@ -53,7 +66,7 @@ func (c *Coordinator) standstill() string {
 	if c.tasks.open == 0 || c.floor.paused {
 		return ""
 	}
-	w, limit := &c.watchdog, max(time.Minute, 20*c.motion.step)
+	w, limit := &c.watchdog, c.standstillLimit()
 	var what string
 	switch {
 	case c.elapsed-w.movedAt > limit:
@@ -67,7 +80,8 @@ func (c *Coordinator) standstill() string {
 		if r.task == nil || told[r] || len(chains) == 3 || what == "" && (!r.inService || c.elapsed-r.advancedAt <= 2*limit) {
 			continue
 		}
-		if chain, last := c.chain(r, told); what != "" || last.inService && !last.handling && !told[last] || last == r && !r.handling {
+		// A chain that ends at a robot which is out of service or waits for a person has an alert already.
+		if chain, last := c.chain(r, told); what != "" || last.inService && !last.handling {
 			chains = append(chains, chain)
 		}
 	}

@@ -52,6 +52,8 @@ type Journal struct {
 	options Options
 	file    *os.File
 	db      *bbolt.DB
+	listed  []planning.Robot // the site's
+	pruned  bool             // of the marks of robots that it does not list
 	created bool
 	behind  bool // a commit may be lost, and no coordinator that knew it has stored anything since
 }
@@ -62,7 +64,7 @@ func Open(path string, site *planning.Site, options Options) (*Journal, error) {
 	if options.Keep == 0 {
 		options.Keep = DefaultKeep
 	}
-	j := &Journal{path: path, options: options}
+	j := &Journal{path: path, options: options, listed: site.Robots}
 	if err := j.open(site); err != nil {
 		_ = j.Close() // the first error is the one that matters
 		return nil, j.explain(err)

@@ -42,7 +42,7 @@ func check(t testing.TB, err error) {
 func floor() *planning.Site {
 	grid := must(planning.NewGrid(8, 5))
 	grid.Block(planning.Point{X: 3, Y: 2})
-	return &planning.Site{Grid: grid, CellSize: 0.8, OriginX: -2}
+	return &planning.Site{Grid: grid, CellSize: 0.8, OriginX: -2, Robots: []planning.Robot{{Name: "r1"}, {Name: "r2"}}}
 }
 
 func status(id string, state coordinator.TaskState) coordinator.TaskStatus {
@@ -168,6 +168,13 @@ func TestTheFirstNewRecordRaisesTheFormat(t *testing.T) {
 		if got, format := must(load(path)).Robots, formatOf(t, path); !reflect.DeepEqual(got, step.want) || format != step.format {
 			t.Errorf("step %d leaves %q with %+v", i, format, got)
 		}
+	}
+}
+
+func TestOnlyARobotThatTheSiteListsStaysMarkedAsRemoved(t *testing.T) {
+	path := written(t, quick, coordinator.Output{Removed: []string{"r2", "visitor"}})
+	if m := must(load(path)); !reflect.DeepEqual(m.Removed, []string{"r2"}) {
+		t.Errorf("the removed robots are %v", m.Removed)
 	}
 }
 

@@ -3,6 +3,7 @@ package journal
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"syscall"
 
 	"go.etcd.io/bbolt"
@@ -37,6 +38,9 @@ func (j *Journal) Store(out coordinator.Output) error {
 			w.delete(robots2Bucket, []byte(name))
 			w.put(removedBucket, []byte(name), []byte{1})
 		}
+		if len(out.Removed) > 0 || !j.pruned {
+			w.forgetUnlisted(j.listed)
+		}
 		for _, record := range out.Robots {
 			w.robot(record)
 		}
@@ -49,7 +53,7 @@ func (j *Journal) Store(out coordinator.Output) error {
 		w.forgetOldest(uint64(j.options.Keep))
 	})
 	if err == nil {
-		j.behind = behind
+		j.behind, j.pruned = behind, true
 	}
 	return j.explain(err)
 }
@@ -160,6 +164,20 @@ func (w *writer) task(status coordinator.TaskStatus) {
 		w.ledger.ended++
 	}
 	w.put(bucket, key, value)
+}
+
+// forgetUnlisted drops the marks of removed robots that the site does not list, so that listing one brings it back.
+func (w *writer) forgetUnlisted(listed []planning.Robot) {
+	var names [][]byte
+	cursor := w.tx.Bucket(removedBucket).Cursor()
+	for name, _ := cursor.First(); name != nil; name, _ = cursor.Next() {
+		if !slices.ContainsFunc(listed, func(r planning.Robot) bool { return r.Name == string(name) }) {
+			names = append(names, bytes.Clone(name))
+		}
+	}
+	for _, name := range names {
+		w.delete(removedBucket, name)
+	}
 }
 
 // forgetOldest bounds the file: bbolt uses the freed pages again.

@@ -1,0 +1,246 @@
+package coordinator
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/internal/testsite"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// lane is the only way between its stations, and has the map's origin in a wall.
+const lane = `
+	#0#A#####1#
+	...........
+	###B#####C#`
+
+// heldInLane has r0 stand at x = 5.5 with a load, and three more cells released. r1 has a task that leads through it.
+func heldInLane(t *testing.T, s Settings) (*shopFloor, *puppet) {
+	f := newShopFloor(t, testsite.Draw(lane), s)
+	_ = f.SetPaused("r1", true)
+	f.order("t", "A", "C")
+	p := f.puppets["r0"]
+	f.until("half way", func() bool { return p.X > 5.45 })
+	_ = f.SetPaused("r1", false)
+	p.stalled = true
+	f.tick()
+	f.order("u", "B", "A")
+	return f, p
+}
+
+func TestAPoseThatCannotBeTrueFreesNothing(t *testing.T) {
+	for name, claim := range map[string]Pose{
+		"in a wall by the origin": {X: 0.05, Y: 0.02},
+		"off the map":             {X: 1e6, Y: -40},
+		"on a free cell far away": {X: 0.5, Y: 1.5},
+		"a cell ahead":            {X: 6.5, Y: 1.5},
+		"three cells ahead":       {X: 8.5, Y: 1.5},
+		"a cell behind":           {X: 4.5, Y: 1.5},
+	} {
+		for _, restarts := range []bool{false, true} {
+			eachMode(t, func(t *testing.T, s Settings) {
+				f, p := heldInLane(t, s)
+				p.says = &claim
+				if f.run(5 * time.Second); restarts {
+					f.restart()
+				}
+				f.run(time.Minute)
+				code := map[bool]Code{true: CodeAtOrigin, false: CodeDoubtedPose}[claim.X < 0.1]
+				if !f.keeps("r0", 5, 1) || !strings.Contains(f.alert(code).Message, "(5, 1)") {
+					t.Fatalf("%s: %v", name, f.Alerts())
+				}
+				p.says, p.stalled = nil, false
+				f.await("t", Done)
+				f.await("u", Done)
+			})
+		}
+	}
+}
+
+func TestOneOutlierFreesNothingHoweverSmall(t *testing.T) {
+	for ahead := 0.05; ahead < 3; ahead += 0.05 {
+		f, p := heldInLane(t, Defaults())
+		f.push(p, 6.1, 1.5) // its footprint is in two cells
+		p.says = &Pose{X: p.X + ahead, Y: p.Y}
+		f.tick()
+		p.says = nil
+		if f.run(3 * time.Second); !f.keeps("r0", 5, 1) || f.released["r0"].Waypoints[0].At.X != 5 {
+			t.Errorf("one pose %.2f m ahead freed the cell behind", ahead)
+		}
+	}
+}
+
+func TestACellIsFreedOnlyWhenTheFootprintHasLeftIt(t *testing.T) {
+	f, p := heldInLane(t, Defaults())
+	for x := 5.5; x < 6.34; x += 0.02 {
+		p.X = x
+		if f.run(300 * time.Millisecond); !f.keeps("r0", 5, 1) {
+			t.Fatalf("(5, 1) was freed with the robot at %.2f", x)
+		}
+	}
+	p.X = 6.36
+	if f.run(300 * time.Millisecond); f.keeps("r0", 5, 1) {
+		t.Fatal("(5, 1) is still held with the robot within tolerance of the next waypoint")
+	}
+	p.X = 6.22
+	if f.run(time.Second); !f.is("r0", OffPath)() || !f.keeps("r0", 5, 1) {
+		t.Errorf("it has crept back into (5, 1), and is %+v", f.Robots()[0])
+	}
+}
+
+func TestAPoseThatSlidesFasterThanAnyRobotIsDoubted(t *testing.T) {
+	f, p := heldInLane(t, Defaults())
+	for _, x := range []float64{6.1, 6.7, 7.3, 7.9, 8.5} {
+		p.says = &Pose{X: x, Y: 1.5}
+		f.tick()
+	}
+	if f.run(time.Minute); !f.keeps("r0", 5, 1) || !f.alerted(CodeDoubtedPose) {
+		t.Error(f.Alerts())
+	}
+}
+
+func TestARobotThatComesBackFromSilenceOffItsLineIsDoubtedAndOnItBelieved(t *testing.T) {
+	f, p := heldInLane(t, Defaults())
+	p.mute = true
+	f.run(time.Minute)
+	p.mute, p.says = false, &Pose{X: 1.5, Y: 1.5}
+	if f.run(time.Minute); !f.keeps("r0", 5, 1) || !f.alerted(CodeDoubtedPose) {
+		t.Fatal(f.Alerts())
+	}
+	p.mute, p.says, p.stalled = true, nil, false
+	f.run(time.Minute)
+	p.mute = false
+	f.await("t", Done)
+}
+
+func TestALocaliserThatRestartsOnTheRobotsOwnLineIsDoubted(t *testing.T) {
+	site := testsite.Draw(lane)
+	site.OriginX, site.OriginY = -7.5, -1.5
+	f := newShopFloor(t, site, Defaults())
+	f.order("t", "A", "C")
+	p := f.puppets[f.await("t", Carrying).Robot]
+	f.until("half way", func() bool { return p.X > -2.05 })
+	p.stalled, p.mute = true, true
+	f.run(10 * time.Second)
+	p.mute, p.says = false, &Pose{X: 0.04, Y: -0.02, Yaw: 0.01}
+	if f.run(time.Minute); !f.keeps("r0", 5, 1) || !f.alerted(CodeAtOrigin) {
+		t.Error(f.Alerts())
+	}
+}
+
+func TestAnOperatorCanVouchForAPoseThatIsOnTheFloorAndAtRest(t *testing.T) {
+	f := newShopFloor(t, testsite.Draw(hall), Defaults())
+	f.run(time.Second)
+	p := f.puppets["r0"]
+	p.acknowledges, p.says = true, &Pose{X: -3, Y: 1}
+	f.run(5 * time.Second)
+	if err := f.Clear(f.clock, "r0", CodeDoubtedPose); codeOf(err) != CodeInvalid {
+		t.Errorf("off the map: %v", err)
+	}
+	p.says, p.X, p.Y, p.stalled = nil, 6.7, 2.4, true
+	f.tick()
+	if err := f.Clear(f.clock, "r0", CodeDoubtedPose); codeOf(err) != CodeInvalid {
+		t.Errorf("while it changes: %v", err)
+	}
+	f.run(time.Minute)
+	if err := f.Clear(f.clock, "r0", CodeAtOrigin); err != nil || !f.keeps("r0", 0, 4) || !f.keeps("r0", 6, 2) {
+		t.Fatalf("clearing another alert gave %v, and left %v", err, f.Alerts())
+	}
+	if err := f.Clear(f.clock, "r0", CodeDoubtedPose); err != nil {
+		t.Fatal(err)
+	}
+	p.stalled = false
+	if f.run(time.Minute); len(f.Alerts()) > 0 || !f.is("r0", Idle)() {
+		t.Errorf("%+v, %v", f.Robots(), f.Alerts())
+	}
+	if codeOf(f.Clear(f.clock, "nobody", CodeOldPlan)) != CodeUnknownRobot || codeOf(f.Clear(f.clock, "r0", CodeSilent)) != CodeInvalid {
+		t.Error("a bad request was not refused")
+	}
+}
+
+func TestAJumpingLocaliserLeavesOnlyTheTruePlaceClosed(t *testing.T) {
+	f := newShopFloor(t, testsite.Draw(hall), Defaults())
+	f.run(time.Second)
+	p := f.puppets["r0"]
+	for i := range 30 {
+		p.says = &Pose{X: 3.5 + float64(i*3%8), Y: 0.5 + float64(i%3)}
+		f.run(time.Second)
+	}
+	p.mute = true
+	for range 2 {
+		if f.run(5 * time.Second); !slices.Equal(f.points(f.byName["r0"].guards), []planning.Point{{Y: 4}}) {
+			t.Errorf("the closed cells are %v", f.points(f.byName["r0"].guards))
+		}
+		f.restart()
+	}
+}
+
+// The way back from a station passes the places of the way there, so an old pose looks like progress.
+func TestLatePosesAfterARestartFreeNothing(t *testing.T) {
+	for _, stamped := range []bool{true, false} {
+		for _, messages := range []int{1, 10, 60} {
+			if !stamped && messages > 10 {
+				continue // without stamps, a pose that stays for 2 s is the truth
+			}
+			f := newShopFloor(t, testsite.Draw("B0...A. ......."), Defaults())
+			f.order("t", "A", "B")
+			p := f.puppets["r0"]
+			f.until("nearly there", func() bool { return p.X > 4.45 })
+			p.stalled = true
+			late, stamp := p.Pose, f.clock
+			f.run(6 * time.Second)
+			p.stalled = false
+			f.await("t", Carrying)
+			p.stalled, p.mute = true, true
+			f.restart()
+			for i := range messages {
+				f.Observe(f.clock, "r0", late, map[bool]time.Duration{true: stamp + time.Duration(i)*tick}[stamped])
+				f.tick()
+			}
+			if !f.keeps("r0", 5, 0) {
+				t.Errorf("%d late poses, stamped %t, freed the cell that the robot is in", messages, stamped)
+			}
+			p.stalled, p.mute = false, false
+			f.await("t", Done)
+		}
+	}
+}
+
+func TestARepeatedMessageIsNoSignOfLife(t *testing.T) {
+	for stamp, want := range map[time.Duration]RobotState{0: Idle, time.Hour: Silent} {
+		f := newShopFloor(t, testsite.Draw(hall), Defaults())
+		p := f.puppets["r0"]
+		p.mute = true
+		for range 100 {
+			f.Observe(f.clock, "r0", p.Pose, stamp)
+			f.tick()
+		}
+		if !f.is("r0", want)() {
+			t.Errorf("with the stamp %v it is %+v", stamp, f.Robots()[0])
+		}
+	}
+}
+
+func TestABurstOfQueuedPosesIsNoJump(t *testing.T) {
+	for _, stamped := range []bool{true, false} {
+		f := newShopFloor(t, testsite.Draw("0A..........B ............."), Defaults())
+		p := f.puppets["r0"]
+		p.mute = true
+		f.order("t", "A", "B")
+		for f.Counts().Done == 0 {
+			var queue []message
+			for range 20 {
+				f.tick()
+				queue = append(queue, message{p.Pose, map[bool]time.Duration{true: f.clock}[stamped]})
+			}
+			for _, m := range queue {
+				f.Observe(f.clock, "r0", m.pose, m.stamp)
+			}
+			if f.alerted(CodeDoubtedPose) || f.clock > 2*time.Hour {
+				t.Fatalf("stamped %t: %v", stamped, f.Alerts())
+			}
+		}
+	}
+}

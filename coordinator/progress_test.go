@@ -1,0 +1,309 @@
+package coordinator
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/internal/testsite"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// openFloor has so many robots, each beside a station of its own.
+func openFloor(robots, columns int) *planning.Site {
+	grid, _ := planning.NewGrid(4*columns, 4*((robots+columns-1)/columns))
+	site := &planning.Site{Grid: grid, CellSize: 1}
+	for i := range robots {
+		at, name := planning.Point{X: 4*(i%columns) + 1, Y: 4*(i/columns) + 1}, fmt.Sprint("n", i)
+		site.Parking, site.Robots = append(site.Parking, planning.Parking{At: at}), append(site.Robots, planning.Robot{Name: name, Start: at})
+		site.Stations = append(site.Stations, planning.Station{Name: name, At: planning.Point{X: at.X + 2, Y: at.Y + 2}})
+	}
+	return site
+}
+
+func TestABacklogLeavesRoutingItsShare(t *testing.T) {
+	for _, c := range []struct{ robots, waiting int }{{300, 4096}, {2, 90_000}} {
+		eachMode(t, func(t *testing.T, s Settings) {
+			site, random := openFloor(c.robots, min(c.robots, 20)), rand.New(rand.NewPCG(1, 2))
+			fleet, err := New(site, s, Memory{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			for n := range c.waiting {
+				fleet.Submit(0, drawTask(random, site, n))
+			}
+			routed := map[string]bool{}
+			for now := tick; now < 10*time.Second; now += tick {
+				for _, r := range site.Robots {
+					fleet.Observe(now, r.Name, fleet.centre(site.Grid.Cell(r.Start)), now)
+				}
+				fleet.Submit(now, drawTask(random, site, c.waiting+int(now/tick)))
+				for _, plan := range fleet.Tick(now).Plans {
+					if plan.Released > 1 {
+						routed[plan.Robot] = true
+					}
+				}
+			}
+			if len(routed) < (c.robots+2)/3 {
+				t.Errorf("with %d tasks waiting, %d of %d robots have been sent off", c.waiting, len(routed), c.robots)
+			}
+		})
+	}
+}
+
+const shelves = `
+	#B####A####C#
+	.............
+	#0#1#2#3###D#`
+
+func TestAnUnattendedOrSlowStationHoldsUpOnlyItsOwnWork(t *testing.T) {
+	for _, held := range [][2]string{{"A", "D"}, {"D", "A"}} {
+		for _, every := range []time.Duration{time.Hour, 50 * time.Second} {
+			eachMode(t, func(t *testing.T, s Settings) {
+				site := testsite.Draw(shelves)
+				site.Stations[1].Confirm = true
+				f := newShopFloor(t, site, s)
+				for i := range 5000 { // more than are looked at together
+					f.Submit(f.clock, Task{ID: fmt.Sprint("h", i), Pickup: held[0], Delivery: held[1], Priority: 1})
+				}
+				f.run(30 * time.Second)
+				for i := range 5 {
+					f.order(fmt.Sprint("t", i), "B", "C")
+				}
+				for range 5 * time.Minute / tick {
+					f.tick()
+					for r := range f.eachRobot {
+						if f.overdue(r) > every {
+							_ = f.Confirm(f.clock, r.task.Task.ID, r.task.nextAction(), true, "")
+						}
+					}
+				}
+				if last, _ := f.Task("t4"); last.State != Done || f.alerted(CodeUnconfirmed) != (every == time.Hour) {
+					t.Errorf("tasks %v, confirmed after %v: %+v, %v", held, every, f.Robots(), f.Alerts())
+				}
+			})
+		}
+	}
+}
+
+func TestAStationThatWasPromptCannotTakeTheWholeFleetEither(t *testing.T) {
+	site := testsite.Draw(shelves)
+	site.Stations[1].Confirm = true
+	f := newShopFloor(t, site, Defaults())
+	f.order("first", "D", "A")
+	f.until("it is confirmed", func() bool { return f.Confirm(f.clock, "first", Deliver, true, "") == nil })
+	for i := range 10 {
+		f.order(fmt.Sprint("h", i), "D", "A")
+	}
+	if f.run(3 * time.Second); f.Counts().Assigned != 3 {
+		t.Errorf("%d of 4 robots work for it", f.Counts().Assigned)
+	}
+	f.run(2 * time.Minute)
+	f.order("t", "B", "C")
+	f.await("t", Done)
+}
+
+func TestNobodyQueuesForAConfirmationInALaneThatItCannotLeave(t *testing.T) {
+	eachMode(t, func(t *testing.T, s Settings) {
+		site := testsite.Draw(`
+			.>>>>A.
+			.#####.
+			.......
+			0#1#B#C`)
+		site.Stations[0].Confirm = true
+		f := newShopFloor(t, site, s)
+		f.order("first", "A", "B")
+		f.until("it is confirmed", func() bool { return f.Confirm(f.clock, "first", Pickup, true, "") == nil })
+		f.await("first", Done)
+		f.order("h1", "A", "B")
+		f.order("h2", "A", "C")
+		f.run(2 * time.Minute)
+		f.order("t", "B", "C")
+		f.await("t", Done)
+	})
+}
+
+func TestARobotLeavesAClosureByTheShortestWay(t *testing.T) {
+	eachMode(t, func(t *testing.T, s Settings) {
+		f := newShopFloor(t, testsite.Draw(`
+			#A############B#
+			0..............p
+			#.############.#
+			#..............#`), s)
+		f.order("t", "A", "B")
+		p := f.puppets[f.await("t", Carrying).Robot]
+		f.until("it is in the aisle", func() bool { return p.X > 2.6 })
+		var aisle []planning.Point
+		for x := 2; x < 14; x++ {
+			aisle = append(aisle, planning.Point{X: x, Y: 1})
+		}
+		_ = f.SetClosed(aisle, true)
+		f.until("it has delivered", func() bool {
+			if p.X > 6 && p.X < 13 && p.Y < 2 {
+				t.Fatalf("it drives on through the closed aisle, at %v", p.Pose)
+			}
+			return f.Counts().Done == 1
+		})
+	})
+}
+
+func TestTasksGoOnWhenAClosureLeavesNoWayBack(t *testing.T) {
+	eachMode(t, func(t *testing.T, s Settings) {
+		f := newShopFloor(t, testsite.Draw(`
+			##0#1##A#
+			>>>>>>>..
+			.######..
+			........B`), s)
+		_ = f.SetClosed([]planning.Point{{Y: 2}}, true)
+		for i := range 6 {
+			f.order(fmt.Sprint(i), "AB"[i%2:][:1], "BA"[i%2:][:1])
+		}
+		f.until("all are done", func() bool { return f.Counts().Done == 6 })
+	})
+}
+
+func TestNoCellIsReleasedBetweenItsClosingAndTheMendingOfPaths(t *testing.T) {
+	f, p := heldInLane(t, Defaults())
+	f.budget.credit = -100 * workPerSecond
+	_ = f.SetClosed([]planning.Point{{X: 9, Y: 1}}, true)
+	p.stalled = false
+	if f.run(10 * time.Second); p.X != 8.5 {
+		t.Errorf("it is at %v", p.Pose)
+	}
+}
+
+func TestATaskKeepsItsAgeAcrossARestart(t *testing.T) {
+	f := newShopFloor(t, testsite.Draw(hall), Defaults())
+	_ = f.SetPaused("", true)
+	f.order("old", "C", "B")
+	f.run(11 * time.Minute)
+	for i := range 6 {
+		f.Submit(f.clock, Task{ID: fmt.Sprint(i), Pickup: "A", Delivery: "B", Priority: 1})
+	}
+	f.restart()
+	f.Tick(0) // as while /clock is awaited
+	_ = f.SetPaused("", false)
+	if f.await("old", Carrying); f.Counts().Done > 0 {
+		t.Errorf("%d newer tasks went first", f.Counts().Done)
+	}
+}
+
+func TestTimePassesWhateverSilentAfterIs(t *testing.T) {
+	for _, silentAfter := range []time.Duration{time.Millisecond, 1e9 * time.Second, 1<<63 - 1} {
+		s, site := Defaults(), testsite.Draw(hall)
+		s.SilentAfter, s.StuckAfter, site.Stations[0].Dwell = silentAfter, 1<<63-1, 5*time.Second
+		f := newShopFloor(t, site, s)
+		f.order("t", "A", "B")
+		if took := f.await("t", Done).Finished - time.Hour; took > 25*time.Second {
+			t.Errorf("with silent_after %v a task took %v", silentAfter, took)
+		}
+	}
+}
+
+func TestTwoSourcesOfTimeCountOnce(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for _, apart := range []time.Duration{20 * time.Millisecond, 150 * time.Millisecond, 7 * time.Second, time.Hour} {
+		var k clock
+		var passed time.Duration
+		k.read(1000 * time.Hour) // and then the simulation was reset
+		for now := 2 * time.Hour; now < 2*time.Hour+10*time.Second; now += tick {
+			k.read(now)
+		}
+		for now := 2*time.Hour + 10*time.Second; now < 2*time.Hour+70*time.Second; now += tick {
+			readings := []time.Duration{now, now - apart}
+			random.Shuffle(2, func(i, j int) { readings[i], readings[j] = readings[j], readings[i] })
+			for _, reading := range readings {
+				passed += k.read(reading)
+			}
+		}
+		if (passed - time.Minute).Abs() > time.Second {
+			t.Errorf("with clocks %v apart, a minute took %v", apart, passed)
+		}
+	}
+}
+
+func TestAStandstillIsReportedWithWhoWaitsForWhom(t *testing.T) {
+	s := Defaults()
+	s.StuckAfter = time.Hour // so that no other alert says it
+	f, p := heldInLane(t, s)
+	if f.run(50 * time.Second); f.alerted(CodeNoProgress) {
+		t.Fatalf("too soon: %v", f.Alerts())
+	}
+	f.run(30 * time.Second)
+	if got := f.alert(CodeNoProgress).Message; !strings.Contains(got, `"r1" waits for "r0", which is delayed at (5, 1)`) {
+		t.Error(got)
+	}
+	p.stalled = false
+	if f.run(3 * time.Second); f.alerted(CodeNoProgress) {
+		t.Error(f.Alerts())
+	}
+}
+
+func TestOneRobotAtAStandstillIsReportedWhileOthersWork(t *testing.T) {
+	s := Defaults()
+	s.StuckAfter = time.Hour
+	f := newShopFloor(t, testsite.Draw("0A.B#1C.D ....#...."), s)
+	f.puppets["r1"].stalled = true
+	f.order("held", "C", "D")
+	for i := range 50 {
+		f.order(fmt.Sprint(i), "A", "B")
+	}
+	if f.run(130 * time.Second); f.Counts().Waiting == 0 || !strings.Contains(f.alert(CodeNoProgress).Message, `"r1" is delayed`) {
+		t.Error(f.Counts(), f.Alerts())
+	}
+}
+
+func TestWaitingThatIsMeantRaisesNoAlert(t *testing.T) {
+	site := testsite.Draw(shelves)
+	site.Stations[1].Dwell = 15 * time.Minute
+	f := newShopFloor(t, site, Defaults())
+	f.run(5 * time.Minute)
+	_ = f.SetPaused("", true)
+	f.order("t", "A", "B")
+	f.order("u", "A", "C")
+	f.run(5 * time.Minute)
+	_ = f.SetPaused("", false)
+	for range 16 * 60 {
+		if f.run(time.Second); f.alerted(CodeNoProgress) {
+			t.Fatal(f.Alerts())
+		}
+	}
+}
+
+func TestAFaultOfThePlannerIsReportedAndWorkGoesOn(t *testing.T) {
+	l, _ := NewLockstep(testsite.Draw("0..1 AppB"), Defaults())
+	cell := func(x int) planning.Visit { return planning.Visit{Cell: planning.Cell(x), Enter: planning.Step(x)} }
+	back := func(x int) planning.Visit { return planning.Visit{Cell: planning.Cell(x), Enter: planning.Step(3 - x)} }
+	l.c.token.SetTail(0, []planning.Visit{cell(0), cell(1), cell(2), cell(3)})
+	l.c.token.SetTail(1, []planning.Visit{back(3), back(2), back(1), back(0)}) // head on
+	l.Submit(Task{ID: "t", Pickup: "A", Delivery: "B"})
+	for range 30 {
+		l.Step(never)
+	}
+	if l.Counts().Done != 1 || !slices.ContainsFunc(l.Alerts(), func(a Alert) bool { return a.Code == CodePlannerFault }) {
+		t.Error(l.Counts(), l.Alerts())
+	}
+}
+
+func TestClassicModeReportsATaskThatItStarves(t *testing.T) {
+	eachMode(t, func(t *testing.T, s Settings) {
+		// One of the far task's stations is always where another path ends.
+		l, _ := NewLockstep(testsite.Draw("A.........B ........... 0.1.2...... ........... C.......D.."), s)
+		starved := false
+		for step := range 900 {
+			l.Submit(Task{ID: fmt.Sprint("b", step), Pickup: "A", Delivery: "B"})
+			l.Submit(Task{ID: fmt.Sprint("d", step), Pickup: "C", Delivery: "D"})
+			if step == 30 {
+				l.Submit(Task{ID: "far", Pickup: "B", Delivery: "D"})
+			}
+			l.Step(never)
+			starved = starved || slices.ContainsFunc(l.Alerts(), func(a Alert) bool { return a.Code == CodeStarved })
+		}
+		if starved != (s.Mode == Classic) {
+			t.Errorf("starved: %t; %v", starved, l.Alerts())
+		}
+	})
+}
