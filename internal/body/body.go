@@ -60,6 +60,12 @@ func (b *Body) Command(v drive.Velocity) {
 	if speed := plane.Length(v.X, v.Y); speed > b.config.Speed {
 		v.X, v.Y = v.X*b.config.Speed/speed, v.Y*b.config.Speed/speed
 	}
+	if plane.Length(v.X, v.Y) < b.config.DeadBand {
+		v.X, v.Y = 0, 0
+	}
+	if math.Abs(v.Yaw) < b.config.TurnDeadBand {
+		v.Yaw = 0
+	}
 	v.Yaw = max(-b.config.TurnRate, min(b.config.TurnRate, v.Yaw))
 	b.command, b.age = v, 0
 }

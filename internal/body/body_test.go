@@ -126,3 +126,13 @@ func TestMishapsFollowTheSeedAndTheRate(t *testing.T) {
 		t.Errorf("a parked base stalled %d times", stalls)
 	}
 }
+
+func TestADeadBandSwallowsSlowCommands(t *testing.T) {
+	b := New(Config{Limits: drive.Limits{Speed: 1, Acceleration: 100, TurnRate: 2, TurnAcceleration: 100}, DeadBand: 0.1, TurnDeadBand: 0.2}, plane.Pose{}, 1)
+	for told, want := range map[drive.Velocity]drive.Velocity{{X: -0.09, Yaw: 0.2}: {Yaw: 0.2}, {X: 0.125, Yaw: -0.19}: {X: 0.125}} {
+		b.Command(told)
+		if b.Step(100 * time.Millisecond); b.Velocity() != want {
+			t.Errorf("told %+v, it does %+v", told, b.Velocity())
+		}
+	}
+}

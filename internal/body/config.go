@@ -17,6 +17,8 @@ type Config struct {
 	Lag time.Duration
 	// Timeout stops a base that has had no command for this long. Zero keeps the last one for ever.
 	Timeout time.Duration
+	// DeadBand and TurnDeadBand are the speed and the turn rate below which the motors ignore a command.
+	DeadBand, TurnDeadBand float64
 	// Slip is the largest share of the wheels' motion that is lost. It changes
 	// about once a second and differs between the sides, so the base also veers.
 	Slip float64

@@ -44,6 +44,11 @@ func ConfigFor(s coordinator.Settings, cellSize float64) Config {
 	}
 }
 
+// stoppingTime returns how long a base takes, at its speed, to cover the distance that it needs to stop in.
+func (c Config) stoppingTime(speed float64) float64 {
+	return speed/(2*c.Acceleration) + c.Lag.Seconds()
+}
+
 // Validate names every value that is out of range, as its parameter is spelt.
 func (c Config) Validate() error {
 	var problems []error

@@ -17,11 +17,13 @@ const (
 	Driving       // turning at a corner included
 	Arrived       // at the last released waypoint
 	OffPath
-	Halted // by its caller, or for a pose that is not a number
+	Halted  // by its caller, or for a pose that is not a number
+	Jumped  // its pose is on its line, but further on than it can have driven
+	Blocked // its pose does not answer the commands, and they have used up the room that is released
 )
 
 func (s State) String() string {
-	return [...]string{"without a plan", "driving", "arrived", "off its path", "halted"}[s]
+	return [...]string{"without a plan", "driving", "arrived", "off its path", "halted", "in doubt of its pose", "blocked"}[s]
 }
 
 // Distances as shares of the tolerance.
@@ -37,6 +39,10 @@ type Follower struct {
 	route  Route
 	state  State
 	motion motion
+	jumps  Jumps
+	unseen unseen
+	probe  probe
+	late   time.Duration
 	// arrived holds while the robot rests at the end of its leg, so that noise does not make it fidget.
 	arrived bool
 	heading float64 // the one that an omnidirectional base keeps
@@ -44,7 +50,7 @@ type Follower struct {
 
 // New returns a follower without a plan. The configuration must be valid.
 func New(c Config) *Follower {
-	return &Follower{config: c, route: *NewRoute(c.Tolerance, c.CellSize)}
+	return &Follower{config: c, route: *NewRoute(c.Tolerance, c.CellSize), jumps: *NewJumps(c)}
 }
 
 // Reset forgets everything, as a restart of the robot's software does.
@@ -64,10 +70,19 @@ func (f *Follower) State() State { return f.state }
 
 // Halt tells the follower that the base is being sent zeros, as when odometry
 // is stale. The next Step starts from rest.
-func (f *Follower) Halt() { f.halt(Halted) }
+func (f *Follower) Halt() {
+	f.jumps.Gap()
+	f.halt(Halted)
+}
+
+// SetLate says by how much the poses are older than Lag allows for. The follower brakes that much earlier.
+func (f *Follower) SetLate(late time.Duration) { f.late = late }
 
 func (f *Follower) halt(why State) Velocity {
+	coasting := f.motion.estimate
+	f.unseen.reckon(Velocity{X: coasting.X, Y: coasting.Y}, f.config.stoppingTime(plane.Length(coasting.X, coasting.Y)))
 	f.state, f.motion, f.arrived = why, motion{}, false
+	f.probe.stage = pausing
 	return Velocity{}
 }
 
@@ -78,23 +93,37 @@ func (f *Follower) Step(pose plane.Pose, dt time.Duration) Velocity {
 	case !f.route.HasPlan():
 		return f.halt(NoPlan)
 	case !plane.Finite(pose):
-		return f.halt(Halted)
+		f.Halt()
+		return Velocity{}
+	case f.jumps.Doubts(&f.route, pose, dt):
+		if f.route.near(pose) {
+			return f.halt(Jumped)
+		}
+		return f.halt(OffPath)
+	}
+	if f.unseen.observe(pose, &f.config) {
+		f.probe = probe{}
+	}
+	switch {
 	case !f.route.locate(pose):
 		return f.halt(OffPath)
 	case dt <= 0:
 		return f.motion.command
 	}
-	if f.state != Driving && f.state != Arrived {
+	if f.state != Driving && f.state != Arrived && f.state != Blocked {
 		f.heading = pose.Yaw
 	}
 	f.progress(pose)
 	seconds := dt.Seconds()
+	var want Velocity
 	if f.arrived {
-		f.state = Arrived
-		return f.motion.follow(f.rest(pose, seconds), &f.config, seconds)
+		f.state, want = Arrived, f.rest(pose, seconds)
+	} else {
+		f.state, want = f.pursue(pose, seconds)
 	}
-	f.state = Driving
-	return f.motion.follow(f.pursue(pose, seconds), &f.config, seconds)
+	command := f.motion.follow(want, &f.config, seconds)
+	f.unseen.reckon(f.motion.estimate, seconds)
+	return command
 }
 
 // progress moves on from a corner that is reached, and notices arrival at the end.
@@ -141,29 +170,80 @@ func (f *Follower) rest(pose plane.Pose, dt float64) Velocity {
 	if math.Abs(turn) < aimed {
 		return Velocity{}
 	}
-	return Velocity{Yaw: turnRate(turn, &f.config, dt)}
+	return Velocity{Yaw: turnRate(spare(turn, f.unseen.turned, slackTurn), &f.config, dt)}
 }
 
 // pursue returns the velocity that takes the robot along its leg and onto it.
-func (f *Follower) pursue(pose plane.Pose, dt float64) Velocity {
-	r, c := &f.route, &f.config
+func (f *Follower) pursue(pose plane.Pose, dt float64) (State, Velocity) {
+	c, u := &f.config, &f.unseen
+	soon := f.motion.predict(pose, c)
+	l := f.leg(pose, soon)
+	turn := f.aim(&l, soon, dt)
+	facing := 1.0
+	if !c.Omni {
+		facing = max(0, min(1, (askew-math.Abs(turn))/(askew-aimed)))
+	}
+	if f.probe.stage != pausing {
+		speed, rate := f.probe.step(pose, u.roomToProbe(&l, c), facing > 0, &f.motion, c, dt)
+		if f.probe.stage == stroking && speed == 0 {
+			u.seen = pose // so that the whole stroke counts
+		}
+		return Blocked, f.velocity(&l, soon, speed, 0, rate, dt)
+	}
+
+	room, turnRoom := u.room(&l, c), spare(turn, u.turned, slackTurn)
+	spent := l.blind && room <= arriveShare*c.Tolerance
+	switch {
+	case spent && f.nearEnough(pose, &l):
+		f.arrived = true
+		return Driving, Velocity{}
+	case math.Abs(turnRoom) < seenTurn && facing < 0.5, spent && (facing == 1 || math.Abs(turnRoom) < seenTurn):
+		f.probe.wait(pose, &f.motion, c, dt)
+		return Blocked, Velocity{}
+	case l.blind && facing == 1:
+		turnRoom = 0 // steering by a pose that stands still would drive a curve
+	}
+	aside := approach(spare(-l.left, l.gapLeft, slackShare*c.Tolerance), c.Speed/2, c.Acceleration/2, sidewaysGain, dt)
+	return Driving, f.velocity(&l, soon, facing*driveSpeed(room, c, dt), aside, turnRate(turnRoom, c, dt), dt)
+}
+
+// nearEnough reports whether a base that does not answer has as good as arrived. Motors that ignore low speeds
+// stand a little short. One that is further away than a stroke must first show that it is not blocked.
+func (f *Follower) nearEnough(pose plane.Pose, l *leg) bool {
+	r, tolerance := &f.route, f.config.Tolerance
+	return r.stop() == r.next && plane.Distance(pose, r.points[r.next]) <= strayShare*tolerance &&
+		(l.ahead < strokeShare*tolerance || f.probe.answered)
+}
+
+// leg places the robot, at the pose that it will soon have, on the stretch that it drives.
+func (f *Follower) leg(pose, soon plane.Pose) leg {
+	r := &f.route
 	to, stop := r.points[r.next], r.points[r.stop()]
 	length := plane.Distance(r.from, to)
-	ux, uy := (to.X-r.from.X)/length, (to.Y-r.from.Y)/length
-	soon := f.motion.predict(pose, c)
-	ahead := (stop.X-soon.X)*ux + (stop.Y-soon.Y)*uy
-	left := (soon.Y-to.Y)*ux - (soon.X-to.X)*uy
-	speed := approach(max(ahead, 0), c.Speed, brakingShare*c.Acceleration, positionGain, dt)
+	l := leg{ux: (to.X - r.from.X) / length, uy: (to.Y - r.from.Y) / length}
+	l.ahead = (stop.X-soon.X)*l.ux + (stop.Y-soon.Y)*l.uy - f.late.Seconds()*plane.Length(f.motion.estimate.X, f.motion.estimate.Y)
+	l.left = (soon.Y-to.Y)*l.ux - (soon.X-to.X)*l.uy
+	f.unseen.place(&l, pose, &f.config)
+	return l
+}
 
+// aim returns how far the base should turn.
+func (f *Follower) aim(l *leg, soon plane.Pose, dt float64) float64 {
+	c := &f.config
 	if c.Omni {
-		aside := approach(-left, c.Speed/2, c.Acceleration/2, sidewaysGain, dt)
-		v := f.motion.slide(speed, aside, math.Atan2(uy, ux)-soon.Yaw, c, dt)
-		v.Yaw = turnRate(plane.Wrap(f.heading-soon.Yaw), c, dt)
-		return v
+		return plane.Wrap(f.heading - soon.Yaw)
 	}
 	// Aim at a point of the line some way ahead: further at speed, or the robot would weave.
 	reach := max(2*c.Tolerance, (0.5+c.Lag.Seconds()+dt)*f.motion.command.X)
-	turn := plane.Wrap(math.Atan2(reach*uy-left*ux, reach*ux+left*uy) - soon.Yaw)
-	facing := (askew - math.Abs(turn)) / (askew - aimed)
-	return Velocity{X: speed * max(0, min(1, facing)), Yaw: turnRate(turn, c, dt)}
+	return plane.Wrap(math.Atan2(reach*l.uy-l.left*l.ux, reach*l.ux+l.left*l.uy) - soon.Yaw)
+}
+
+// velocity turns speeds along and to the left of a leg into the base's own. A differential base has only the first.
+func (f *Follower) velocity(l *leg, soon plane.Pose, along, aside, turn, dt float64) Velocity {
+	v := Velocity{X: along}
+	if f.config.Omni {
+		v = f.motion.slide(along, aside, l.bearing()-soon.Yaw, &f.config, dt)
+	}
+	v.Yaw = turn
+	return v
 }

@@ -92,6 +92,10 @@ func (v Velocity) Lagging(want Velocity, share float64) Velocity {
 	return Velocity{X: v.X + share*dx, Y: v.Y + share*dy, Yaw: v.Yaw + share*dyaw}
 }
 
+func driveSpeed(distance float64, c *Config, dt float64) float64 {
+	return approach(distance, c.Speed, brakingShare*c.Acceleration, positionGain, dt)
+}
+
 func turnRate(turn float64, c *Config, dt float64) float64 {
 	return approach(turn, c.TurnRate, brakingShare*c.TurnAcceleration, headingGain, dt)
 }

@@ -37,6 +37,7 @@ type rig struct {
 	period  time.Duration
 	late    int // steps by which the pose reaches the follower late
 	seen    []plane.Pose
+	says    func(plane.Pose) plane.Pose // falsifies the pose, if it is set
 	elapsed time.Duration
 	command drive.Velocity
 }
@@ -50,7 +51,11 @@ func soundRig(at plane.Pose) *rig { return newRig(defaults(), body.ConfigFor(def
 func (r *rig) step() {
 	r.seen = append(r.seen, r.base.Measure())
 	r.seen = r.seen[max(0, len(r.seen)-1-r.late):]
-	r.command = r.Step(r.seen[0], r.period)
+	pose := r.seen[0]
+	if r.says != nil {
+		pose = r.says(pose)
+	}
+	r.command = r.Step(pose, r.period)
 	r.base.Command(r.command)
 	r.base.Step(r.period)
 	r.elapsed += r.period

@@ -2,6 +2,7 @@ package drive
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
@@ -92,6 +93,37 @@ func (r *Route) carryOver(released []coordinator.Waypoint) {
 // HasPlan reports whether the route has taken a plan.
 func (r *Route) HasPlan() bool { return r.hasPlan }
 
+// Releases reports whether the newest plan releases the waypoint with this index.
+func (r *Route) Releases(index uint64) bool { return slices.Contains(r.indices, index) }
+
+// first returns the index that the plan begins with, or zero if it releases nothing.
+func (r *Route) first() uint64 {
+	if len(r.indices) == 0 {
+		return 0
+	}
+	return r.indices[0]
+}
+
+// near reports whether a pose is within tolerance of the line. Unlike locate, it does not move the robot's place.
+func (r *Route) near(pose plane.Pose) bool {
+	if r.placed && offLine(pose, r.from, r.points[r.next]) <= r.tolerance {
+		return true
+	}
+	_, distance := r.nearest(pose)
+	return distance <= r.tolerance
+}
+
+// nearest returns the end of the leg that is nearest to a pose, and how near that leg is.
+func (r *Route) nearest(pose plane.Pose) (best int, distance float64) {
+	distance = math.Inf(1)
+	for i, to := range r.points {
+		if d := offLine(pose, r.points[max(i-1, 0)], to); d <= distance {
+			best, distance = i, d
+		}
+	}
+	return best, distance
+}
+
 // locate finds the robot's place, and reports whether it is within tolerance of the line that it may drive.
 func (r *Route) locate(pose plane.Pose) bool {
 	if len(r.points) == 0 {
@@ -125,12 +157,7 @@ func (r *Route) advance() {
 
 // place puts the robot on the nearest leg. No cell is released twice at once, so there is no mistaking it.
 func (r *Route) place(pose plane.Pose) bool {
-	best, nearest := 0, math.Inf(1)
-	for i, to := range r.points {
-		if d := offLine(pose, r.points[max(i-1, 0)], to); d <= nearest {
-			best, nearest = i, d
-		}
-	}
+	best, nearest := r.nearest(pose)
 	switch {
 	case nearest <= r.tolerance:
 		r.from, r.next = r.points[max(best-1, 0)], best

@@ -1,0 +1,112 @@
+package drive
+
+import (
+	"math"
+
+	"github.com/tokenfleet/tokenfleet/internal/plane"
+)
+
+// Distances are shares of the tolerance, and angles are in radians.
+const (
+	// A pose that changes by this much has been seen to move. Less may be noise.
+	seenShare, seenTurn = 0.25, 0.05
+	// Commands may run this far ahead of the pose before that counts, as slip and lag make them.
+	slackShare, slackTurn = 0.25, 0.1
+	// Driving on may take the robot this far beside its line.
+	asideShare = 0.4
+	// A probe may take it this far beside its line, and this far beyond the end.
+	probeAsideShare, probeBeyondShare = 0.55, 0.65
+	// unseenCost is the room that a metre of unseen motion uses up. What is over is kept for probes.
+	unseenCost = 1.25
+)
+
+// unseen is the motion that has been commanded and has not shown in the pose.
+//
+// Either the base is blocked and stands at its pose, or the pose is frozen and the base has gone on. Nothing tells
+// the two apart, so each command must be safe for both: unseen motion uses up the room that is released.
+type unseen struct {
+	seen     plane.Pose // the position when it last moved, and the heading when that last did
+	reckoned plane.Pose // the position that the commands since then lead to
+	yaw      float64    // of the last pose
+	turned   float64    // what the commands would have added to yaw
+	begun    bool
+	overdue  bool // the position should have moved by now
+}
+
+// observe takes each pose, and reports whether its position has moved.
+// A change of heading says nothing of the position, which may come from another sensor.
+func (u *unseen) observe(pose plane.Pose, c *Config) (moved bool) {
+	if !u.begun || plane.Distance(pose, u.seen) > seenShare*c.Tolerance {
+		*u = unseen{seen: pose, reckoned: pose, yaw: pose.Yaw, begun: true}
+		return true
+	}
+	if !u.overdue && plane.Distance(pose, u.reckoned) > slackShare*c.Tolerance {
+		// Count from here, or noise could add the last of the way long after the position froze.
+		u.seen.X, u.seen.Y, u.overdue = pose.X, pose.Y, true
+	}
+	u.turned, u.yaw = u.turned-plane.Wrap(pose.Yaw-u.yaw), pose.Yaw
+	if math.Abs(plane.Wrap(pose.Yaw-u.seen.Yaw)) > seenTurn {
+		u.seen.Yaw, u.turned = pose.Yaw, 0
+	}
+	return false
+}
+
+// reckon adds a step at the velocity that the base is thought to have.
+func (u *unseen) reckon(v Velocity, dt float64) {
+	if v.X != 0 || v.Y != 0 {
+		x, y := plane.Rotate(v.X*dt, v.Y*dt, u.yaw+u.turned+v.Yaw*dt/2)
+		u.reckoned.X, u.reckoned.Y = u.reckoned.X+x, u.reckoned.Y+y
+	}
+	u.turned += v.Yaw * dt
+}
+
+// leg is a robot's place relative to the stretch that it drives.
+type leg struct {
+	ux, uy      float64 // the stretch's direction
+	ahead, left float64 // from the pose to the next stop, and from the line to the pose
+	// The commands have run ahead of the pose by this much, along the line and to its left.
+	gapAlong, gapLeft float64
+	blind             bool // by more than the slack
+}
+
+func (l *leg) bearing() float64 { return math.Atan2(l.uy, l.ux) }
+
+// place fills in a leg's gaps.
+func (u *unseen) place(l *leg, pose plane.Pose, c *Config) {
+	x, y := u.reckoned.X-pose.X, u.reckoned.Y-pose.Y
+	l.gapAlong, l.gapLeft, l.blind = x*l.ux+y*l.uy, y*l.ux-x*l.uy, plane.Length(x, y) > slackShare*c.Tolerance
+}
+
+// room returns how far the robot may drive on.
+func (u *unseen) room(l *leg, c *Config) float64 {
+	room := max(0, l.ahead-unseenCost*max(0, l.gapAlong-slackShare*c.Tolerance))
+	if l.blind {
+		// A short way is always left, for a robot that is far beside its line already.
+		room = min(room, max(u.roomAside(l, asideShare, c), c.Tolerance/2-l.gapAlong, 0))
+	}
+	return room
+}
+
+// roomToProbe returns how far a probe may drive on.
+func (u *unseen) roomToProbe(l *leg, c *Config) float64 {
+	beyond := probeBeyondShare*c.Tolerance - l.gapAlong
+	return min(l.ahead, l.ahead+beyond, max(u.roomAside(l, probeAsideShare, c), beyond))
+}
+
+// roomAside returns how far the base can drive before the commands have taken it a share of the tolerance from its line.
+func (u *unseen) roomAside(l *leg, share float64, c *Config) float64 {
+	veer := u.turned
+	if !c.Omni {
+		veer += u.yaw - l.bearing()
+	}
+	sin := math.Sin(veer)
+	return (share*c.Tolerance - math.Copysign(1, sin)*(l.left+l.gapLeft)) / max(math.Abs(sin), 0.01)
+}
+
+// spare returns what is left of a signed distance or angle after unseen motion of the same sign, beyond some slack.
+func spare(wanted, unseen, slack float64) float64 {
+	if wanted < 0 {
+		return -spare(-wanted, -unseen, slack)
+	}
+	return max(0, wanted-max(0, unseen-slack))
+}

@@ -1,0 +1,154 @@
+package drive_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/internal/body"
+	"github.com/tokenfleet/tokenfleet/internal/drive"
+	"github.com/tokenfleet/tokenfleet/internal/plane"
+)
+
+// someRig returns one of several kinds of base, by the seed.
+func someRig(seed uint64, change func(*body.Config)) (*rig, *rand.Rand) {
+	random, c := rand.New(rand.NewPCG(seed, 1)), defaults()
+	if c.Omni = seed%2 == 1; seed%3 == 0 {
+		c.Speed, c.Acceleration = 0.5, 0.3
+	}
+	b := body.ConfigFor(c)
+	if change != nil {
+		change(&b)
+	}
+	r := newRig(c, b, plane.Pose{Yaw: random.Float64() - 0.5}, seed)
+	r.period = time.Duration(1+random.IntN(2)) * tick
+	return r, random
+}
+
+func upTo(random *rand.Rand, d time.Duration) time.Duration {
+	return time.Duration(random.Int64N(int64(d)))
+}
+
+func TestAFrozenPoseNeverTakesTheRobotBeyondWhatIsReleased(t *testing.T) {
+	points := way("EEENNE")
+	for seed := range uint64(240) {
+		r, random := someRig(seed, nil)
+		r.SetPlan(whole(1, points))
+		r.run(upTo(random, 11*time.Second))
+		frozen, liveYaw, jitter := r.base.Measure(), random.IntN(2) == 0, 0.005*float64(random.IntN(2))
+		r.says = func(p plane.Pose) plane.Pose {
+			if p.X, p.Y = frozen.X+jitter*(2*random.Float64()-1), frozen.Y; !liveYaw {
+				p.Yaw = frozen.Yaw
+			}
+			return p
+		}
+		var worst, turned float64
+		for step := 1; r.elapsed < 3*time.Minute; step++ {
+			r.step()
+			worst, turned = max(worst, offLine(r.base.Pose(), points)), turned+r.command.Yaw*r.period.Seconds()
+			if step == 600 {
+				r.Halt() // which must not give the room back
+			}
+		}
+		if worst > defaults().Tolerance || math.Abs(turned) > math.Pi {
+			t.Errorf("seed %d: frozen at %.2f, it went %.2f m off its line and turned by %.1f rad", seed, frozen, worst, turned)
+		}
+	}
+}
+
+func TestABlockedRobotAlwaysResumes(t *testing.T) {
+	points := way("EENNWWWS")
+	for seed := range uint64(240) {
+		r, random := someRig(seed, func(b *body.Config) {
+			b.DeadBand, b.Slip = 0.1*float64(seed/6%2), 0.1*float64(seed/12%2)
+		})
+		blocked := false
+		off, done := r.travel(points, 1+random.IntN(3), func(int) {
+			if !r.base.Stalled() && r.elapsed < 5*time.Minute && random.Float64() < r.period.Seconds()/2 {
+				r.base.Stall(upTo(random, 40*time.Second))
+			}
+			blocked = blocked || r.State() == drive.Blocked
+		})
+		if !done || !blocked || off > defaults().Tolerance {
+			t.Errorf("seed %d: finished %v, was blocked %v, is %v at %.2f, at worst %.3f m off", seed, done, blocked, r.State(), r.base.Pose(), off)
+		}
+	}
+}
+
+func TestARobotThatIsBlockedJustShortOfItsEndArrives(t *testing.T) {
+	end := plane.Pose{X: 2}
+	for seed := range uint64(60) {
+		r, _ := someRig(seed, nil)
+		r.SetPlan(whole(1, way("EE")))
+		for short := 0.02 + 0.01*float64(seed); plane.Distance(r.base.Pose(), end) > short; {
+			r.step()
+		}
+		r.base.Place(r.base.Pose())
+		r.base.Stall(10 * time.Minute)
+		if r.run(10*time.Minute + 10*time.Second); r.State() != drive.Arrived || plane.Distance(r.base.Pose(), end) > 0.06 {
+			t.Errorf("seed %d: %v at %.2f", seed, r.State(), r.base.Pose())
+		}
+	}
+}
+
+func TestABaseThatWasStoppedAltogetherDoesNotBackAway(t *testing.T) {
+	for seed := range uint64(120) {
+		r, random := someRig(seed, nil)
+		r.SetPlan(whole(1, way("EEE")))
+		r.run(upTo(random, 4*time.Second))
+		r.base.Stall(upTo(random, time.Minute))
+		for furthest := 0.0; r.elapsed < 90*time.Second; r.step() {
+			if furthest = max(furthest, r.base.Pose().X); r.base.Pose().X < furthest-0.02 {
+				t.Fatalf("seed %d: back from %.2f to %.2f", seed, furthest, r.base.Pose().X)
+			}
+		}
+	}
+}
+
+func TestABaseThatCanOnlyTurnResumes(t *testing.T) {
+	for seed := range uint64(60) {
+		r, random := someRig(seed, nil)
+		r.SetPlan(whole(1, way("EEE")))
+		r.run(time.Second + upTo(random, 2*time.Second))
+		for at, until := r.base.Pose(), time.Minute+upTo(random, time.Minute); r.elapsed < until; {
+			r.base.Command(drive.Velocity{Yaw: r.Step(r.base.Measure(), r.period).Yaw})
+			r.base.Step(r.period)
+			if r.elapsed += r.period; r.base.Velocity().X > 0 {
+				r.base.Place(at)
+			}
+		}
+		if r.run(20 * time.Second); r.State() != drive.Arrived {
+			t.Errorf("seed %d: %v at %.2f", seed, r.State(), r.base.Pose())
+		}
+	}
+}
+
+func TestMotorsThatIgnoreLowSpeedsGetRoundCorners(t *testing.T) {
+	for _, motors := range []struct{ speed, turn float64 }{{0.05, 0}, {0.13, 0.3}, {0.17, 0}, {0, 0.6}} {
+		for seed := range uint64(24) {
+			r, random := someRig(seed, func(b *body.Config) {
+				b.DeadBand, b.TurnDeadBand = motors.speed, motors.turn
+			})
+			off, done := r.travel(way("EENWWWSSEN"), 1+random.IntN(3), nil)
+			took := r.elapsed
+			r.run(5 * time.Second)
+			if !done || off > defaults().Tolerance || took > 80*time.Second || r.command != (drive.Velocity{}) {
+				t.Errorf("%+v, seed %d: finished %v after %v, at worst %.3f m off, and is told %.2f", motors, seed, done, took, off, r.command)
+			}
+		}
+	}
+}
+
+func TestItBrakesEarlierForPosesThatAreKnownToBeLate(t *testing.T) {
+	r := soundRig(plane.Pose{})
+	r.SetPlan(whole(1, way("EEEE")))
+	r.run(2 * time.Second)
+	r.late = 5
+	r.SetLate(5 * tick)
+	for range 200 {
+		if r.step(); r.base.Pose().X > 4.05 {
+			t.Fatalf("it overshot to %.2f", r.base.Pose())
+		}
+	}
+}
