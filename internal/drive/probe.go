@@ -14,7 +14,8 @@ const (
 	// A stroke is long enough to reach this speed in m/s, which few motors ignore, if the tolerance allows.
 	strokeSpeed = 0.25
 	// strokeShare of the tolerance is the shortest stroke that is sure to be seen.
-	strokeShare = 1.0 / 3
+	strokeShare  = 1.0 / 3
+	shortStrokes = 3
 )
 
 type probeStage uint8
@@ -40,6 +41,7 @@ type probe struct {
 	answered bool
 
 	stroke float64 // metres that are left of it; negative for one backwards
+	backed int     // strokes backwards so far
 }
 
 // wait passes a step without room, and begins a probe when the pause is over.
@@ -79,7 +81,13 @@ func (p *probe) step(pose plane.Pose, room float64, facing bool, m *motion, c *C
 
 func (p *probe) beginStroke(room float64, c *Config) {
 	length := max(c.Tolerance/2, min(c.Tolerance, strokeSpeed*strokeSpeed/c.Acceleration))
-	if p.stage, p.stroke = stroking, -length; room >= strokeShare*c.Tolerance {
+	if p.stage = stroking; room >= strokeShare*c.Tolerance {
 		p.stroke = min(length, room)
+		return
 	}
+	// The cell behind may be another robot's, so the first strokes that way are short.
+	if p.backed++; p.backed <= shortStrokes {
+		length = c.Tolerance / 2
+	}
+	p.stroke = -length
 }
