@@ -36,11 +36,13 @@
     map_frame: map
     odom_topic: "{robot}/odom"
     plan_topic: "{robot}/fleet_plan"
+    # ack_topic: "{robot}/fleet_plan_ack"  # by default, the plan's topic with _ack added
     path_topic: "{robot}/fleet_path"
     tf_topic: /tf
-    tf_timeout: 2.0  # s after its arrival that a transform is stale
+    tf_timeout: 2.0  # s without a newer transform after which it is stale
     # odom_frame: "{robot}/odom"  # by default, the frame that the odometry names
-    # robots:  # any of odom_topic, plan_topic, path_topic, tf_topic and odom_frame, for one robot
+    base_frame: base_link  # at the point that the robot turns about; the odometry frame's prefix is tried too
+    # robots:  # any of the topics above, odom_frame and base_frame, for one robot
     #   forklift1: {odom_topic: /forklift1/odometry/filtered}
 
     # Storage

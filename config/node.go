@@ -4,6 +4,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -48,6 +49,9 @@ type Node struct {
 // RobotNames are the topics and frames of one robot.
 type RobotNames struct {
 	OdomTopic, PlanTopic, PathTopic, TFTopic, OdomFrame string
+	// AckTopic is where the robot acknowledges plans. Empty is the plan's topic, after remapping, with "_ack" added.
+	AckTopic  string
+	BaseFrame string
 }
 
 // NodeDefaults returns what the coordinator node uses unless told otherwise.
@@ -57,6 +61,7 @@ func NodeDefaults() Node {
 		RecordLimit: 256, Dashboard: "127.0.0.1:8750", MapFrame: "map", TFTimeout: 2 * time.Second,
 		Patterns: RobotNames{
 			OdomTopic: "{robot}/odom", PlanTopic: "{robot}/fleet_plan", PathTopic: "{robot}/fleet_path", TFTopic: "/tf",
+			BaseFrame: "base_link",
 		},
 	}
 }
@@ -83,7 +88,7 @@ func NodeTable() Table[Node] {
 		StringsSetting("dashboard_hosts", "further host names that the dashboard answers to, such as a reverse proxy's",
 			func(n *Node) *[]string { return &n.DashboardHosts }),
 		StringSetting("map_frame", "the frame of the site and the plans", func(n *Node) *string { return &n.MapFrame }),
-		SecondsSetting("tf_timeout", "localization tf: seconds after its arrival that a transform is stale",
+		SecondsSetting("tf_timeout", "localization tf: seconds without a newer transform after which it is stale",
 			func(n *Node) *time.Duration { return &n.TFTimeout }),
 	}
 	own = append(own, Within(Coordinator(), func(n *Node) *coordinator.Settings { return &n.Settings })...)
@@ -96,11 +101,15 @@ func namesTable() Table[RobotNames] {
 		StringSetting("odom_topic", "each robot's odometry topic; {robot} stands for its name",
 			func(n *N) *string { return &n.OdomTopic }),
 		StringSetting("plan_topic", "each robot's plan topic", func(n *N) *string { return &n.PlanTopic }),
+		StringSetting("ack_topic", "where each robot acknowledges its plans; empty is the plan's topic with _ack added",
+			func(n *N) *string { return &n.AckTopic }),
 		StringSetting("path_topic", "each robot's path topic, for RViz", func(n *N) *string { return &n.PathTopic }),
 		StringSetting("tf_topic", "localization tf: where each robot's transforms are, such as /{robot}/tf",
 			func(n *N) *string { return &n.TFTopic }),
 		StringSetting("odom_frame", "localization tf: each robot's odometry frame; empty takes it from the odometry",
 			func(n *N) *string { return &n.OdomFrame }),
+		StringSetting("base_frame", "the frame of each robot's base, at the point that it turns about",
+			func(n *N) *string { return &n.BaseFrame }),
 	}
 }
 
@@ -164,6 +173,7 @@ func (n *Node) Validate() error {
 	require(n.MapFrame != "", "map_frame is empty; the usual name is map")
 	for _, topic := range [][2]string{
 		{"odom_topic", n.Patterns.OdomTopic}, {"plan_topic", n.Patterns.PlanTopic}, {"path_topic", n.Patterns.PathTopic},
+		{"ack_topic", cmp.Or(n.Patterns.AckTopic, "{robot}")},
 	} {
 		require(strings.Contains(topic[1], "{robot}"),
 			"%s is %q; it must contain {robot}, or all robots would share it", topic[0], topic[1])

@@ -12,7 +12,7 @@ from nav_msgs.msg import Odometry
 from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from tokenfleet_msgs.msg import Plan
+from tokenfleet_msgs.msg import Plan, PlanAck
 
 SPEED, PERIOD = 1.0, 0.1  # m/s, s
 
@@ -24,12 +24,14 @@ class Robot(Node):
         self.plan, self.reached = Plan(), -1
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self.create_subscription(Plan, "fleet_plan", self.receive, latched)
+        self.acks = self.create_publisher(PlanAck, "fleet_plan_ack", latched)
         self.odometry = self.create_publisher(Odometry, "odom", 1)
         self.create_timer(PERIOD, self.step)
 
     def receive(self, plan: Plan) -> None:
         if plan.version > self.plan.version:  # plans may be repeated or late: the newest wins
             self.plan = plan
+            self.acks.publish(PlanAck(version=plan.version))  # optional: withdrawn cells open sooner
 
     def step(self) -> None:
         released = self.plan.waypoints[: self.plan.released]

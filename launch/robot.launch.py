@@ -27,7 +27,7 @@ def generate_launch_description() -> LaunchDescription:
         fleet.parameter("localization", "How odometry comes into the map frame: tf, start_pose or none"),
         fleet.parameter("output", "cmd_vel drives the base; nav2 hands the released waypoints to FollowPath"),
         fleet.parameter("base", "differential, or omni for a base that can move sideways"),
-        fleet.parameter("stamped", "true sends TwistStamped, false Twist"),
+        fleet.parameter("stamped", "true sends TwistStamped, false Twist; empty sends what the base subscribes with"),
         fleet.parameter("odom_topic", "The odometry topic; {robot} stands for the robot's name"),
         fleet.parameter("cmd_vel_topic", "The topic of velocity commands; {robot} stands for the robot's name"),
         fleet.argument("use_sim_time", "false", "Take the time from /clock.", fleet.BOOLEAN),

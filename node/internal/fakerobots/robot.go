@@ -64,11 +64,24 @@ func (f *fleet) addRobot(site *planning.Site, place int) error {
 	switch topic := robotconfig.Expand(s.CmdVelTopic, who.Name); {
 	case s.DrivenBy == byPlan:
 		r.law = drive.New(law)
-		_, err = rcl.Subscribe(f.node, names.PlanTopic, rcl.Latched(1), func(p *msg.Plan) { r.law.SetPlan(p.Plan()) })
+		err = r.followPlans(f.node, names)
 	case s.Stamped:
 		_, err = rcl.Subscribe(f.node, topic, rcl.BestEffort(1), func(t *msg.TwistStamped) { command(&t.Twist) })
 	default:
 		_, err = rcl.Subscribe(f.node, topic, rcl.BestEffort(1), command)
+	}
+	return err
+}
+
+func (r *robot) followPlans(n *rcl.Node, names config.RobotNames) error {
+	var acknowledge func(version uint64)
+	plans, err := rcl.Subscribe(n, names.PlanTopic, rcl.Latched(1), func(p *msg.Plan) {
+		if r.law.SetPlan(p.Plan()) {
+			acknowledge(p.Version)
+		}
+	})
+	if err == nil {
+		acknowledge = robotconfig.Acknowledger(n, names, plans.Topic())
 	}
 	return err
 }
@@ -79,9 +92,9 @@ func (r *robot) nameFrames(name string, names config.RobotNames) {
 	if strings.Contains(s.Patterns.TFTopic, "{robot}") || s.Overrides[name].TFTopic != "" {
 		prefix = ""
 	}
-	r.odomFrame, r.baseFrame = cmp.Or(names.OdomFrame, prefix+"odom"), prefix+s.BaseFrame
-	if strings.Contains(s.BaseFrame, "{robot}") {
-		r.baseFrame = robotconfig.Expand(s.BaseFrame, name)
+	r.odomFrame, r.baseFrame = cmp.Or(names.OdomFrame, prefix+"odom"), prefix+names.BaseFrame
+	if strings.Contains(s.Patterns.BaseFrame, "{robot}") || s.Overrides[name].BaseFrame != "" {
+		r.baseFrame = names.BaseFrame
 	}
 	if s.Localization == config.InMapFrame {
 		r.odomFrame = s.MapFrame

@@ -150,6 +150,7 @@ func (n *node) tick() {
 	for _, name := range out.Added {
 		n.robots.connect(name)
 	}
+	n.robots.acks.listen()
 	for _, status := range out.Tasks {
 		n.publishStatus(status)
 	}

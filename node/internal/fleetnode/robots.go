@@ -18,6 +18,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/node/internal/localize"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
+	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
 )
 
 const codeNotConnected coordinator.Code = "not_connected"
@@ -33,6 +34,7 @@ const (
 type robots struct {
 	node      *node
 	localizer *localize.Listener
+	acks      *acks
 	links     map[string]*link
 	owners    map[string]string     // the robot that each resolved topic belongs to
 	starts    map[string]plane.Pose // where odometry is zero, for localization start_pose
@@ -45,6 +47,7 @@ type link struct {
 	odometry  *rcl.Subscription
 	plans     *rcl.Publisher[msg.Plan]
 	paths     *rcl.Publisher[msg.Path]
+	ackTopic  string
 	topics    []string
 	plan      *msg.Plan     // as last sent
 	wait      time.Duration // before it is sent again
@@ -57,6 +60,7 @@ func newRobots(n *node) (*robots, error) {
 		node: n, localizer: localize.Listen(n.ros, n.config), links: map[string]*link{}, owners: map[string]string{},
 		starts: map[string]plane.Pose{}, failed: map[string]error{}, retired: map[string]*link{},
 	}
+	r.acks = newAcks(n.ros, func(robot string, version uint64) { n.service.Acknowledge(n.now(), robot, version) })
 	for _, robot := range n.site.Robots {
 		topics, err := r.topics(robot.Name)
 		if err != nil {
@@ -78,10 +82,11 @@ func newRobots(n *node) (*robots, error) {
 func (r *robots) topics(robot string) ([]string, error) {
 	names := r.node.config.Names(robot)
 	var topics []string
-	for _, name := range []string{names.OdomTopic, names.PlanTopic, names.PathTopic} {
+	plans, _ := r.node.ros.Resolve(names.PlanTopic) // the loop reports a bad name
+	for _, name := range []string{names.OdomTopic, names.PlanTopic, names.PathTopic, robotconfig.AckTopic(names, plans)} {
 		topic, err := r.node.ros.Resolve(name)
 		if err != nil {
-			return nil, fmt.Errorf("%w; check the robot's name, and odom_topic, plan_topic and path_topic", err)
+			return nil, fmt.Errorf("%w; check the robot's name, and odom_topic, plan_topic, path_topic and ack_topic", err)
 		}
 		if owner, taken := r.owners[topic]; taken && owner != robot {
 			return nil, fmt.Errorf("topic %s is robot %q's too; give each robot topics of its own", topic, owner)
@@ -132,6 +137,7 @@ func (r *robots) open(name string, l *link) (err error) {
 	if l.plans, err = rcl.NewPublisher[msg.Plan](n.ros, names.PlanTopic, rcl.Latched(1)); err != nil {
 		return err
 	}
+	l.ackTopic = robotconfig.AckTopic(names, l.plans.Topic())
 	if l.paths, err = rcl.NewPublisher[msg.Path](n.ros, names.PathTopic, rcl.Latched(1)); err != nil {
 		return err
 	}
@@ -143,6 +149,9 @@ func (r *robots) open(name string, l *link) (err error) {
 			n.service.Lose(n.now(), name)
 		}
 	})
+	if err == nil {
+		r.localizer.CountPublishers(name, l.odometry.Publishers)
+	}
 	return err
 }
 
@@ -219,7 +228,8 @@ func (r *robots) repeat() {
 	}
 }
 
-// amend adds what only the node knows to the coordinator's alerts: which topic is silent, and why odometry is ignored.
+// amend adds what only the node knows to the coordinator's alerts: which topic is silent, why odometry is ignored,
+// and what may be wrong with that of a robot that is astray.
 func (r *robots) amend(alerts []coordinator.Alert) []coordinator.Alert {
 	own := r.localizer.Alerts()
 	for _, name := range slices.Sorted(maps.Keys(r.failed)) {
@@ -228,8 +238,13 @@ func (r *robots) amend(alerts []coordinator.Alert) []coordinator.Alert {
 			Remedy: "mend that and restart the coordinator, or remove the robot",
 		})
 	}
+	r.acks.await(alerts, r.links)
+	suspected := map[string]bool{}
 	for i := range alerts {
 		a := &alerts[i]
+		if astray := a.Code == coordinator.CodeOffPath || a.Code == coordinator.CodeDoubtedPose; astray && !suspected[a.Robot] {
+			own, suspected[a.Robot] = append(own, r.localizer.Suspects(a.Robot, 0)...), true
+		}
 		if l := r.links[a.Robot]; l != nil && (a.Code == coordinator.CodeNeverHeard || a.Code == coordinator.CodeSilent) {
 			a.Message += fmt.Sprintf(" (no usable odometry on %s; publishers: %d)", l.odometry.Topic(), l.odometry.Publishers())
 		}

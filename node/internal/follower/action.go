@@ -5,7 +5,6 @@ package follower
 import (
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -35,6 +34,11 @@ type (
 	}
 	cancelRequest  struct{ GoalInfo struct{ GoalID goalID } }
 	cancelResponse struct{ ReturnCode int8 }
+	goalStatus     struct {
+		GoalInfo struct{ GoalID goalID }
+		Status   int8
+	}
+	goalStatuses struct{ StatusList []goalStatus }
 )
 
 func (goalRequest) ROSType() string    { return "nav2_msgs/action/FollowPath_SendGoal_Request" }
@@ -43,14 +47,17 @@ func (resultRequest) ROSType() string  { return "nav2_msgs/action/FollowPath_Get
 func (resultResponse) ROSType() string { return "nav2_msgs/action/FollowPath_GetResult_Response" }
 func (cancelRequest) ROSType() string  { return "action_msgs/srv/CancelGoal_Request" }
 func (cancelResponse) ROSType() string { return "action_msgs/srv/CancelGoal_Response" }
+func (goalStatuses) ROSType() string   { return "action_msgs/msg/GoalStatusArray" }
 
 const (
-	statusSucceeded = 4 // of action_msgs/GoalStatus
+	statusSucceeded = 4 // of action_msgs/GoalStatus, in which the lower ones have not ended
 	cancelRejected  = 1 // of action_msgs/CancelGoal
 
 	// In real time.
 	answerTimeout = 2 * time.Second
 	cancelPeriod  = 250 * time.Millisecond
+	// discoveryTime is how long a server that has goals takes at most to say so to a new client.
+	discoveryTime = 3 * time.Second
 
 	maxGoals = 8 // remembered while a server does not answer
 )
@@ -64,10 +71,15 @@ type action struct {
 	live []*goal
 	// ended is told how the newest goal ended, with nil for success, unless it was being cancelled.
 	ended func(error)
+
+	// statuses is what the server last said of its goals, an earlier follower's included. It is nil until it has spoken.
+	statuses *goalStatuses
+	began    time.Time
 }
 
 type goal struct {
 	id              goalID
+	end             uint64 // the index of the waypoint that it leads to
 	sent, cancelled time.Time
 	accepted        bool
 	// The calls that are out, to be forgotten with the goal: a server that has died answers none.
@@ -75,7 +87,7 @@ type goal struct {
 }
 
 func newAction(n *rcl.Node, name string, ended func(error)) (*action, error) {
-	a := &action{ended: ended}
+	a := &action{ended: ended, began: time.Now()}
 	var err error
 	if a.goals, err = rcl.NewClient[goalRequest, goalResponse](n, name+"/_action/send_goal"); err != nil {
 		return nil, err
@@ -83,7 +95,10 @@ func newAction(n *rcl.Node, name string, ended func(error)) (*action, error) {
 	if a.results, err = rcl.NewClient[resultRequest, resultResponse](n, name+"/_action/get_result"); err != nil {
 		return nil, err
 	}
-	a.cancels, err = rcl.NewClient[cancelRequest, cancelResponse](n, name+"/_action/cancel_goal")
+	if a.cancels, err = rcl.NewClient[cancelRequest, cancelResponse](n, name+"/_action/cancel_goal"); err != nil {
+		return nil, err
+	}
+	_, err = rcl.Subscribe(n, name+"/_action/status", rcl.Latched(1), func(m *goalStatuses) { a.statuses = m })
 	return a, err
 }
 
@@ -108,9 +123,22 @@ func (a *action) running() bool {
 	return g != nil && g.accepted && g.cancelled.IsZero()
 }
 
+// only reports whether every goal that may be moving the robot is this client's, and passes a test.
+func (a *action) only(good func(*goal) bool) bool {
+	if slices.ContainsFunc(a.live, func(g *goal) bool { return !good(g) }) {
+		return false
+	}
+	if a.statuses == nil {
+		return time.Since(a.began) > discoveryTime
+	}
+	return !slices.ContainsFunc(a.statuses.StatusList, func(s goalStatus) bool {
+		return s.Status < statusSucceeded && !slices.ContainsFunc(a.live, func(g *goal) bool { return g.id == s.GoalInfo.GoalID })
+	})
+}
+
 // send replaces the running goal, if any, without stopping the robot.
-func (a *action) send(path followPath) error {
-	g := &goal{sent: time.Now(), forgetCancel: func() {}}
+func (a *action) send(path followPath, end uint64) error {
+	g := &goal{end: end, sent: time.Now(), forgetCancel: func() {}}
 	_, _ = rand.Read(g.id.UUID[:]) // it never fails
 	var err error
 	if g.forgetCall, err = a.goals.Call(&goalRequest{g.id, path}, func(r *goalResponse) { a.answered(g, r.Accepted) }); err != nil {
@@ -134,7 +162,7 @@ func (a *action) answered(g *goal, accepted bool) {
 	forget, err := a.results.Call(&resultRequest{g.id}, func(r *resultResponse) {
 		var failure error
 		if r.Status != statusSucceeded {
-			failure = fmt.Errorf("the goal was aborted or cancelled (error code %d, %q)", r.Result.ErrorCode, r.Result.ErrorMsg)
+			failure = nav2Failure(r.Result.ErrorCode, r.Result.ErrorMsg)
 		}
 		a.end(g, failure)
 	})
@@ -156,11 +184,11 @@ func (a *action) drop(g *goal) {
 	a.live = slices.DeleteFunc(a.live, func(other *goal) bool { return other == g })
 }
 
-// cancel asks for every live goal to be cancelled. Call it until none is left: a request may
+// cancel asks for the chosen live goals to be cancelled. Call it until none is left: a request may
 // be lost, or overtake its goal. Other clients' goals are left alone, so a robot can be sent home by hand.
-func (a *action) cancel() {
+func (a *action) cancel(chosen func(*goal) bool) {
 	for _, g := range a.live {
-		if time.Since(g.cancelled) < cancelPeriod {
+		if !chosen(g) || time.Since(g.cancelled) < cancelPeriod {
 			continue
 		}
 		g.cancelled = time.Now()

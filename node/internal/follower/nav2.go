@@ -36,6 +36,7 @@ type nav2 struct {
 	settings *settings
 	name     string
 	route    *drive.Route
+	jumps    *drive.Jumps
 	action   *action
 
 	end      uint64        // the waypoint that the newest goal leads to
@@ -51,6 +52,7 @@ type nav2 struct {
 
 func newNav2(n *rcl.Node, s *settings, cellSize float64) (*nav2, error) {
 	v := &nav2{node: n, settings: s, name: robotconfig.Expand(s.Action, s.Name), route: drive.NewRoute(s.Tolerance, cellSize)}
+	v.jumps = drive.NewJumps(s.Drive(cellSize))
 	var err error
 	if v.action, err = newAction(n, v.name, v.ended); err != nil {
 		return nil, fmt.Errorf("output is nav2, which needs nav2_msgs: %w", err)
@@ -58,25 +60,42 @@ func newNav2(n *rcl.Node, s *settings, cellSize float64) (*nav2, error) {
 	return v, nil
 }
 
-func (v *nav2) setPlan(p coordinator.Plan) bool { return v.route.SetPlan(p) }
+func (v *nav2) setPlan(p coordinator.Plan) bool {
+	taken := v.route.SetPlan(p)
+	v.action.cancel(v.withdrawn)
+	return taken
+}
 
-func (v *nav2) follow(pose plane.Pose, dt time.Duration) drive.State {
+// withdrawn reports whether a goal leads to a waypoint that the newest plan does not release.
+func (v *nav2) withdrawn(g *goal) bool { return !v.route.Releases(g.end) }
+
+func (v *nav2) obeys() bool { return v.action.only(func(g *goal) bool { return !v.withdrawn(g) }) }
+
+func (v *nav2) follow(pose plane.Pose, b beat) drive.State {
 	if !v.route.HasPlan() {
 		return drive.NoPlan
 	}
+	if b.gap {
+		v.jumps.Gap()
+	}
+	if v.jumps.Doubts(v.route, pose, b.dt) {
+		v.cancel()
+		return drive.Jumped
+	}
+	v.action.cancel(v.withdrawn)
 	way, onPath := v.route.Ahead(pose, v.settings.StopAtCorners)
 	if !onPath {
-		v.halt()
+		v.cancel()
 		return drive.OffPath
 	}
-	v.pause, v.stoodFor = v.pause-dt, v.stoodFor+dt
+	v.pause, v.stoodFor = v.pause-b.dt, v.stoodFor+b.dt
 	if plane.Distance(pose, v.stoodAt) > movedMetres || math.Abs(plane.Wrap(pose.Yaw-v.stoodAt.Yaw)) > movedRadians {
 		v.stoodAt, v.stoodFor = pose, 0
 	}
 	short := plane.Distance(pose, way.Points[len(way.Points)-1])
 	if short <= v.settings.Tolerance && len(way.Points) == 2 {
 		if way.End != v.end { // a goal that is still running leads somewhere else
-			v.halt()
+			v.cancel()
 		}
 		return drive.Arrived
 	}
@@ -109,12 +128,12 @@ func (v *nav2) send(way drive.Way) {
 	}
 	s := v.settings
 	header := msg.Header{Stamp: msg.TimeOf(v.node.Now()), FrameID: s.MapFrame}
-	goal := followPath{msg.Path{Header: header}, s.ControllerID, s.GoalCheckerID, s.ProgressCheckerID}
+	request := followPath{msg.Path{Header: header}, s.ControllerID, s.GoalCheckerID, s.ProgressCheckerID}
 	for _, p := range way.Densify(s.Spacing) {
-		goal.Path.Poses = append(goal.Path.Poses, msg.PoseStamped{Header: header, Pose: msg.PoseOf(p.X, p.Y, p.Yaw)})
+		request.Path.Poses = append(request.Path.Poses, msg.PoseStamped{Header: header, Pose: msg.PoseOf(p.X, p.Y, p.Yaw)})
 	}
 	v.end, v.pause, v.retry, v.arrived, v.stoodFor = way.End, 0, false, false, 0
-	if err := v.action.send(goal); err != nil {
+	if err := v.action.send(request, way.End); err != nil {
 		v.ended(err)
 	}
 }
@@ -133,7 +152,12 @@ func (v *nav2) complain(what string) {
 	}
 }
 
-func (v *nav2) halt() { v.action.cancel() }
+func (v *nav2) cancel() { v.action.cancel(func(*goal) bool { return true }) }
+
+func (v *nav2) halt() {
+	v.jumps.Gap()
+	v.cancel()
+}
 
 func (v *nav2) finish() {
 	ctx, stop := context.WithTimeout(context.Background(), cancelWait)

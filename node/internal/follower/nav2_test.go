@@ -41,7 +41,7 @@ func TestNav2GoalsAreReplacedRetriedAndCancelled(t *testing.T) {
 	const first = "goal in map for 'Fleet' from (0.5, 0.5) to (2.5, 0.5) facing 0.00, poses 0.05 apart"
 	server := startServer(s.World, "reject", "abort", "succeed")
 	s.after(func() {}, server, first, "reject", first, "abort", first, "succeed", first)
-	for _, complaint := range []string{"the goal was rejected", "error code 105", "xy_goal_tolerance"} {
+	for _, complaint := range []string{"the goal was rejected", "error code 105, FAILED_TO_MAKE_PROGRESS; clear the way", "xy_goal_tolerance"} {
 		s.says(s.follower, complaint)
 	}
 
@@ -60,6 +60,19 @@ func TestNav2GoalsAreReplacedRetriedAndCancelled(t *testing.T) {
 	if status := s.follower.Wait(); status != 0 {
 		t.Errorf("exit status %d", status)
 	}
+}
+
+func TestAWithdrawalIsAcknowledgedOnlyOnceNav2HasLetGo(t *testing.T) {
+	t.Parallel()
+	s := newStand(t, "output:=nav2")
+	server, acks := startServer(s.World, "cling"), s.acks()
+	s.release(3)
+	s.Until(s.node, "a goal, and its plan's acknowledgement", func() bool { return server.Says("cling") && acks() == 1 })
+	s.after(func() { s.release(0) }, server, "clings on", "clings on", "clings on")
+	if acks() != 1 {
+		t.Error("the withdrawal was acknowledged while the goal ran")
+	}
+	s.Until(s.node, "the withdrawal's acknowledgement", func() bool { return acks() == 2 })
 }
 
 func TestARobotDoesItsTasksThroughNav2(t *testing.T) {

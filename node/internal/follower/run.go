@@ -15,6 +15,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/node/internal/localize"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
+	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
 )
 
 const (
@@ -28,8 +29,10 @@ const (
 // output is what moves the robot.
 type output interface {
 	setPlan(coordinator.Plan) bool
-	// follow takes a pose in the map frame, and the time since the last.
-	follow(pose plane.Pose, dt time.Duration) drive.State
+	// obeys reports whether nothing but the newest plan can still move the robot.
+	obeys() bool
+	// follow takes a pose in the map frame.
+	follow(pose plane.Pose, b beat) drive.State
 	// halt stops the robot, and is called again and again for as long as it must stand.
 	halt()
 	// finish stops the robot before the process exits, and waits a little to see it done.
@@ -45,14 +48,17 @@ type follower struct {
 	pace      pace
 
 	odometry, plans *rcl.Subscription
-	version         uint64    // of the newest plan heard
-	began, heard    time.Time // in real time: the node's start, and the last odometry
-	stopped         string    // why the robot is held, as last logged; empty if it is not
+	version         uint64 // of the newest plan heard
+	taken           uint64 // and of the newest that the output has taken
+	acknowledge     func(version uint64)
+	suspected       map[coordinator.Code]bool // what has been logged of the odometry
+	began, heard    time.Time                 // in real time: the node's start, and the last odometry
+	stopped         string                    // why the robot is held, as last logged; empty if it is not
 }
 
 // Run drives the robot until ctx ends, and then stops it.
 func Run(ctx context.Context, n *rcl.Node) error {
-	f := &follower{node: n, settings: defaults(), began: time.Now()}
+	f := &follower{node: n, settings: defaults(), began: time.Now(), suspected: map[coordinator.Code]bool{}}
 	if err := rcl.Configure(n, table(), &f.settings); err != nil {
 		return err
 	}
@@ -78,7 +84,7 @@ func (f *follower) start() error {
 	if err != nil {
 		return err
 	}
-	f.localizer, f.pace = localize.Listen(f.node, &s.Node), pace{timeout: s.OdomTimeout}
+	f.localizer, f.pace = localize.Listen(f.node, &s.Node), pace{timeout: s.OdomTimeout, simulated: f.node.SimTime()}
 	if err := f.localizer.Add(s.Name, start); err != nil {
 		return err
 	}
@@ -86,12 +92,16 @@ func (f *follower) start() error {
 	if f.plans, err = rcl.Subscribe(f.node, names.PlanTopic, rcl.Latched(1), f.onPlan); err != nil {
 		return err
 	}
+	f.acknowledge = robotconfig.Acknowledger(f.node, names, f.plans.Topic())
 	f.node.WallTimer(watchPeriod, f.watch)
 	if f.node.SimTime() {
 		f.node.Timer(watchPeriod, f.watch) // it may run faster than real time
 	}
-	f.odometry, err = rcl.Subscribe(f.node, names.OdomTopic, rcl.BestEffort(1), f.onOdometry)
-	return err
+	if f.odometry, err = rcl.Subscribe(f.node, names.OdomTopic, rcl.BestEffort(1), f.onOdometry); err != nil {
+		return err
+	}
+	f.localizer.CountPublishers(s.Name, f.odometry.Publishers)
+	return nil
 }
 
 func (f *follower) now() time.Duration { return msg.TimeOf(f.node.Now()).Duration() }
@@ -103,37 +113,75 @@ func (f *follower) onPlan(p *msg.Plan) {
 		if isNew {
 			f.node.Logger().Warn(fmt.Sprintf("ignoring a plan in frame %q; set map_frame, now %q, to the coordinator's", frame, f.settings.MapFrame))
 		}
-	} else if !f.output.setPlan(p.Plan()) && isNew {
+	} else if f.output.setPlan(p.Plan()) {
+		f.taken = p.Version
+		f.confirm()
+	} else if isNew {
 		f.node.Logger().Warn("ignoring a plan with a waypoint that is not a number or out of order")
 	}
 }
 
+// confirm acknowledges the newest plan, once no older one can move the robot.
+func (f *follower) confirm() {
+	if f.output.obeys() {
+		f.acknowledge(f.taken)
+	}
+}
+
 func (f *follower) onOdometry(m *msg.Odometry) {
-	dt, fresh := f.pace.next(m.Header.Stamp.Duration(), f.now())
+	b, fresh := f.pace.next(m.Header.Stamp.Duration(), f.now(), msg.TimeOf(time.Now()).Duration())
+	// The localiser sees every message: a second publisher's may be no news by their stamps.
+	pose, problem := f.localizer.Odometry(f.settings.Name, m)
 	if !fresh {
 		return
 	}
 	f.heard = time.Now()
-	if f.node.Now().IsZero() {
+	switch {
+	case f.node.Now().IsZero():
 		f.halt("use_sim_time is set, and nothing has published /clock")
-		return
-	}
-	pose, problem := f.localizer.Odometry(f.settings.Name, m)
-	if problem != nil {
+	case problem != nil:
 		f.halt(problem.Message + "; " + problem.Remedy)
-		return
+	case b.late > f.pace.timeout:
+		f.halt(fmt.Sprintf("odometry is stale: the stamps on %s have fallen over %v behind their arrival, as when messages queue up; "+
+			"check the link and the load, and keep the publisher's queue short; if a clock was set instead, restart the follower",
+			f.odometry.Topic(), f.pace.timeout))
+	default:
+		f.explain(f.output.follow(pose, b))
 	}
-	switch f.output.follow(pose, dt) {
+}
+
+// explain logs why the output holds the robot, if it does.
+func (f *follower) explain(state drive.State) {
+	switch state {
 	case drive.NoPlan:
 		f.say(fmt.Sprintf("no plan has arrived on %s; check that the coordinator runs, and hears this robot", f.plans.Topic()))
 	case drive.OffPath:
 		f.say("the robot is off its path; it waits for the coordinator to tell it where to rejoin")
+		f.suspect()
+	case drive.Jumped:
+		f.say(fmt.Sprintf("the pose from %s jumped further than the robot can have driven; "+
+			"it waits until the pose returns or the coordinator accepts it; check the localisation", f.odometry.Topic()))
+		f.suspect()
+	case drive.Blocked:
+		f.say(fmt.Sprintf("the pose from %s does not answer the commands, so the robot is blocked, or its odometry is frozen, "+
+			"or its motors ignore them; it goes on when it is seen to move; check the way, the encoders and cmd_vel_topic", f.odometry.Topic()))
 	default:
 		f.say("")
 	}
 }
 
+// suspect logs, once each, what may have taken the robot off its path.
+func (f *follower) suspect() {
+	for _, a := range f.localizer.Suspects(f.settings.Name, f.settings.Lag) {
+		if !f.suspected[a.Code] {
+			f.suspected[a.Code] = true
+			f.node.Logger().Warn(a.Message + "; " + a.Remedy)
+		}
+	}
+}
+
 func (f *follower) watch() {
+	f.confirm()
 	if f.pace.stale(f.now()) || time.Since(f.heard) > max(clockBackstop, f.pace.timeout) {
 		f.halt(fmt.Sprintf("odometry is stale: nothing new has arrived on %s for over %v", f.odometry.Topic(), f.pace.timeout))
 	}

@@ -58,6 +58,13 @@ func (s *stand) release(released uint32) {
 	s.plans.Queue(&plan)
 }
 
+// acks subscribes to the acknowledgements, and returns a function that gives the newest.
+func (s *stand) acks() func() uint64 {
+	var newest uint64
+	rostest.Must(rcl.Subscribe(s.node, "robot0/fleet_plan_ack", rcl.Latched(1), func(m *msg.PlanAck) { newest = m.Version }))
+	return func() uint64 { return newest }
+}
+
 func (s *stand) says(p *rostest.Process, text string) {
 	s.Until(s.node, "the words "+text, func() bool { return p.Says(text) })
 }

@@ -59,7 +59,7 @@ func TestItSendsZerosWheneverItMustNotDrive(t *testing.T) {
 
 func TestAStaticTransformNeverGoesStaleAndAMovingOneDoes(t *testing.T) {
 	t.Parallel()
-	s := newStand(t, "localization:=tf", "tf_timeout:=0.2", "stamped:=true")
+	s := newStand(t, "localization:=tf", "tf_timeout:=0.2") // it must see for itself that the base takes TwistStamped
 	s.frame, s.pose = "odom", msg.PoseOf(0, 0, 0)
 	commands := rostest.Collect[msg.TwistStamped](s.node, "robot0/cmd_vel", rcl.Reliable(100))
 	last := func() msg.TwistStamped { return *append([]*msg.TwistStamped{{}}, *commands...)[len(*commands)] }
@@ -80,7 +80,19 @@ func TestAStaticTransformNeverGoesStaleAndAMovingOneDoes(t *testing.T) {
 	s.Until(s.node, "zeros", func() bool { return last().Twist == msg.Twist{} })
 }
 
-// transform has a stamp from long ago, which must not matter.
+func TestItSaysWhenTheBaseTakesTheOtherTypeAndAcknowledgesPlans(t *testing.T) {
+	t.Parallel()
+	s := newStand(t, "stamped:=false")
+	rostest.Collect[msg.TwistStamped](s.node, "robot0/cmd_vel", rcl.Reliable(1))
+	s.says(s.follower, "with geometry_msgs/msg/TwistStamped, so it does not hear")
+	s.release(2)
+	s.release(3)
+	s.says(s.follower, "does not answer the commands")
+	acks := s.acks() // a late subscription gets the newest
+	s.Until(s.node, "the acknowledgement", func() bool { return acks() == s.version })
+}
+
+// transform has no stamp, which must not matter.
 func transform(child string, x, y, yaw float64) *msg.TFMessage {
 	return &msg.TFMessage{Transforms: []msg.TransformStamped{{
 		Header: msg.Header{FrameID: "map"}, ChildFrameID: child,

@@ -43,19 +43,23 @@ func (l *Listener) Add(name string, start plane.Pose) error {
 
 func (l *Listener) handler(topic string, static bool) func(*msg.TFMessage) {
 	return func(m *msg.TFMessage) {
-		now := l.clock()
+		now := l.reading()
 		for _, t := range m.Transforms {
-			l.SetTransform(now, topic, static, t.Header.FrameID, t.ChildFrameID, transformOf(t.Transform.Translation, t.Transform.Rotation))
+			l.SetTransform(now, topic, static, Edge{
+				t.Header.FrameID, t.ChildFrameID, t.Header.Stamp.Duration(), transformOf(t.Transform.Translation, t.Transform.Rotation),
+			})
 		}
 	}
 }
 
 // Odometry is Pose for a message that has just arrived.
 func (l *Listener) Odometry(name string, m *msg.Odometry) (plane.Pose, *coordinator.Alert) {
-	return l.Pose(l.clock(), name, m.Header.FrameID, transformOf(m.Pose.Pose.Position, m.Pose.Pose.Orientation))
+	return l.Pose(l.reading(), name, Odometry{
+		m.Header.FrameID, m.ChildFrameID, m.Header.Stamp.Duration(), transformOf(m.Pose.Pose.Position, m.Pose.Pose.Orientation),
+	})
 }
 
-func (l *Listener) clock() time.Duration { return msg.TimeOf(l.node.Now()).Duration() }
+func (l *Listener) reading() time.Duration { return msg.TimeOf(l.node.Now()).Duration() }
 
 func transformOf(v msg.Vector3, q msg.Quaternion) (t Transform) {
 	t.Translation.X, t.Translation.Y, t.Translation.Z = v.X, v.Y, v.Z

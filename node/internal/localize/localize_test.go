@@ -41,7 +41,7 @@ func newFleet(t *testing.T, parameters ...string) *fleet {
 
 func (f *fleet) puts(now time.Duration, robot, frame string, odometry Transform, x, y, yaw float64) {
 	f.t.Helper()
-	got, problem := f.Pose(now, robot, frame, odometry)
+	got, problem := f.Pose(now, robot, Odometry{Frame: frame, Pose: odometry})
 	if problem != nil || plane.Distance(got, plane.Pose{X: x, Y: y}) > 1e-9 || math.Abs(plane.Wrap(got.Yaw-yaw)) > 1e-9 {
 		f.t.Errorf("got %+v and %+v, want (%v, %v, %v)", got, problem, x, y, yaw)
 	}
@@ -49,7 +49,7 @@ func (f *fleet) puts(now time.Duration, robot, frame string, odometry Transform,
 
 func (f *fleet) refuses(now time.Duration, robot, frame string, odometry Transform, code coordinator.Code, words string) {
 	f.t.Helper()
-	_, problem := f.Pose(now, robot, frame, odometry)
+	_, problem := f.Pose(now, robot, Odometry{Frame: frame, Pose: odometry})
 	if problem == nil || problem.Code != code || problem.Robot != robot || !strings.Contains(problem.Message+problem.Remedy, words) {
 		f.t.Errorf("got %+v, want %s with %q", problem, code, words)
 	}
@@ -91,29 +91,29 @@ func TestStartPoseIsLostWhenOdometryResets(t *testing.T) {
 func TestATransformIsMissingThenFreshThenStale(t *testing.T) {
 	f := newFleet(t, "localization=tf")
 	f.refuses(0, "a", "a/odom", at(1, 0, 0), CodeNoTransform, `from "map" to "a/odom" has arrived on /tf or /tf_static`)
-	f.SetTransform(100*s, "/tf", false, "map", "/a/odom", at(5, 5, math.Pi))
+	f.SetTransform(100*s, "/tf", false, Edge{"map", "/a/odom", 0, at(5, 5, math.Pi)})
 	f.puts(102*s, "a", "a/odom", at(1, 0, 0), 4, 5, math.Pi)
-	f.SetTransform(102*s, "/tf", false, "map", "a/odom", at(math.NaN(), 5, 0))
+	f.SetTransform(102*s, "/tf", false, Edge{"map", "a/odom", 0, at(math.NaN(), 5, 0)})
 	f.refuses(103*s, "a", "a/odom", at(1, 0, 0), CodeStaleTransform, "tf_timeout")
 	f.refuses(s, "a", "a/odom", at(1, 0, 0), CodeStaleTransform, "") // a clock that jumps back freshens nothing
-	f.SetTransform(s, "/tf", false, "map", "a/odom", at(5, 6, 0))
+	f.SetTransform(s, "/tf", false, Edge{"map", "a/odom", 0, at(5, 6, 0)})
 	f.puts(2*s, "a", "a/odom", at(1, 0, 0), 6, 6, 0)
 	f.puts(2*s, "b", "map", at(1, 2, 0), 1, 2, 0)
 }
 
 func TestChainsAndStaticTransforms(t *testing.T) {
 	f := newFleet(t, "localization=tf")
-	f.SetTransform(0, "/tf", true, "world", "map", at(100, 0, math.Pi/2))
-	f.SetTransform(0, "/tf", true, "world", "b/odom", at(100, 7, math.Pi/2))
+	f.SetTransform(0, "/tf", true, Edge{"world", "map", 0, at(100, 0, math.Pi/2)})
+	f.SetTransform(0, "/tf", true, Edge{"world", "b/odom", 0, at(100, 7, math.Pi/2)})
 	f.puts(999*s, "b", "b/odom", at(1, 0, 0), 8, 0, 0)
 
 	upsideDown := Transform{Rotation: quat.Number{Imag: 1}}
-	f.SetTransform(999*s, "/tf", true, "map", "a/ceiling", upsideDown)
-	f.SetTransform(999*s, "/tf", false, "a/ceiling", "a/odom", at(1, 2, 0).compose(upsideDown))
+	f.SetTransform(999*s, "/tf", true, Edge{"map", "a/ceiling", 0, upsideDown})
+	f.SetTransform(999*s, "/tf", false, Edge{"a/ceiling", "a/odom", 0, at(1, 2, 0).compose(upsideDown)})
 	f.puts(999*s, "a", "a/odom", at(0, 1, 0.5), 1, -1, 0.5)
 	f.refuses(1002*s, "a", "a/odom", at(0, 0, 0), CodeStaleTransform, `from "a/ceiling" to "a/odom"`)
 
-	f.SetTransform(1002*s, "/tf", true, "a/odom", "a/ceiling", identity)
+	f.SetTransform(1002*s, "/tf", true, Edge{"a/odom", "a/ceiling", 0, identity})
 	f.refuses(1002*s, "a", "a/odom", at(0, 0, 0), CodeNoTransform, "") // a loop
 }
 
@@ -122,9 +122,9 @@ func TestTopicsAndFramesByPatternAndOverride(t *testing.T) {
 	if got := strings.Join(f.topics, " "); got != "/a/tf /b/tf" {
 		t.Fatalf("topics: %s", got)
 	}
-	f.SetTransform(0, "/a/tf", false, "map", "odom", at(1, 0, 0))
-	f.SetTransform(0, "/b/tf", false, "map", "odom", at(2, 0, 0))
-	f.SetTransform(0, "/b/tf", false, "map", "b_wheels", at(3, 0, 0))
+	f.SetTransform(0, "/a/tf", false, Edge{"map", "odom", 0, at(1, 0, 0)})
+	f.SetTransform(0, "/b/tf", false, Edge{"map", "odom", 0, at(2, 0, 0)})
+	f.SetTransform(0, "/b/tf", false, Edge{"map", "b_wheels", 0, at(3, 0, 0)})
 	f.puts(0, "a", "odom", identity, 1, 0, 0)
 	f.puts(0, "b", "odom", identity, 3, 0, 0)
 }
@@ -134,7 +134,7 @@ func TestTwoRobotsCannotShareAMovingFrame(t *testing.T) {
 	if f.topics[0] != "/tf" || f.topics[1] != "" {
 		t.Fatalf("topics: %q", f.topics)
 	}
-	f.SetTransform(0, "/tf", false, "map", "odom", at(1, 0, 0))
+	f.SetTransform(0, "/tf", false, Edge{"map", "odom", 0, at(1, 0, 0)})
 	f.puts(0, "a", "odom", identity, 1, 0, 0)
 	f.refuses(0, "b", "odom", identity, CodeSharedFrame, "/{robot}/tf")
 	f.refuses(0, "a", "odom", identity, CodeSharedFrame, "b's")

@@ -38,8 +38,30 @@ func (t Transform) normalized() (Transform, bool) {
 }
 
 func (t Transform) compose(local Transform) Transform {
-	return Transform{r3.Add(t.Translation, r3.Rotation(t.Rotation).Rotate(local.Translation)), quat.Mul(t.Rotation, local.Rotation)}
+	return Transform{t.apply(local.Translation), quat.Mul(t.Rotation, local.Rotation)}
 }
+
+func (t Transform) apply(point r3.Vec) r3.Vec {
+	if point == (r3.Vec{}) {
+		return t.Translation
+	}
+	return r3.Add(t.Translation, r3.Rotation(t.Rotation).Rotate(point))
+}
+
+// towards returns the pose that lies a share of the way to a nearby one.
+func (t Transform) towards(to Transform, share float64) Transform {
+	if quat.Mul(quat.Conj(t.Rotation), to.Rotation).Real < 0 {
+		to.Rotation = quat.Scale(-1, to.Rotation) // the same rotation, by the short way
+	}
+	between, _ := Transform{
+		r3.Add(r3.Scale(1-share, t.Translation), r3.Scale(share, to.Translation)),
+		quat.Add(quat.Scale(1-share, t.Rotation), quat.Scale(share, to.Rotation)),
+	}.normalized()
+	return between
+}
+
+// distance is measured as seen from above.
+func distance(a, b r3.Vec) float64 { return plane.Length(a.X-b.X, a.Y-b.Y) }
 
 func (t Transform) inverse() Transform {
 	back := quat.Conj(t.Rotation)

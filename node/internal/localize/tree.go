@@ -3,6 +3,8 @@ package localize
 import (
 	"strings"
 	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
 )
 
 const (
@@ -15,13 +17,38 @@ type tree struct {
 	links map[string]*link // by child frame
 	// users says which robot's odometry is in each frame.
 	users map[string]*robot
+	// news counts the transforms that were news.
+	news uint64
+}
+
+// Edge is one transform of a TF message.
+type Edge struct {
+	Parent, Child string
+	Stamp         time.Duration
+	Transform
 }
 
 type link struct {
 	parent, child string
 	transform     Transform
 	static        bool
-	arrived       time.Duration
+	stamp         time.Duration
+	// arrived is when the link last had news, and news the tree's count then. A stamp that repeats is no news:
+	// slam_toolbox goes on publishing with its last scan's stamp when the lidar is dead.
+	arrived time.Duration
+	news    uint64
+	heard   time.Duration // when it last arrived at all
+
+	flips flips
+	robot r3.Vec // where a robot that uses the link last was, in the child frame
+}
+
+// chain is the transform along a run of links.
+type chain struct {
+	Transform
+	oldest    *link  // the one that has gone longest without news, or nil if all are static
+	contested *link  // the one that has flipped last
+	news      uint64 // changes whenever one of them has news
 }
 
 func newTree() *tree { return &tree{links: map[string]*link{}, users: map[string]*robot{}} }
@@ -32,51 +59,86 @@ func frameName(frame string) string { return strings.TrimPrefix(frame, "/") }
 // SameFrame reports whether two names are of one frame.
 func SameFrame(a, b string) bool { return frameName(a) == frameName(b) }
 
-func (t *tree) set(l link) {
-	if known := t.links[l.child]; known != nil {
-		*known = l
-	} else if len(t.links) < maxFrames {
-		kept := l
-		t.links[l.child] = &kept
+func (t *tree) set(now time.Duration, e Edge, static bool, tolerance float64) {
+	l := t.links[e.Child]
+	isNews := l == nil || l.static || e.Stamp == 0 || e.Stamp > l.stamp
+	if l == nil {
+		if len(t.links) >= maxFrames {
+			return
+		}
+		l = &link{child: e.Child}
+		t.links[e.Child] = l
 	}
+	if isNews {
+		t.news++
+		l.arrived, l.news = now, t.news
+	}
+	l.parent, l.transform, l.static, l.stamp, l.heard = e.Parent, e.Transform, static, e.Stamp, now
+	l.flips.take(now, e.Transform, l.robot, tolerance)
 }
 
-// lookup returns the transform from target to source, and the link on the way
-// that has gone longest without an update, which is nil if all are static.
-func (t *tree) lookup(target, source string) (result Transform, oldest *link, found bool) {
-	toTarget := identity
+// lookup returns the transform from target to source.
+func (t *tree) lookup(target, source string) (chain, bool) {
+	toTarget := chain{Transform: identity}
 	for range maxDepth {
-		if toSource, older, ok := t.descend(target, source); ok {
-			return toTarget.inverse().compose(toSource), earlier(oldest, older), true
+		if result, ok := t.descend(target, source); ok {
+			result.Transform = toTarget.inverse().compose(result.Transform)
+			result.note(toTarget.oldest)
+			result.note(toTarget.contested)
+			return result, true
 		}
 		up := t.links[target]
 		if up == nil {
 			break
 		}
-		target, toTarget, oldest = up.parent, up.transform.compose(toTarget), earlier(oldest, up)
+		target = up.parent
+		toTarget.climb(up)
 	}
-	return Transform{}, nil, false
+	return chain{}, false
 }
 
 // descend is lookup for a frame that lies below the other.
-func (t *tree) descend(ancestor, frame string) (result Transform, oldest *link, found bool) {
-	result = identity
+func (t *tree) descend(ancestor, frame string) (chain, bool) {
+	result := chain{Transform: identity}
 	for range maxDepth {
 		if frame == ancestor {
-			return result, oldest, true
+			return result, true
 		}
 		up := t.links[frame]
 		if up == nil {
 			break
 		}
-		frame, result, oldest = up.parent, up.transform.compose(result), earlier(oldest, up)
+		frame = up.parent
+		result.climb(up)
 	}
-	return Transform{}, nil, false
+	return chain{}, false
 }
 
-func earlier(a, b *link) *link {
-	if b == nil || b.static || a != nil && a.arrived <= b.arrived {
-		return a
+// mark tells the links above a frame where in it a robot is.
+func (t *tree) mark(frame string, at r3.Vec) {
+	for range maxDepth {
+		up := t.links[frame]
+		if up == nil {
+			return
+		}
+		up.robot, frame, at = at, up.parent, up.transform.apply(at)
 	}
-	return b
+}
+
+func (c *chain) climb(up *link) {
+	c.Transform = up.transform.compose(c.Transform)
+	c.note(up)
+}
+
+func (c *chain) note(l *link) {
+	if l == nil {
+		return
+	}
+	if !l.static && (c.oldest == nil || l.arrived < c.oldest.arrived) {
+		c.oldest = l
+	}
+	if l.flips.count >= contestedFlips && (c.contested == nil || l.flips.flipped > c.contested.flips.flipped) {
+		c.contested = l
+	}
+	c.news = max(c.news, l.news)
 }

@@ -59,7 +59,6 @@ type Robot struct {
 	Lag              time.Duration
 	CmdVelTopic      string
 	Stamped          bool
-	BaseFrame        string
 }
 
 const omni = "omni"
@@ -69,7 +68,7 @@ func Defaults() Robot {
 	node := config.NodeDefaults()
 	return Robot{
 		Node: node, Base: "differential", Lag: drive.ConfigFor(node.Settings, 1).Lag,
-		CmdVelTopic: "{robot}/cmd_vel", BaseFrame: "base_link",
+		CmdVelTopic: "{robot}/cmd_vel",
 	}
 }
 
@@ -78,7 +77,7 @@ func Table() config.Table[Robot] {
 	type R = Robot
 	return append(Shared(func(r *R) *config.Node { return &r.Node },
 		"site", "cell_size", "speed", "acceleration", "turn_rate", "tolerance",
-		"localization", "map_frame", "odom_frame", "odom_topic", "plan_topic", "tf_topic"),
+		"localization", "map_frame", "odom_frame", "base_frame", "odom_topic", "plan_topic", "ack_topic", "tf_topic"),
 		config.StringSetting("base", "differential, or omni for a base that can move sideways",
 			func(r *R) *string { return &r.Base }, "differential", omni),
 		config.FloatSetting("turn_acceleration", "in rad/s^2; 0 is four times turn_rate",
@@ -87,8 +86,7 @@ func Table() config.Table[Robot] {
 			func(r *R) *time.Duration { return &r.Lag }),
 		config.StringSetting("cmd_vel_topic", "the topic of velocity commands; {robot} stands for the robot's name",
 			func(r *R) *string { return &r.CmdVelTopic }),
-		config.BoolSetting("stamped", "commands are TwistStamped, not Twist", func(r *R) *bool { return &r.Stamped }),
-		config.StringSetting("base_frame", "the frame of the robot's base", func(r *R) *string { return &r.BaseFrame }),
+		config.BoolSetting("stamped", "commands are TwistStamped, not Twist; unless it is given, the follower asks the ROS graph", func(r *R) *bool { return &r.Stamped }),
 	)
 }
 

@@ -1,7 +1,8 @@
 """A FollowPath server for tests, which treats goals as Nav2's controller_server does.
 
 A new goal replaces the running one, which is aborted. It drives an omnidirectional base along the path.
-Each argument says what to do with one of the first goals: reject, abort, or succeed without driving.
+Each argument says what to do with one of the first goals: reject, abort, succeed without driving,
+or cling: refuse to cancel it for a while.
 """
 
 import math
@@ -28,6 +29,7 @@ class Server(Node):
         super().__init__("controller_server", namespace="robot0")
         self.script = script
         self.goal: Any = None
+        self.refusals = 0
         self.outcomes: dict[bytes, Future] = {}
         self.points: list[tuple[float, float]] = []
         self.commands = self.create_publisher(Twist, "cmd_vel", 1)
@@ -62,10 +64,17 @@ class Server(Node):
         self.goal, self.points = goal, positions(goal.request)
         self.outcomes[bytes(goal.goal_id.uuid)] = Future(executor=self.executor)
         goal.execute()
-        if self.script:
+        if self.script[:1] == ["cling"]:
+            print(self.script.pop(0))
+            self.refusals = 20
+        elif self.script:
             self.end(self.script.pop(0))
 
     def cancel(self, goal: Any) -> CancelResponse:
+        if self.refusals:
+            self.refusals -= 1
+            print("clings on")
+            return CancelResponse.REJECT
         if goal is self.goal:
             self.end("cancelled")
         return CancelResponse.ACCEPT
