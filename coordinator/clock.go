@@ -1,30 +1,37 @@
 package coordinator
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
-// clock measures how much time passes on the caller's clock. That one may be set back, or be fed by two
-// sources that disagree, so time that is gone through twice counts once.
+// clock measures how much time passes on the caller's clock. That one may be set back, or be fed by several
+// sources that disagree. So each reading continues the nearest one below it, and only the longest such run counts.
 type clock struct {
-	started    bool
-	last, high time.Duration
-	counted    time.Duration // since the clock was last at high
+	runs  []run // the newest last
+	total time.Duration
 }
+
+type run struct{ last, total time.Duration }
 
 // read returns the time that has passed since the last reading.
 func (k *clock) read(now time.Duration) (passed time.Duration) {
-	const forgetAfter = 5 * time.Second // a clock that stays lower for this long has been set back
-	switch {
-	case !k.started:
-		k.high = now
-	case now >= k.high:
-		passed, k.high, k.counted = max(0, now-k.high-k.counted), now, 0
-	case now > k.last:
-		passed = now - k.last
-		if k.counted += passed; k.counted > forgetAfter {
-			k.high, k.counted = now, 0
+	const remembered = 4
+	nearest := -1
+	for i, r := range k.runs {
+		if r.last <= now && (nearest < 0 || r.last > k.runs[nearest].last) {
+			nearest = i
 		}
 	}
-	k.started, k.last = true, now
+	if nearest >= 0 {
+		r := k.runs[nearest]
+		passed = max(0, r.total+min(now-r.last, 24*time.Hour)-k.total)
+		k.runs = slices.Delete(k.runs, nearest, nearest+1)
+	} else if len(k.runs) == remembered {
+		k.runs = slices.Delete(k.runs, 0, 1)
+	}
+	k.total += passed
+	k.runs = append(k.runs, run{now, k.total})
 	return passed
 }
 

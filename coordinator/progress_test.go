@@ -209,10 +209,8 @@ func TestTwoSourcesOfTimeCountOnce(t *testing.T) {
 		var k clock
 		var passed time.Duration
 		k.read(1000 * time.Hour) // and then the simulation was reset
-		for now := 2 * time.Hour; now < 2*time.Hour+10*time.Second; now += tick {
-			k.read(now)
-		}
-		for now := 2*time.Hour + 10*time.Second; now < 2*time.Hour+70*time.Second; now += tick {
+		k.read(2 * time.Hour)
+		for now := 2 * time.Hour; now < 2*time.Hour+time.Minute; now += tick {
 			readings := []time.Duration{now, now - apart}
 			random.Shuffle(2, func(i, j int) { readings[i], readings[j] = readings[j], readings[i] })
 			for _, reading := range readings {

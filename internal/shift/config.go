@@ -34,7 +34,7 @@ type Config struct {
 	// The robots' bases.
 	Omni                    bool
 	Acknowledges, Unstamped bool // they acknowledge plans; their odometry's stamp is always zero
-	Noise, Slip             float64
+	DeadBand, Noise, Slip   float64
 	Stalls, Slowdowns       body.Mishap
 
 	// SlowStaff has some confirmations take up to a minute and a half.
@@ -69,6 +69,7 @@ func Draw(seed uint64) (Config, error) {
 	c.Tasks = 2 + len(c.Site.Robots) + d.IntN(4)
 	c.Omni, c.Noise, c.Slip = d.chance(0.15), d.between(0, 0.02), pick(d, 0, 0.02, 0.04)
 	c.Acknowledges, c.Unstamped, c.SlowStaff = d.chance(0.5), d.chance(0.1), d.chance(0.15)
+	c.DeadBand = pick(d, 0, 0, 0, 0.05, 0.13)
 	c.Stalls = body.Mishap{Rate: pick(d, 0, 0.02, 0.05), Mean: d.seconds(1, 4)}
 	c.Slowdowns = body.Mishap{Rate: pick(d, 0, 0.02), Mean: 4 * time.Second}
 	for range 4 + d.IntN(12) {

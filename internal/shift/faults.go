@@ -28,6 +28,7 @@ var injectors = []struct {
 	{"kill", (*world).kill},
 	{"full disk", (*world).fillDisk},
 	{"damaged journal", (*world).damageJournal},
+	{"torn header", (*world).tearHeader},
 	{"second coordinator", (*world).startSecond},
 	{"repeated task", (*world).repeatTask},
 	{"impossible task", (*world).sendImpossible},
@@ -47,6 +48,7 @@ var injectors = []struct {
 	{"relocalisation", onRobot((*robot).relocalise)},
 	{"false pose", onRobot((*robot).misjudge)},
 	{"pose ahead", onRobot((*robot).leapAhead)},
+	{"frozen position", onRobot((*robot).freeze)},
 	{"jumping pose", onRobot((*robot).wander)},
 	{"lost localisation", onRobot((*robot).loseLocalisation)},
 	{"robot clock jump", onRobot((*robot).jumpClock)},
@@ -155,6 +157,24 @@ func (w *world) damageJournal(over func()) bool {
 		if !bytes.Equal(after, spoilt) {
 			w.fail(ErrRule, "a damaged journal was written to")
 		}
+	}, over, 10)
+}
+
+// tearHeader has the power fail during a write, of which nobody has been told, so that one of the journal's headers is lost.
+func (w *world) tearHeader(over func()) bool {
+	return w.host.free == roomyDisk && w.killAnd(func() {
+		const pageSize = 4096
+		path := w.host.journalPath()
+		j, err := journal.Open(path, w.host.site, journal.Options{SimulatedDisk: func() int64 { return roomyDisk }})
+		if err == nil {
+			err = errors.Join(j.Store(coordinator.Output{}), j.Close())
+		}
+		file, openErr := os.OpenFile(path, os.O_WRONLY, 0)
+		_, writeErr := file.WriteAt(make([]byte, pageSize), pick[int64](w.dice, 0, pageSize))
+		if err := errors.Join(err, openErr, writeErr, file.Close()); err != nil {
+			w.fail(ErrCrash, "%v", err)
+		}
+		w.story.say("a header of the journal is torn")
 	}, over, 10)
 }
 

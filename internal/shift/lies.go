@@ -124,8 +124,22 @@ func (r *robot) leapAhead(over func()) bool {
 		return false
 	}
 	at.Yaw = truth.Yaw
-	return r.tell("leaps ahead", &lie{pose: func(coordinator.Pose) coordinator.Pose { return at }, fair: r.heardLive},
+	return r.tell("leaps ahead", &lie{pose: func(coordinator.Pose) coordinator.Pose { return at }, onBoard: r.dice.chance(0.5), fair: r.heardLive},
 		pick(r.dice, step, r.dice.seconds(0.2, 8)), over)
+}
+
+// freeze has a robot's pose stop changing while its wheels may still turn.
+func (r *robot) freeze(over func()) bool {
+	at, turns := r.body.Measure(), r.dice.chance(0.5) // the gyroscope may still work
+	return r.tell("has a frozen position", &lie{
+		pose: func(truth coordinator.Pose) coordinator.Pose {
+			if turns {
+				at.Yaw = truth.Yaw
+			}
+			return at
+		},
+		onBoard: true, fair: func() bool { return true },
+	}, r.dice.seconds(1, 25), over)
 }
 
 // heardLive reports whether the coordinator has a robot's last pose, and will get and store the next.

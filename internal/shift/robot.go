@@ -50,6 +50,7 @@ func (w *world) place(member planning.Robot) *robot {
 	control.Omni = w.Omni
 	base := body.ConfigFor(control)
 	base.Noise, base.Slip, base.Stalls, base.Slowdowns = w.Noise, w.Slip, w.Stalls, w.Slowdowns
+	base.DeadBand, base.TurnDeadBand = w.DeadBand, w.DeadBand
 	x, y := w.Site.Centre(member.Start)
 	r := &robot{
 		world: w, name: member.Name, follower: drive.New(control), clock: w.dice.seconds(0, 2e9), clockSet: -time.Hour,
