@@ -96,7 +96,7 @@ func (o *simOptions) run(ctx context.Context, path string, stdout, stderr io.Wri
 	if err != nil {
 		return err
 	}
-	watchers, status := o.files.watchers(scenario), statusLine{out: stderr, tasks: len(scenario.Tasks)}
+	watchers, status := append(o.files.watchers(scenario), warnOfAlerts(stderr)), statusLine{out: stderr, tasks: len(scenario.Tasks)}
 	if experiment.IsTerminal(stderr) {
 		watchers = append(watchers, status.watch)
 	}

@@ -100,3 +100,20 @@ func (s *statusLine) clear() {
 		fmt.Fprint(s.out, "\r\x1b[K")
 	}
 }
+
+// warnOfAlerts prints, once each, the alerts that a run's figures would not show.
+func warnOfAlerts(out io.Writer) sim.Watcher {
+	due := map[coordinator.Code]bool{coordinator.CodeStarved: true, coordinator.CodePlannerFault: true}
+	return func(step int, fleet *coordinator.Lockstep, _ []coordinator.TaskStatus) error {
+		if step%100 != 99 {
+			return nil
+		}
+		for _, alert := range fleet.Alerts() {
+			if due[alert.Code] {
+				due[alert.Code] = false
+				fmt.Fprintf(out, "warning: at step %d, %s; %s\n", step, alert.Message, alert.Remedy)
+			}
+		}
+		return nil
+	}
+}

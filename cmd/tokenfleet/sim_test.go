@@ -100,3 +100,12 @@ func TestExperimentSweepsAnotherSite(t *testing.T) {
 		t.Errorf("summary.csv has %d rows for the site, want 12", rows)
 	}
 }
+
+func TestSimWarnsOnceOfATaskThatClassicModeStarves(t *testing.T) {
+	for mode, want := range map[string]int{"classic": 1, "fleet": 0} {
+		_, stderr, err := runLine(t, "sim small-4 --tasks 200 --rate 1 --mode "+mode)
+		if err != nil || strings.Count(stderr, "while newer tasks were served") != want {
+			t.Errorf("%s: %v, with the warnings %q", mode, err, stderr)
+		}
+	}
+}

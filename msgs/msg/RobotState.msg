@@ -6,7 +6,7 @@ uint8 DELAYED=2  # Free to move, and did not.
 uint8 BLOCKED=3  # Waiting for a cell or a way.
 uint8 HANDLING=4 # Loading or unloading.
 uint8 PAUSED=5   # Held by the operator.
-uint8 OFF_PATH=6 # Farther from its released line than the tolerance.
+uint8 OFF_PATH=6 # Farther from its released line than the tolerance, or its pose is not believed.
 uint8 SILENT=7   # Not heard from yet, or not lately.
 
 string name        # As in the site file.
