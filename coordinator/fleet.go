@@ -28,6 +28,7 @@ func (c *Coordinator) planFleet() {
 	if c.planner.rematch && c.budget.left() && c.budget.owed == 0 {
 		c.budget.owed = c.budget.sparingly(c.assign)
 	}
+	c.serveQueues()
 	for range c.robots {
 		if !c.budget.left() {
 			return

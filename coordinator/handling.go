@@ -28,6 +28,9 @@ func (c *Coordinator) handle(r *robot) {
 
 func (c *Coordinator) finishHandling(r *robot) {
 	t := r.task
+	if r.confirmed && c.settings.Mode == Fleet {
+		c.planner.confirmed = append(c.planner.confirmed, c.base(r))
+	}
 	switch {
 	case t.State == Assigned:
 		c.floor.wanted[t.pickup]--

@@ -8,11 +8,12 @@ import (
 
 // plannerState is what one turn of the token leaves for the next.
 type plannerState struct {
-	broken  []int // robots whose paths may cross a barred cell, or one where a robot has been halted
-	rematch bool  // tasks or robots have changed since they were matched
-	delayed bool  // a robot has been delayed since the token was retimed
-	cursor  int   // the robot whose turn it is, when the budget ran out
-	effort  int   // the work left in this step for improving paths
+	broken    []int           // robots whose paths may cross a barred cell, or one where a robot has been halted
+	rematch   bool            // tasks or robots have changed since they were matched
+	delayed   bool            // a robot has been delayed since the token was retimed
+	cursor    int             // the robot whose turn it is, when the budget ran out
+	effort    int             // the work left in this step for improving paths
+	confirmed []planning.Cell // stations where a wait has just ended
 
 	stops    [planning.MaxStops]planning.Stop
 	next     []planning.Step

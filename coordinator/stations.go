@@ -1,6 +1,8 @@
 package coordinator
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -35,6 +37,28 @@ func (c *Coordinator) unattended(r *robot) bool { return c.overdue(r) > patientC
 func (c *Coordinator) endPathAtStation(r *robot) {
 	c.floor.prompt[c.base(r)] = false
 	c.halt(r)
+}
+
+// serveQueues lets the robots that have found no way, the oldest task first, try before all others
+// once a station has been confirmed. Otherwise newcomers could take it from them for ever.
+func (c *Coordinator) serveQueues() {
+	if len(c.planner.confirmed) == 0 {
+		return
+	}
+	var waiting []*robot
+	for r := range c.eachRobot {
+		if r.inService && r.failures > 0 && r.task != nil && !c.restsAtStop(r) && slices.ContainsFunc(c.stops(r, r.task),
+			func(stop planning.Stop) bool { return slices.Contains(c.planner.confirmed, stop.Cell) }) {
+			waiting = append(waiting, r)
+		}
+	}
+	c.planner.confirmed = nil
+	slices.SortStableFunc(waiting, func(a, b *robot) int { return cmp.Compare(a.task.since, b.task.since) })
+	for _, r := range waiting {
+		if r.retryAt = 0; r == waiting[0] || c.budget.left() {
+			c.direct(r)
+		}
+	}
 }
 
 // endsPath reports whether paths that stop at a station must end there. That is so where it asks for confirmation,

@@ -24,11 +24,12 @@ type checker struct {
 	paused   map[string]bool // as acknowledged; "" is the fleet
 	closed   map[planning.Point]bool
 
-	tasks map[string]*taskRecord
-	open  int                         // acknowledged and not ended
-	loads map[string]string           // the task on board each robot
-	moved map[string]bool             // robots that were ever moved by force
-	gone  map[string]coordinator.Plan // the last plans of removed robots
+	tasks   map[string]*taskRecord
+	ordered []*taskRecord               // by when they were first sent
+	open    int                         // acknowledged and not ended
+	loads   map[string]string           // the task on board each robot
+	moved   map[string]bool             // robots that were ever moved by force
+	gone    map[string]coordinator.Plan // the last plans of removed robots
 }
 
 func newChecker(w *world) checker {

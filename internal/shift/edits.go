@@ -69,10 +69,10 @@ func (w *world) listNewRobot(over func()) bool {
 	}
 	switchOn := func() {
 		if r == nil {
-			w.members--
-		} else {
-			r.off, r.dead = 0, false
+			w.replace(name+"b", over)
+			return
 		}
+		r.off, r.dead = 0, false
 		over()
 	}
 	return w.editSite(setDown, func() {

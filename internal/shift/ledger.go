@@ -15,7 +15,7 @@ type taskRecord struct {
 	task                  coordinator.Task
 	from, to              planning.Station
 	sent, loaded          time.Duration // loaded is when the robot came to the pickup
-	taken                 time.Duration // when it first had a robot, or was picked up
+	handled               time.Duration // when it was picked up, or ended
 	acknowledged, backlog bool
 	status                coordinator.TaskStatus
 	cancelled, botched    bool
@@ -24,6 +24,7 @@ type taskRecord struct {
 
 func (c *checker) expect(task coordinator.Task, from, to planning.Station) *taskRecord {
 	c.tasks[task.ID] = &taskRecord{task: task, from: from, to: to, sent: c.now}
+	c.ordered = append(c.ordered, c.tasks[task.ID])
 	return c.tasks[task.ID]
 }
 
@@ -67,10 +68,7 @@ func (c *checker) advanceTask(t *taskRecord, s coordinator.TaskStatus) {
 			c.fail(ErrTask, "%s picked up %s with %s on board", s.Robot, s.Task.ID, other)
 		}
 		t.loaded = c.checkHandled(t, s.Robot, t.from, coordinator.Pickup, t.sent)
-		c.loads[s.Robot], c.progress, t.taken = s.Task.ID, c.now, c.now
-	}
-	if s.State == coordinator.Assigned && t.taken == 0 {
-		t.taken = c.now
+		c.loads[s.Robot], c.progress, t.handled = s.Task.ID, c.now, c.now
 	}
 	if s.State.Ended() {
 		c.checkEnd(t, s)
@@ -103,7 +101,7 @@ func (c *checker) checkEnd(t *taskRecord, s coordinator.TaskStatus) {
 	if carried {
 		delete(c.loads, s.Robot)
 	}
-	c.open, c.progress = c.open-1, c.now
+	c.open, c.progress, t.handled = c.open-1, c.now, c.now
 }
 
 // checkHandled sees that the robot is at the station, has stayed the dwell time, and was let go by whoever must
@@ -129,8 +127,8 @@ func (c *checker) checkHandled(t *taskRecord, robot string, at planning.Station,
 
 // checkRestart asks a new coordinator after every acknowledged task.
 func (c *checker) checkRestart(service *fleet.Service) {
-	for _, task := range slices.Concat(c.warehouse.sent, c.warehouse.backlog) {
-		t := c.tasks[task.ID]
+	for _, t := range c.ordered {
+		task := t.task
 		if !t.acknowledged {
 			continue
 		}

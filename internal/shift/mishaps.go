@@ -154,9 +154,10 @@ func (r *robot) remove(over func()) bool {
 	})
 }
 
-func (r *robot) replace(name string, over func()) {
-	r.after(r.dice.seconds(0, 10), func() {
-		if r.members--; r.members > 0 && r.dice.chance(0.3) || !r.join(name, over) {
+// replace counts a member as gone, and has a robot of the given name join instead: often, and always if none is left.
+func (w *world) replace(name string, over func()) {
+	w.after(w.dice.seconds(0, 10), func() {
+		if w.members--; w.members > 0 && w.dice.chance(0.3) || !w.join(name, over) {
 			over()
 		}
 	})

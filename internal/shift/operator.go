@@ -44,6 +44,8 @@ func (o *operator) read(alerts []coordinator.Alert) {
 		since[key] = began
 		if r := o.byName[a.Robot]; r != nil {
 			o.attend(r, a, o.now-began)
+		} else if a.Code == coordinator.CodeNotInSite && o.now-began >= lookAfter { // a late message has brought it back
+			o.do(request.RemoveRobot(a.Robot), a.Code)
 		}
 	}
 	o.since = since
@@ -54,11 +56,11 @@ func (o *operator) attend(r *robot, a coordinator.Alert, lasted time.Duration) {
 	case coordinator.CodeDoubtedPose, coordinator.CodeAtOrigin:
 		r.awaitsOperator = true
 		if shown, _ := o.host.shown(r); lasted >= lookAfter && r.lie == nil && plane.Distance(shown, r.body.Pose()) < 0.05 {
-			o.clear(r, a.Code)
+			o.do(request.ClearRobot(r.name, a.Code), a.Code)
 		}
 	case coordinator.CodeOldPlan:
 		if lasted >= mendAfter && r.version >= r.voidedBy && r.heardLive() && r.body.Velocity().X == 0 {
-			o.clear(r, a.Code)
+			o.do(request.ClearRobot(r.name, a.Code), a.Code)
 		}
 	case coordinator.CodeOffPath:
 		// Only two robots that are both off their paths may need parting.
@@ -72,8 +74,7 @@ func (o *operator) attend(r *robot, a coordinator.Alert, lasted time.Duration) {
 	}
 }
 
-func (o *operator) clear(r *robot, code coordinator.Code) {
-	ask := request.ClearRobot(r.name, code)
+func (o *operator) do(ask request.Request, code coordinator.Code) {
 	o.host.service.Do(o.host.clock(), ask, func(reply request.Reply) {
 		if o.story.request(ask, reply); reply.Refusal == nil {
 			o.result.Helped[code]++

@@ -6,8 +6,8 @@ import (
 	"github.com/tokenfleet/tokenfleet/coordinator"
 )
 
-// patience is how long the fleet may go without a pickup or the end of a task, and how long
-// a task that has a robot may go without one of those. The end of a fault starts both again.
+// patience is how long the fleet may go without a pickup or the end of a task. It is also how long each task
+// may go without one, of its own or of an older task. The end of a fault starts both again.
 const patience = 5 * time.Minute
 
 // excuse starts the wait again, as when a fault ends.
@@ -42,10 +42,16 @@ func (c *checker) checkProgress() {
 	if c.now%(10*time.Second) != 0 || c.now-c.faultEnded <= patience {
 		return
 	}
-	for _, task := range c.warehouse.sent {
-		t := c.tasks[task.ID]
-		if !t.status.State.Ended() && t.taken > 0 && c.now-t.taken > patience && !c.excused(t) && c.Backlog == 0 {
-			c.fail(ErrDeadlock, "%s has not got on for %v, and is %v %s", task.ID, patience, t.status.State, t.status.Robot)
+	// Fleet mode lets newer tasks pass a waiting one for 600 steps, and classic mode for ever.
+	passing := time.Duration(600 * c.Site.CellSize / c.Settings.Speed * float64(time.Second))
+	headway := c.faultEnded
+	for _, t := range c.ordered {
+		if headway = max(headway, t.handled); t.status.State.Ended() || !t.acknowledged || c.unattended(t) ||
+			t.status.State == coordinator.Waiting && c.Settings.Mode == coordinator.Classic {
+			continue
+		}
+		if c.now-headway > patience && (t.status.State == coordinator.Carrying || c.now-t.sent > passing+patience) {
+			c.fail(ErrDeadlock, "neither %s nor an older task has got on for %v: it is %v %s", t.task.ID, patience, t.status.State, t.status.Robot)
 		}
 	}
 }
