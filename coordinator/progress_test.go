@@ -305,3 +305,55 @@ func TestClassicModeReportsATaskThatItStarves(t *testing.T) {
 		}
 	})
 }
+
+func TestNobodyWaitsInTheAisleForARobotThatIsKeptWaiting(t *testing.T) {
+	site := testsite.Draw(shelves)
+	site.Stations[1].Confirm = true
+	f := newShopFloor(t, site, Defaults())
+	f.order("held", "A", "D")
+	p := f.puppets[f.await("held", Assigned).Robot]
+	f.until("it waits", func() bool { return p.plan.Released > 0 && p.plan.Waypoints[0].Action == Pickup })
+	if f.run(3 * time.Second); len(p.plan.Waypoints) == 1 {
+		t.Error("its path was cut short at once")
+	}
+	if f.run(3 * time.Second); len(p.plan.Waypoints) != 1 {
+		t.Errorf("others are still planned round its path %v", p.plan.Waypoints)
+	}
+}
+
+func TestRobotsThatWaitForAStationGetItOldestTaskFirst(t *testing.T) {
+	for seed := range int64(8) {
+		site, s := openFloor(16, 4), Defaults()
+		site.Stations[0].Confirm, s.Seed = true, seed
+		f := newShopFloor(t, site, s)
+		f.order("first", "n1", "n0")
+		r := f.byName[f.await("first", Carrying).Robot]
+		f.until("it is kept waiting", func() bool { return f.keptWaiting(r) })
+		for i := range 3 {
+			f.order(fmt.Sprint(i), fmt.Sprint("n", 2+(5*i+int(seed))%14), "n0")
+			f.run(7 * time.Second)
+		}
+		_ = f.Confirm(f.clock, "first", Deliver, true, "")
+		f.tick()
+		if oldest := f.tasks.byID["0"].robot; !oldest.routed() {
+			t.Errorf("seed %d: the oldest task has no way yet", seed)
+		}
+	}
+}
+
+func TestAWayOutOfAClosureNeverLeadsBackIn(t *testing.T) {
+	f := newShopFloor(t, testsite.Draw("0....A .....B"), Defaults())
+	_ = f.SetClosed([]planning.Point{{X: 1}, {X: 2}}, true)
+	tail := func(xs ...planning.Cell) (visits []planning.Visit) {
+		for _, x := range xs {
+			visits = append(visits, planning.Visit{Cell: x})
+		}
+		return visits
+	}
+	if cells, ok := f.closedOn(tail(1, 2, 3, 4)); !ok || !slices.Equal(cells, []planning.Cell{2}) {
+		t.Errorf("the way out has the closed cells %v, %t", cells, ok)
+	}
+	if _, ok := f.closedOn(tail(1, 2, 3, 2, 8)); ok {
+		t.Error("a way that comes back in is accepted")
+	}
+}

@@ -189,3 +189,46 @@ func TestAReleaseThatTheStoreHasLostIsStillKeptClear(t *testing.T) {
 		t.Error(f.Alerts())
 	}
 }
+
+func TestAStrayInAnotherRobotsCellWaitsToBeMoved(t *testing.T) {
+	f := newShopFloor(t, testsite.Draw(hall), Defaults())
+	f.order("t", "A", "B")
+	p := f.puppets[f.await("t", Carrying).Robot]
+	f.until("half way", func() bool { return p.X > 4.45 })
+	other := f.puppets[map[bool]string{true: "r1", false: "r0"}[p == f.puppets["r0"]]]
+	p.stalled, other.stalled = true, true
+	f.push(other, 6.5, 3)
+	f.push(other, 6.5, 0.7)
+	f.run(5 * time.Second)
+	if remedy := f.alert(CodeOffPath).Remedy; other.plan.Released > 0 || !strings.Contains(remedy, "move them apart") {
+		t.Errorf("its plan is %v, and the remedy %q", other.plan, remedy)
+	}
+}
+
+func TestAnAcknowledgementWaitsForThePosesThatItMayHaveOvertaken(t *testing.T) {
+	f, p := heldInLane(t, Defaults())
+	f.pushAndPutBack(p)
+	p.mute = true
+	f.Acknowledge(f.clock, "r0", p.plan.Version)
+	f.run(2 * time.Second)
+	p.mute = false
+	if f.run(time.Second); !f.alerted(CodeOldPlan) {
+		t.Error("the old plan was opened after a second of poses")
+	}
+	if f.run(time.Second); f.alerted(CodeOldPlan) {
+		t.Error("it is still closed after two")
+	}
+}
+
+func TestASuddenPoseOpensNothingRoundAStray(t *testing.T) {
+	f := newShopFloor(t, testsite.Draw(hall), Defaults())
+	f.run(time.Second)
+	p := f.puppets["r1"]
+	p.stalled = true
+	f.push(p, 5.5, 1.5)
+	f.tick()
+	p.says = &Pose{X: 4.8, Y: 1.5}
+	if f.run(time.Second); !f.keeps("r1", 6, 1) {
+		t.Errorf("the closed cells are %v", f.points(f.byName["r1"].guards))
+	}
+}
