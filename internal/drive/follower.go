@@ -204,7 +204,7 @@ func (f *Follower) pursue(pose plane.Pose, dt float64) (State, Velocity) {
 		turnRoom = 0 // steering by a pose that stands still would drive a curve
 	}
 	aside := approach(spare(-l.left, l.gapLeft, slackShare*c.Tolerance), c.Speed/2, c.Acceleration/2, sidewaysGain, dt)
-	return Driving, f.velocity(&l, soon, facing*driveSpeed(room, c, dt), aside, turnRate(turnRoom, c, dt), dt)
+	return Driving, f.velocity(&l, soon, facing*l.speed(room, c, dt), aside, turnRate(turnRoom, c, dt), dt)
 }
 
 // nearEnough reports whether a base that does not answer has as good as arrived. Motors that ignore low speeds

@@ -11,8 +11,6 @@ const (
 	pauseShare, longestPause = 0.1, 2.0
 	// A probe turns by swing radians, and the base has answered if a third of that shows.
 	swing = 0.3
-	// A stroke is long enough to reach this speed in m/s, which few motors ignore, if the tolerance allows.
-	strokeSpeed = 0.25
 	// strokeShare of the tolerance is the shortest stroke that is sure to be seen.
 	strokeShare  = 1.0 / 3
 	shortStrokes = 3
@@ -67,10 +65,14 @@ func (p *probe) step(pose plane.Pose, room float64, facing bool, m *motion, c *C
 	}
 	p.swung += m.command.Yaw * dt
 	p.answered = p.answered || math.Abs(plane.Wrap(pose.Yaw-p.yaw)) > swing/3
-	if p.stage == swingingOut && p.swung < swing-seenTurn {
+	if p.answered && !facing {
+		p.stage, p.swung = pausing, 0 // turning is all that it had to do
+		return 0, 0
+	}
+	if p.stage == swingingOut && !p.answered && p.swung < swing-seenTurn {
 		return 0, turnRate(swing-p.swung, c, dt)
 	}
-	if p.stage = swingingBack; p.swung > seenTurn/5 {
+	if p.stage = swingingBack; p.swung > seenTurn/2 {
 		return 0, turnRate(-p.swung, c, dt)
 	}
 	if p.stage = pausing; p.answered && facing {
@@ -80,7 +82,7 @@ func (p *probe) step(pose plane.Pose, room float64, facing bool, m *motion, c *C
 }
 
 func (p *probe) beginStroke(room float64, c *Config) {
-	length := max(c.Tolerance/2, min(c.Tolerance, strokeSpeed*strokeSpeed/c.Acceleration))
+	length := max(c.Tolerance/2, min(c.Tolerance, creepSpeed*creepSpeed/c.Acceleration)) // enough to reach that speed
 	if p.stage = stroking; room >= strokeShare*c.Tolerance {
 		p.stroke = min(length, room)
 		return

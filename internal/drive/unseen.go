@@ -18,7 +18,12 @@ const (
 	probeAsideShare, probeBeyondShare = 0.55, 0.65
 	// unseenCost is the room that a metre of unseen motion uses up. What is over is kept for probes.
 	unseenCost = 1.25
+	// Beyond creepShare of unseen motion the robot only creeps, so that the room outlasts a short stall.
+	creepShare = 1.0
 )
+
+// creepSpeed, in m/s, is slow, and yet few motors ignore it.
+const creepSpeed = 0.25
 
 // unseen is the motion that has been commanded and has not shown in the pose.
 //
@@ -85,6 +90,15 @@ func (u *unseen) room(l *leg, c *Config) float64 {
 		room = min(room, max(u.roomAside(l, asideShare, c), c.Tolerance/2-l.gapAlong, 0))
 	}
 	return room
+}
+
+// speed returns how fast the robot may drive into some room.
+func (l *leg) speed(room float64, c *Config, dt float64) float64 {
+	speed := driveSpeed(room, c, dt)
+	if l.gapAlong > creepShare*c.Tolerance+c.Speed*dt {
+		return min(speed, creepSpeed)
+	}
+	return speed
 }
 
 // roomToProbe returns how far a probe may drive on.

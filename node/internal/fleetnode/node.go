@@ -155,6 +155,7 @@ func (n *node) tick() {
 		n.publishStatus(status)
 	}
 	for _, delay := range out.Delays {
+		n.robots.suspects.delayed(delay.Robot)
 		n.delays.Queue(&msg.Delay{Header: header, Robot: delay.Robot, Lag: delay.Lag.Seconds()})
 		n.log.Debug("delayed", zap.String("robot", delay.Robot), zap.Duration("lag", delay.Lag))
 	}

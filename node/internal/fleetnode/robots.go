@@ -34,6 +34,7 @@ const (
 type robots struct {
 	node      *node
 	localizer *localize.Listener
+	suspects  suspects
 	acks      *acks
 	links     map[string]*link
 	owners    map[string]string     // the robot that each resolved topic belongs to
@@ -59,6 +60,7 @@ func newRobots(n *node) (*robots, error) {
 	r := &robots{
 		node: n, localizer: localize.Listen(n.ros, n.config), links: map[string]*link{}, owners: map[string]string{},
 		starts: map[string]plane.Pose{}, failed: map[string]error{}, retired: map[string]*link{},
+		suspects: suspects{},
 	}
 	r.acks = newAcks(n.ros, func(robot string, version uint64) { n.service.Acknowledge(n.now(), robot, version) })
 	for _, robot := range n.site.Robots {
@@ -229,7 +231,7 @@ func (r *robots) repeat() {
 }
 
 // amend adds what only the node knows to the coordinator's alerts: which topic is silent, why odometry is ignored,
-// and what may be wrong with that of a robot that is astray.
+// and what may be wrong with that of a robot that is astray or slow.
 func (r *robots) amend(alerts []coordinator.Alert) []coordinator.Alert {
 	own := r.localizer.Alerts()
 	for _, name := range slices.Sorted(maps.Keys(r.failed)) {
@@ -239,12 +241,9 @@ func (r *robots) amend(alerts []coordinator.Alert) []coordinator.Alert {
 		})
 	}
 	r.acks.await(alerts, r.links)
-	suspected := map[string]bool{}
+	own = append(own, r.suspects.alerts(r.localizer.Localizer, alerts)...)
 	for i := range alerts {
 		a := &alerts[i]
-		if astray := a.Code == coordinator.CodeOffPath || a.Code == coordinator.CodeDoubtedPose; astray && !suspected[a.Robot] {
-			own, suspected[a.Robot] = append(own, r.localizer.Suspects(a.Robot, 0)...), true
-		}
 		if l := r.links[a.Robot]; l != nil && (a.Code == coordinator.CodeNeverHeard || a.Code == coordinator.CodeSilent) {
 			a.Message += fmt.Sprintf(" (no usable odometry on %s; publishers: %d)", l.odometry.Topic(), l.odometry.Publishers())
 		}

@@ -33,8 +33,11 @@ type (
 		}
 	}
 	cancelRequest  struct{ GoalInfo struct{ GoalID goalID } }
-	cancelResponse struct{ ReturnCode int8 }
-	goalStatus     struct {
+	cancelResponse struct {
+		ReturnCode     int8
+		GoalsCanceling []struct{ GoalID goalID }
+	}
+	goalStatus struct {
 		GoalInfo struct{ GoalID goalID }
 		Status   int8
 	}
@@ -51,7 +54,7 @@ func (goalStatuses) ROSType() string   { return "action_msgs/msg/GoalStatusArray
 
 const (
 	statusSucceeded = 4 // of action_msgs/GoalStatus, in which the lower ones have not ended
-	cancelRejected  = 1 // of action_msgs/CancelGoal
+	cancelRejected  = 1 // of action_msgs/CancelGoal, whose higher codes say that there is no such goal to cancel
 
 	// In real time.
 	answerTimeout = 2 * time.Second
@@ -197,7 +200,8 @@ func (a *action) cancel(chosen func(*goal) bool) {
 		var request cancelRequest
 		request.GoalInfo.GoalID = g.id
 		forget, err := a.cancels.Call(&request, func(r *cancelResponse) {
-			if known && r.ReturnCode != cancelRejected {
+			// rclpy refuses with the code for success, and an empty list.
+			if known && (len(r.GoalsCanceling) > 0 || r.ReturnCode > cancelRejected) {
 				a.drop(g)
 			}
 		})

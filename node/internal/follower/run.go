@@ -157,22 +157,23 @@ func (f *follower) explain(state drive.State) {
 		f.say(fmt.Sprintf("no plan has arrived on %s; check that the coordinator runs, and hears this robot", f.plans.Topic()))
 	case drive.OffPath:
 		f.say("the robot is off its path; it waits for the coordinator to tell it where to rejoin")
-		f.suspect()
+		f.suspect(f.localizer.Suspects)
 	case drive.Jumped:
 		f.say(fmt.Sprintf("the pose from %s jumped further than the robot can have driven; "+
 			"it waits until the pose returns or the coordinator accepts it; check the localisation", f.odometry.Topic()))
-		f.suspect()
+		f.suspect(f.localizer.Suspects)
 	case drive.Blocked:
 		f.say(fmt.Sprintf("the pose from %s does not answer the commands, so the robot is blocked, or its odometry is frozen, "+
 			"or its motors ignore them; it goes on when it is seen to move; check the way, the encoders and cmd_vel_topic", f.odometry.Topic()))
 	default:
 		f.say("")
+		f.suspect(f.localizer.Late)
 	}
 }
 
-// suspect logs, once each, what may have taken the robot off its path.
-func (f *follower) suspect() {
-	for _, a := range f.localizer.Suspects(f.settings.Name, f.settings.Lag) {
+// suspect logs, once each, what may be wrong with the odometry.
+func (f *follower) suspect(list func(robot string, lag time.Duration) []coordinator.Alert) {
+	for _, a := range list(f.settings.Name, f.settings.Lag) {
 		if !f.suspected[a.Code] {
 			f.suspected[a.Code] = true
 			f.node.Logger().Warn(a.Message + "; " + a.Remedy)

@@ -45,24 +45,34 @@ func (l *Localizer) Suspects(name string, lag time.Duration) (alerts []coordinat
 	if r == nil || r.problem != nil {
 		return nil
 	}
-	add := func(code coordinator.Code, remedy, format string, args ...any) {
-		alert := r.alert(code, remedy, format, args...)
-		alert.Severe = false
-		alerts = append(alerts, *alert)
-	}
 	if count := r.publishers(); count > 1 {
-		add(CodeTwoPublishers, oneOdometry, "%s has %d publishers", r.names.OdomTopic, count)
+		alerts = r.warning(CodeTwoPublishers, oneOdometry, "%s has %d publishers", r.names.OdomTopic, count)
 	}
 	if r.child != "" && !r.baseKnown && !strings.Contains(r.child, "base") && r.child != r.name && r.child != r.bases[0] && r.child != r.bases[1] {
-		add(CodeSensorFrame,
+		alerts = append(alerts, r.warning(CodeSensorFrame,
 			"publish the odometry of the point that the robot turns about, or use localization tf with a transform between the two; "+
 				"if this frame is the base, set base_frame to it",
-			"the odometry on %s is of frame %q, which may be a sensor's and not the base %q", r.names.OdomTopic, r.child, r.names.BaseFrame)
+			"the odometry on %s is of frame %q, which may be a sensor's and not the base %q", r.names.OdomTopic, r.child, r.names.BaseFrame)...)
+	}
+	return append(alerts, l.Late(name, lag)...)
+}
+
+// Late is the one suspect that can also make a robot weave and crawl without leaving its path.
+func (l *Localizer) Late(name string, lag time.Duration) []coordinator.Alert {
+	r := l.robots[name]
+	if r == nil || r.problem != nil {
+		return nil
 	}
 	if age := min(r.ages.least, r.ages.leastBefore); age > lag+lateFrom && age < lateUpTo {
-		add(CodeLateOdometry,
+		return r.warning(CodeLateOdometry,
 			fmt.Sprintf("if the clocks agree, remove the delay, or set the follower's lag to %.1f or more; if they do not, synchronise them", age.Seconds()+0.1),
 			"the odometry on %s always arrives %.2f s or more after its stamp, so it is late or the robot's clock is behind", r.names.OdomTopic, age.Seconds())
 	}
-	return alerts
+	return nil
+}
+
+func (r *robot) warning(code coordinator.Code, remedy, format string, args ...any) []coordinator.Alert {
+	alert := r.alert(code, remedy, format, args...)
+	alert.Severe = false
+	return []coordinator.Alert{*alert}
 }
