@@ -119,9 +119,9 @@ func TestOverridesReplacePatternsForOneRobot(t *testing.T) {
 
 func TestValidateNamesEveryProblem(t *testing.T) {
 	node := NodeDefaults()
-	node.K, node.Patterns.PlanTopic = -1, "plan"
+	node.K, node.Patterns.PlanTopic, node.Patterns.AckTopic = -1, "plan", "ack"
 	err := node.Validate()
-	for _, want := range []string{"site is not set", "k is -1", "plan_topic"} {
+	for _, want := range []string{"site is not set", "k is -1", "plan_topic", "ack_topic"} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}

@@ -18,12 +18,11 @@ const (
 	probeAsideShare, probeBeyondShare = 0.55, 0.65
 	// unseenCost is the room that a metre of unseen motion uses up. What is over is kept for probes.
 	unseenCost = 1.25
-	// Beyond creepShare of unseen motion the robot only creeps, so that the room outlasts a short stall.
-	creepShare = 1.0
 )
 
-// creepSpeed, in m/s, is slow, and yet few motors ignore it.
-const creepSpeed = 0.25
+// Once unseen motion has used the share creepAfter of the way ahead, the robot only creeps, so that the
+// room outlasts a short stall. creepSpeed, in m/s, is slow, and yet few motors ignore it.
+const creepAfter, creepSpeed = 0.2, 0.25
 
 // unseen is the motion that has been commanded and has not shown in the pose.
 //
@@ -95,7 +94,7 @@ func (u *unseen) room(l *leg, c *Config) float64 {
 // speed returns how fast the robot may drive into some room.
 func (l *leg) speed(room float64, c *Config, dt float64) float64 {
 	speed := driveSpeed(room, c, dt)
-	if l.gapAlong > creepShare*c.Tolerance+c.Speed*dt {
+	if l.gapAlong > max(c.Tolerance, creepAfter*l.ahead)+c.Speed*dt {
 		return min(speed, creepSpeed)
 	}
 	return speed

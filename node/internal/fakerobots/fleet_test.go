@@ -100,3 +100,13 @@ func TestASecondProcessFollowsTheFirstsClock(t *testing.T) {
 	second.Signal(syscall.SIGCONT)
 	w.Until(n, "a warning of the time lost", func() bool { return second.Says("cannot keep up") })
 }
+
+func TestAcknowledgementsFollowThePlansTopic(t *testing.T) {
+	t.Parallel()
+	w := rostest.New(t)
+	probe := w.Node("probe")
+	w.Start("fake_robots", append(rostest.Params("site:=small-8", "only:=[agent0]"), "-r", "agent0/fleet_plan:=/orders")...)
+	acks := rostest.Collect[msg.PlanAck](probe, "/orders_ack", rcl.Latched(1))
+	rostest.Must(rcl.NewPublisher[msg.Plan](probe, "/orders", rcl.Latched(1))).Queue(&msg.Plan{Version: 7})
+	w.Until(probe, "the acknowledgement", func() bool { return len(*acks) > 0 && (*acks)[0].Version == 7 })
+}

@@ -24,12 +24,14 @@ type backlog struct {
 	least, leastBefore time.Duration // of those times, in this window and the one before
 }
 
-// take returns how much older a message is than usual. agree says that its stamp is the time now, or nearly.
-func (b *backlog) take(now, stamp time.Duration, agree bool) time.Duration {
+// begin starts with a first age. agree says that the first stamp was the time then, or nearly.
+func (b *backlog) begin(now, age time.Duration, agree bool) {
+	*b = backlog{inStep: agree, usual: age, windows: 1, began: now, least: age}
+}
+
+// take returns how much older a message is than usual.
+func (b *backlog) take(now, stamp time.Duration) time.Duration {
 	age := now - stamp
-	if b.windows == 0 {
-		*b = backlog{inStep: agree, usual: age, windows: 1, began: now, least: age}
-	}
 	if passed := now - b.began; passed >= backlogWindow {
 		if b.windows > 1 && (b.least-b.leastBefore).Abs() <= inStepWithin {
 			b.settle(max(b.least, b.leastBefore), passed)

@@ -105,7 +105,11 @@ func (p *pace) lateness(stamp, reading, realTime time.Duration) time.Duration {
 	if onRealTime {
 		now, reading = realTime, realTime
 	}
-	return p.backlog.take(now, stamp, (reading-stamp).Abs() <= p.timeout)
+	if p.backlog.windows == 0 {
+		// A stamp that is a little ahead has overtaken its /clock message, which is not what is usual.
+		p.backlog.begin(now, now-stamp+max(0, stamp-reading), (reading-stamp).Abs() <= p.timeout)
+	}
+	return p.backlog.take(now, stamp)
 }
 
 // stale reports whether no news has arrived in time.

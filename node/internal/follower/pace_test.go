@@ -82,10 +82,18 @@ func TestWhichOdometryCountsAsLate(t *testing.T) {
 func TestStampsOnAnotherClockDoNotSetTheStep(t *testing.T) {
 	for _, stampStep := range []time.Duration{10 * ms, 50 * ms, 200 * ms, 500 * ms} {
 		p := pace{timeout: 300 * ms, simulated: true}
-		for i := range time.Duration(100) {
-			if b, _ := p.next(time.Hour+i*stampStep, i*100*ms, 0); i > 0 && b != (beat{dt: 100 * ms}) {
+		for i := range 100 {
+			if b, _ := p.next(time.Hour+time.Duration(i)*stampStep, time.Duration(i)*100*ms, 0); i > 0 && b != (beat{dt: 100 * ms}) {
 				t.Fatalf("stamps %v apart: message %d gives %+v", stampStep, i, b)
 			}
 		}
+	}
+}
+
+func TestAFirstStampThatOvertookTheClockMakesNothingLate(t *testing.T) {
+	p := pace{timeout: 300 * ms, simulated: true}
+	p.next(200*ms, 0, time.Hour)
+	if b, _ := p.next(300*ms, 300*ms, time.Hour); b.late != 0 {
+		t.Errorf("got %+v", b)
 	}
 }

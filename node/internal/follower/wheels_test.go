@@ -65,6 +65,7 @@ func TestAStaticTransformNeverGoesStaleAndAMovingOneDoes(t *testing.T) {
 	last := func() msg.TwistStamped { return *append([]*msg.TwistStamped{{}}, *commands...)[len(*commands)] }
 	static := rostest.Must(rcl.NewPublisher[msg.TFMessage](s.node, "/tf_static", rcl.Latched(1)))
 	moving := rostest.Must(rcl.NewPublisher[msg.TFMessage](s.node, "/tf", rcl.Reliable(1)))
+	s.Until(s.node, "a stamped command", func() bool { return len(*commands) > 0 })
 	s.release(4)
 	static.Queue(transform("odom", 0.5, 0.5, 0))
 	s.Until(s.node, "full speed, which takes longer than tf_timeout", func() bool { return last().Twist.Linear.X > 0.9 })

@@ -134,7 +134,9 @@ func (l *Localizer) Pose(now time.Duration, name string, m Odometry) (plane.Pose
 	if r == nil {
 		return plane.Pose{}, &coordinator.Alert{Code: coordinator.CodeUnknownRobot, Robot: name, Message: "no such robot"}
 	}
-	r.ages.take(l.now, now-m.Stamp)
+	if m.Stamp != 0 {
+		r.ages.take(l.now, now-m.Stamp)
+	}
 	m.Frame, m.Child = frameName(m.Frame), frameName(m.Child)
 	var pose Transform
 	if pose, r.problem = l.place(r, &m); r.problem != nil {
