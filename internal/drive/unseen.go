@@ -20,6 +20,10 @@ const (
 	unseenCost = 1.25
 )
 
+// Once unseen motion has used the share creepAfter of the way ahead, the robot only creeps, so that the
+// room outlasts a short stall. creepSpeed, in m/s, is slow, and yet few motors ignore it.
+const creepAfter, creepSpeed = 0.2, 0.25
+
 // unseen is the motion that has been commanded and has not shown in the pose.
 //
 // Either the base is blocked and stands at its pose, or the pose is frozen and the base has gone on. Nothing tells
@@ -85,6 +89,15 @@ func (u *unseen) room(l *leg, c *Config) float64 {
 		room = min(room, max(u.roomAside(l, asideShare, c), c.Tolerance/2-l.gapAlong, 0))
 	}
 	return room
+}
+
+// speed returns how fast the robot may drive into some room.
+func (l *leg) speed(room float64, c *Config, dt float64) float64 {
+	speed := driveSpeed(room, c, dt)
+	if l.gapAlong > max(c.Tolerance, creepAfter*l.ahead)+c.Speed*dt {
+		return min(speed, creepSpeed)
+	}
+	return speed
 }
 
 // roomToProbe returns how far a probe may drive on.
