@@ -152,7 +152,14 @@ func (c *Coordinator) vouch(r *robot) error {
 		return refuse(CodeInvalid, "the pose of robot %q is still changing; let it stand for %v, and ask again", r.name, settle)
 	}
 	r.evidence, r.unsaved = evidence{located: true, sure: r.pose, tether: r.pose}, true
-	c.track(r, 0, 0)
+	first := r.first
+	r.along = math.Inf(1) // the operator bears the pose out
+	if c.track(r, 0, 0); r.first == first && c.token.Held(r.id) > 1 {
+		// The robot may doubt the pose too, and nothing in its plan would tell it to stop.
+		r.astray = true
+		c.withdraw(r)
+		c.track(r, 0, 0)
+	}
 	return nil
 }
 

@@ -184,9 +184,12 @@ func (f *Follower) pursue(pose plane.Pose, dt float64) (State, Velocity) {
 		facing = max(0, min(1, (askew-math.Abs(turn))/(askew-aimed)))
 	}
 	if f.probe.stage != pausing {
-		speed, rate := f.probe.step(pose, u.roomToProbe(&l, c), facing > 0, &f.motion, c, dt)
+		speed, rate := f.probe.step(pose, &l, u.roomToProbe(&l, c), facing > 0, &f.motion, c, dt)
 		if f.probe.stage == stroking && speed == 0 {
 			u.seen = pose // so that the whole stroke counts
+		}
+		if c.Omni && f.probe.side != 0 {
+			return Blocked, f.velocity(&l, soon, 0, f.probe.side*speed, rate, dt)
 		}
 		return Blocked, f.velocity(&l, soon, speed, 0, rate, dt)
 	}

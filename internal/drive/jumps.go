@@ -6,8 +6,8 @@ import (
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 )
 
-// settleTime is how long a pose must last to be believed after a jump of less than a cell.
-// The coordinator may accept such a jump without a word, so the robot must not wait for one.
+// settleTime is how long a pose must last to be believed after a jump that a hard shove could explain.
+// The coordinator accepts such a jump without a word, so the robot must not wait for one.
 const settleTime = 2 * time.Second
 
 // Jumps doubts a pose that is further from the last one than the robot can have driven or been shoved.
@@ -23,7 +23,7 @@ type Jumps struct {
 	steady   bool
 
 	doubting bool
-	small    bool          // the jump was less than a cell
+	small    bool          // the coordinator takes the jump for a shove
 	lasted   time.Duration // since the jump
 	first    uint64        // the index that the plan began with then
 }
@@ -45,7 +45,8 @@ func (j *Jumps) Doubts(r *Route, pose plane.Pose, dt time.Duration) bool {
 		j.lasted += dt
 		j.doubting = !j.returned(pose, !j.hasLast || unexplained > c.Tolerance) && !j.confirmed(r, pose)
 	case j.hasLast && unexplained > c.CellSize/2:
-		j.doubting, j.small, j.lasted, j.first = j.steady || !j.returned(pose, true), unexplained <= c.CellSize, 0, r.first()
+		small := unexplained <= c.CellSize/2+(c.Speed+c.CellSize)*dt.Seconds()
+		j.doubting, j.small, j.lasted, j.first = j.steady || !j.returned(pose, true), small, 0, r.first()
 	}
 	j.last, j.hasLast = pose, true
 	if j.steady = !j.doubting && r.near(pose); j.steady {

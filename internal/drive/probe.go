@@ -12,8 +12,7 @@ const (
 	// A probe turns by swing radians, and the base has answered if a third of that shows.
 	swing = 0.3
 	// strokeShare of the tolerance is the shortest stroke that is sure to be seen.
-	strokeShare  = 1.0 / 3
-	shortStrokes = 3
+	strokeShare = 1.0 / 3
 )
 
 type probeStage uint8
@@ -22,14 +21,15 @@ const (
 	pausing probeStage = iota
 	swingingOut
 	swingingBack
+	turningAside
 	stroking
 )
 
 // probe finds out whether a base that has no room left is free again, without taking it anywhere.
 //
 // It turns on the spot and back, which is safe wherever the base is. Only if that shows does it drive a short
-// stroke: forwards while there is room, and after that backwards and forwards in turn. So a base that
-// was stopped altogether goes on forwards, and one whose position is frozen rocks on the spot.
+// stroke: forwards while there is room, and after that across its line, to each side in turn. It never
+// reverses along the line, because the cell behind may be another robot's.
 type probe struct {
 	stage           probeStage
 	silence, paused float64 // seconds since the position last moved, and in this pause
@@ -38,8 +38,11 @@ type probe struct {
 	swung    float64 // by the commands since then
 	answered bool
 
-	stroke float64 // metres that are left of it; negative for one backwards
-	backed int     // strokes backwards so far
+	stroke float64 // metres that are left of it
+	side   float64 // 1 for a stroke to the left of the line, -1 to its right, 0 along it
+	// Strokes across the line are aimed at where the first one began, or they would creep along it.
+	anchor, aim float64
+	anchored    bool
 }
 
 // wait passes a step without room, and begins a probe when the pause is over.
@@ -48,20 +51,22 @@ func (p *probe) wait(pose plane.Pose, m *motion, c *Config, dt float64) {
 		return
 	}
 	if p.paused += dt; p.paused > min(pauseShare*p.silence, longestPause)+c.Lag.Seconds() {
-		p.stage, p.paused, p.yaw, p.answered = swingingOut, 0, pose.Yaw, false
+		p.stage, p.paused, p.yaw, p.answered, p.side = swingingOut, 0, pose.Yaw, false, 0
 	}
 }
 
-// step returns the speed along the line and the turn rate of a probe that is under way.
+// step returns the speed of the stroke and the turn rate of a probe that is under way.
 // room is how far a stroke may lead forwards, and facing says that the base need not turn first.
-func (p *probe) step(pose plane.Pose, room float64, facing bool, m *motion, c *Config, dt float64) (speed, turn float64) {
-	if p.stage == stroking {
-		driven := math.Copysign(plane.Length(m.command.X, m.command.Y)*dt, p.stroke)
-		if p.stroke = spare(p.stroke, driven, 0); math.Abs(p.stroke) > arriveShare*c.Tolerance {
+func (p *probe) step(pose plane.Pose, l *leg, room float64, facing bool, m *motion, c *Config, dt float64) (speed, turn float64) {
+	switch p.stage {
+	case stroking:
+		if p.stroke -= plane.Length(m.command.X, m.command.Y) * dt; p.stroke > arriveShare*c.Tolerance {
 			return driveSpeed(p.stroke, c, dt), 0
 		}
 		p.stage = pausing
 		return 0, 0
+	case turningAside:
+		return 0, p.turnAside(pose, m, c, dt)
 	}
 	p.swung += m.command.Yaw * dt
 	p.answered = p.answered || math.Abs(plane.Wrap(pose.Yaw-p.yaw)) > swing/3
@@ -76,20 +81,43 @@ func (p *probe) step(pose plane.Pose, room float64, facing bool, m *motion, c *C
 		return 0, turnRate(-p.swung, c, dt)
 	}
 	if p.stage = pausing; p.answered && facing {
-		p.beginStroke(room, c)
+		p.beginStroke(pose, l, room, c)
 	}
 	return 0, 0
 }
 
-func (p *probe) beginStroke(room float64, c *Config) {
+func (p *probe) beginStroke(pose plane.Pose, l *leg, room float64, c *Config) {
 	length := max(c.Tolerance/2, min(c.Tolerance, creepSpeed*creepSpeed/c.Acceleration)) // enough to reach that speed
-	if p.stage = stroking; room >= strokeShare*c.Tolerance {
-		p.stroke = min(length, room)
+	if room >= strokeShare*c.Tolerance {
+		p.stage, p.stroke, p.anchored = stroking, min(length, room), false
 		return
 	}
-	// The cell behind may be another robot's, so the first strokes that way are short.
-	if p.backed++; p.backed <= shortStrokes {
-		length = c.Tolerance / 2
+	left := l.left + l.gapLeft
+	p.stage, p.side, p.yaw, p.swung = turningAside, -math.Copysign(1, left), pose.Yaw, 0
+	p.stroke = min(length, math.Abs(left)+probeAsideShare*c.Tolerance)
+	if !p.anchored {
+		p.anchor, p.anchored = l.gapAlong, true
 	}
-	p.stroke = -length
+	if p.aim = l.bearing() + math.Atan2(p.side*p.stroke, p.anchor-l.gapAlong); c.Omni {
+		p.stage = stroking
+	}
+}
+
+// turnAside faces a differential base across its line, and gives up if its heading stops answering.
+func (p *probe) turnAside(pose plane.Pose, m *motion, c *Config, dt float64) (rate float64) {
+	const unanswered = 1.0 // radians
+	p.swung += m.command.Yaw * dt
+	turn := plane.Wrap(p.aim - m.predictYaw(pose, c))
+	switch {
+	case math.Abs(p.swung-plane.Wrap(pose.Yaw-p.yaw)) > unanswered:
+		p.stage = pausing
+	case math.Abs(turn) > aimed:
+		return turnRate(turn, c, dt)
+	case m.command.Yaw == 0:
+		p.stage = stroking
+	}
+	if p.stage != turningAside {
+		p.swung = 0
+	}
+	return 0
 }

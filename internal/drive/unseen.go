@@ -18,6 +18,8 @@ const (
 	probeAsideShare, probeBeyondShare = 0.55, 0.65
 	// unseenCost is the room that a metre of unseen motion uses up. What is over is kept for probes.
 	unseenCost = 1.25
+	// Unseen motion veers, so it ends after this many cells, whatever is released. Probes may take it a little further.
+	blindCells, probeCells = 1.0, 1.4
 )
 
 // Once unseen motion has used the share creepAfter of the way ahead, the robot only creeps, so that the
@@ -86,7 +88,7 @@ func (u *unseen) room(l *leg, c *Config) float64 {
 	room := max(0, l.ahead-unseenCost*max(0, l.gapAlong-slackShare*c.Tolerance))
 	if l.blind {
 		// A short way is always left, for a robot that is far beside its line already.
-		room = min(room, max(u.roomAside(l, asideShare, c), c.Tolerance/2-l.gapAlong, 0))
+		room = min(room, max(u.roomAside(l, asideShare, c), c.Tolerance/2-l.gapAlong, 0), max(0, blindCells*c.CellSize-l.gapAlong))
 	}
 	return room
 }
@@ -103,7 +105,7 @@ func (l *leg) speed(room float64, c *Config, dt float64) float64 {
 // roomToProbe returns how far a probe may drive on.
 func (u *unseen) roomToProbe(l *leg, c *Config) float64 {
 	beyond := probeBeyondShare*c.Tolerance - l.gapAlong
-	return min(l.ahead, l.ahead+beyond, max(u.roomAside(l, probeAsideShare, c), beyond))
+	return min(l.ahead, l.ahead+beyond, probeCells*c.CellSize-l.gapAlong, max(u.roomAside(l, probeAsideShare, c), beyond))
 }
 
 // roomAside returns how far the base can drive before the commands have taken it a share of the tolerance from its line.

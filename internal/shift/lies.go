@@ -131,6 +131,7 @@ func (r *robot) leapAhead(over func()) bool {
 // freeze has a robot's pose stop changing while its wheels may still turn.
 func (r *robot) freeze(over func()) bool {
 	at, turns := r.body.Measure(), r.dice.chance(0.5) // the gyroscope may still work
+	boots := r.boots                                  // a follower that starts afresh cannot know how far the robot has gone unseen
 	return r.tell("has a frozen position", &lie{
 		pose: func(truth coordinator.Pose) coordinator.Pose {
 			if turns {
@@ -138,7 +139,7 @@ func (r *robot) freeze(over func()) bool {
 			}
 			return at
 		},
-		onBoard: true, fair: func() bool { return true },
+		onBoard: true, fair: func() bool { return r.boots == boots },
 	}, r.dice.seconds(1, 25), over)
 }
 

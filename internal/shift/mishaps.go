@@ -66,7 +66,7 @@ func (r *robot) breakDown(over func()) bool {
 func (r *robot) reboot(over func()) bool {
 	return r.suffer("reboots", r.dice.seconds(2, 12), func() {
 		r.follower.Reset()
-		r.version, r.clock, r.clockSet = 0, -r.now, r.now
+		r.version, r.boots, r.clock, r.clockSet = 0, r.boots+1, -r.now, r.now
 		over()
 	}, &r.off)
 }

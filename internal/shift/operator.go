@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/drive"
 	"github.com/tokenfleet/tokenfleet/internal/fleet/request"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 )
@@ -61,6 +62,14 @@ func (o *operator) attend(r *robot, a coordinator.Alert, lasted time.Duration) {
 	case coordinator.CodeOldPlan:
 		if lasted >= mendAfter && r.version >= r.voidedBy && r.heardLive() && r.body.Velocity().X == 0 {
 			o.do(request.ClearRobot(r.name, a.Code), a.Code)
+		}
+	case coordinator.CodeStuck:
+		// The follower's log says that it has stopped for good, and to restart it if nothing is wrong.
+		if state := r.follower.State(); lasted >= mendAfter && (state == drive.Jumped || state == drive.Blocked) && r.lie == nil && !r.body.Stalled() {
+			o.story.say("%s's follower is restarted", r.name)
+			r.follower.Reset()
+			r.version = 0
+			o.result.Helped[a.Code]++
 		}
 	case coordinator.CodeOffPath:
 		// Only two robots that are both off their paths may need parting.

@@ -23,6 +23,7 @@ type robot struct {
 	clockSet time.Duration // when that last jumped
 	sent     [remembered]odometry
 	reports  int
+	boots    int
 
 	// Any of its faults may be on at once. These count the ones that have each effect.
 	off    int // its software does not run
@@ -62,6 +63,9 @@ func (w *world) place(member planning.Robot) *robot {
 }
 
 func (r *robot) step() {
+	if r.lie != nil && !r.lie.fair() {
+		r.lie = nil
+	}
 	if r.off+r.lost > 0 || r.hand != nil {
 		r.follower.Halt()
 		r.body.Command(drive.Velocity{})
@@ -84,10 +88,8 @@ func (r *robot) step() {
 
 func (r *robot) report() {
 	m := odometry{r.body.Measure(), r.now + r.clock}
-	if r.lie != nil && r.lie.fair() {
+	if r.lie != nil {
 		m.pose = r.lie.pose(m.pose)
-	} else {
-		r.lie = nil
 	}
 	if r.Unstamped {
 		m.stamp = 0
