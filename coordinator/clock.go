@@ -25,7 +25,9 @@ func (k *clock) read(now time.Duration) (passed time.Duration) {
 	}
 	if nearest >= 0 {
 		r := k.runs[nearest]
-		passed = max(0, r.total+min(now-r.last, 24*time.Hour)-k.total)
+		if now >= k.runs[len(k.runs)-1].last { // going back takes no time
+			passed = max(0, r.total+min(now-r.last, 24*time.Hour)-k.total)
+		}
 		k.runs = slices.Delete(k.runs, nearest, nearest+1)
 	} else if len(k.runs) == remembered {
 		k.runs = slices.Delete(k.runs, 0, 1)

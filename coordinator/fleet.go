@@ -89,6 +89,13 @@ func (c *Coordinator) direct(r *robot) {
 	if r.routed() || r.task == nil && !r.aimless && !misplaced {
 		return
 	}
+	if c.mustQueue(r) {
+		if misplaced || r.aimless {
+			c.park(r, nil)
+		}
+		r.retryAt, r.aimless = c.step+1, false
+		return
+	}
 	if r.task != nil {
 		for _, cell := range [2]planning.Cell{r.task.pickup, r.task.goal()} {
 			if cell == r.task.goal() || r.task.State == Assigned {

@@ -39,7 +39,7 @@ func (c *Coordinator) endPathAtStation(r *robot) {
 	c.halt(r)
 }
 
-// serveQueues lets the robots that have found no way, the oldest task first, try before all others
+// serveQueues lets the robots that wait for it, the oldest task first, try before all others
 // once a station has been confirmed. Otherwise newcomers could take it from them for ever.
 func (c *Coordinator) serveQueues() {
 	if len(c.planner.confirmed) == 0 {
@@ -47,7 +47,7 @@ func (c *Coordinator) serveQueues() {
 	}
 	var waiting []*robot
 	for r := range c.eachRobot {
-		if r.inService && r.failures > 0 && r.task != nil && !c.restsAtStop(r) && slices.ContainsFunc(c.stops(r, r.task),
+		if r.inService && r.task != nil && r.nextStop() == offPlan && slices.ContainsFunc(c.stops(r, r.task),
 			func(stop planning.Stop) bool { return slices.Contains(c.planner.confirmed, stop.Cell) }) {
 			waiting = append(waiting, r)
 		}
@@ -95,9 +95,20 @@ func (c *Coordinator) escapes(from, station planning.Cell) bool {
 	return false
 }
 
-// restsAtStop reports whether a robot's path is to end at its next stop until that is done.
+// restsAtStop reports whether a robot's path is to end at a stop until that is done.
 func (c *Coordinator) restsAtStop(r *robot) bool {
-	return c.keptWaiting(r) || r.pickAt != offPlan && !r.routed() && c.endsPath(r.task.pickup)
+	if r.routed() {
+		return c.endsPath(r.task.goal()) || c.keptWaiting(r)
+	}
+	return r.pickAt != offPlan && c.endsPath(r.task.pickup) || c.keptWaiting(r)
+}
+
+// mustQueue reports whether one of a robot's stops is taken by another that rests there until it is confirmed.
+func (c *Coordinator) mustQueue(r *robot) bool {
+	return r.task != nil && slices.ContainsFunc(c.stops(r, r.task), func(stop planning.Stop) bool {
+		other := c.token.Rester(stop.Cell, r.id)
+		return other != planning.Nobody && c.restsAtStop(c.robots[other])
+	})
 }
 
 // ration limits how many robots work for each station that asks for confirmation, since a loaded robot

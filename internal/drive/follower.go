@@ -200,7 +200,8 @@ func (f *Follower) pursue(pose plane.Pose, dt float64) (State, Velocity) {
 	case spent && f.nearEnough(pose, &l):
 		f.arrived = true
 		return Driving, Velocity{}
-	case math.Abs(turnRoom) < seenTurn && facing < 0.5, spent && (facing == 1 || math.Abs(turnRoom) < seenTurn):
+	case math.Abs(u.turned) > askew && facing > 0, // it may truly face anywhere
+		math.Abs(turnRoom) < seenTurn && facing < 0.5, spent && (facing == 1 || math.Abs(turnRoom) < seenTurn):
 		f.probe.wait(pose, &f.motion, c, dt)
 		return Blocked, Velocity{}
 	case l.blind && facing == 1:
