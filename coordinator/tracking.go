@@ -71,7 +71,7 @@ func (c *Coordinator) Observe(now time.Duration, robot string, pose Pose, stamp 
 		r.mistrust(settle + back) // these may be late messages, until they are as new as the last one was
 	}
 	if !r.heard {
-		r.heading, r.stamps.lagging, dt = directionOf(pose.Yaw), settle, time.Hour
+		r.heading, r.stamps.lagging, dt = directionOf(pose.Yaw), maxLateness, time.Hour
 	}
 	// No single pose counts for much, so that a gap between two is not taken for evidence.
 	passed, witnessed := c.elapsed-max(r.heardAt, r.freeSince), min(c.elapsed-r.heardAt, settle/4)

@@ -60,7 +60,7 @@ func (o *operator) attend(r *robot, a coordinator.Alert, lasted time.Duration) {
 			o.do(request.ClearRobot(r.name, a.Code), a.Code)
 		}
 	case coordinator.CodeOldPlan:
-		if lasted >= mendAfter && r.version >= r.voidedBy && r.heardLive() && r.body.Velocity().X == 0 {
+		if lasted >= 2*mendAfter && r.version >= r.voidedBy && r.heardLive() && r.body.Velocity().X == 0 {
 			o.do(request.ClearRobot(r.name, a.Code), a.Code)
 		}
 	case coordinator.CodeStuck:

@@ -19,7 +19,7 @@ func soak(t *testing.T, first, seeds uint64, adjust func(*Config), report func(C
 }
 
 func TestShiftsWithEveryFault(t *testing.T) {
-	injected, rules, done := map[Fault]int{}, map[string]bool{}, 0
+	injected, rules, done, large := map[Fault]int{}, map[string]bool{}, 0, 0
 	soak(t, 1, 300, func(*Config) {}, func(c Config, r Result) {
 		if r.Err != nil {
 			t.Errorf("tokenfleet soak --seed %d (%v): %v", c.Seed, c, r.Err)
@@ -29,6 +29,9 @@ func TestShiftsWithEveryFault(t *testing.T) {
 		for fault, n := range r.Injected {
 			injected[fault] += n
 		}
+		if len(c.Site.Robots) >= 20 {
+			large++
+		}
 		rules[string(c.Settings.Mode)+string(c.Settings.Algorithm)], done = true, done+r.Done
 	})
 	for _, fault := range Faults() {
@@ -36,31 +39,40 @@ func TestShiftsWithEveryFault(t *testing.T) {
 			t.Errorf("%q took place only %d times", fault, injected[fault])
 		}
 	}
-	if len(rules) != 6 || done < 2000 {
-		t.Errorf("%d tasks were done, under %v", done, rules)
+	if len(rules) != 6 || done < 2000 || large < 20 {
+		t.Errorf("%d tasks were done, under %v, with %d large fleets", done, rules, large)
 	}
 }
 
 // The checker holds each alert to having a message and a remedy.
 func TestEachFaultIsDiagnosed(t *testing.T) {
 	for fault, codes := range map[Fault][]coordinator.Code{
-		"full disk":       {fleet.CodeDiskFull},
-		"repeated task":   {coordinator.CodeIDInUse},
-		"impossible task": {coordinator.CodeUnknownStation},
-		"cancel":          {coordinator.CodeCancelled, coordinator.CodeReturned, coordinator.CodeTooLate},
-		"silence":         {coordinator.CodeSilent},
-		"breakdown":       {coordinator.CodeSilent, coordinator.CodeStuck},
-		"removal":         {coordinator.CodeRobotRemoved},
-		"addition":        {coordinator.CodeNeverHeard},
-		"push":            {coordinator.CodeOffPath},
-		"driven by hand":  {coordinator.CodeOffPath},
-		"relocalisation":  {coordinator.CodeOffPath},
-		"false pose":      {coordinator.CodeBadOdometry},
-		"odometry reset":  {coordinator.CodeAtOrigin},
-		"partition":       {coordinator.CodeSilent},
-		"closed aisle":    {coordinator.CodeClosed, coordinator.CodeCutOff},
-		"failed loading":  {coordinator.CodePickupFailed, coordinator.CodeDeliveryFailed},
-		"pause":           {coordinator.CodePaused},
+		"full disk":          {fleet.CodeDiskFull},
+		"repeated task":      {coordinator.CodeIDInUse},
+		"impossible task":    {coordinator.CodeUnknownStation},
+		"cancel":             {coordinator.CodeCancelled, coordinator.CodeReturned, coordinator.CodeTooLate},
+		"silence":            {coordinator.CodeSilent},
+		"breakdown":          {coordinator.CodeSilent, coordinator.CodeStuck},
+		"removal":            {coordinator.CodeRobotRemoved},
+		"addition":           {coordinator.CodeNeverHeard},
+		"push":               {coordinator.CodeOffPath},
+		"driven by hand":     {coordinator.CodeOffPath},
+		"relocalisation":     {coordinator.CodeDoubtedPose},
+		"false pose":         {coordinator.CodeBadOdometry, coordinator.CodeDoubtedPose},
+		"pose ahead":         {coordinator.CodeDoubtedPose},
+		"jumping pose":       {coordinator.CodeDoubtedPose},
+		"frozen position":    {coordinator.CodeStuck},
+		"missed withdrawal":  {coordinator.CodeOldPlan},
+		"uplink lost":        {coordinator.CodeSilent},
+		"downlink lost":      {coordinator.CodeStuck},
+		"unattended station": {coordinator.CodeUnconfirmed},
+		"start edited":       {coordinator.CodeNeverHeard},
+		"torn header":        {fleet.CodeJournalBehind},
+		"odometry reset":     {coordinator.CodeAtOrigin},
+		"partition":          {coordinator.CodeSilent},
+		"closed aisle":       {coordinator.CodeClosed, coordinator.CodeCutOff},
+		"failed loading":     {coordinator.CodePickupFailed, coordinator.CodeDeliveryFailed},
+		"pause":              {coordinator.CodePaused},
 	} {
 		t.Run(string(fault), func(t *testing.T) {
 			seen := alone(t, fault)
@@ -74,14 +86,26 @@ func TestEachFaultIsDiagnosed(t *testing.T) {
 }
 
 func TestClocksRaiseNoFalseAlarm(t *testing.T) {
-	for _, fault := range []Fault{"robot clock jump", "time pause", "time jump"} {
+	for _, fault := range []Fault{"robot clock jump", "time pause", "time jump", "two clocks"} {
 		seen := alone(t, fault)
-		for _, code := range []coordinator.Code{coordinator.CodeSilent, coordinator.CodeStuck, coordinator.CodeOffPath} {
+		for _, code := range []coordinator.Code{coordinator.CodeSilent, coordinator.CodeStuck, coordinator.CodeOffPath, coordinator.CodeDoubtedPose} {
 			if seen[code] > 0 {
 				t.Errorf("%s: %d alerts of %s", fault, seen[code], code)
 			}
 		}
 	}
+}
+
+func TestFaultsThatLeaveNoDoubtNeedNoOperator(t *testing.T) {
+	faults := []Fault{
+		"kill", "silence", "uplink lost", "downlink lost", "bad link", "queued odometry", "late odometry", "reboot", "breakdown",
+		"push", "push towards another", "missed withdrawal", "closed aisle", "start edited", "deleted from the site", "torn header",
+	}
+	soak(t, 1, 60, func(c *Config) { c.Faults = faults }, func(c Config, r Result) {
+		if r.Err != nil || len(r.Helped) > 0 {
+			t.Errorf("seed %d: %v, and the operator acted on %v", c.Seed, r.Err, r.Helped)
+		}
+	})
 }
 
 // alone runs a few shifts in which only one kind of thing goes wrong, and returns the codes that came of it.
@@ -124,6 +148,32 @@ func TestTheCheckerCatchesALostTaskAndADeadlock(t *testing.T) {
 		if r := w.run(); !errors.Is(r.Err, want) {
 			t.Errorf("want %v, got %v", want, r.Err)
 		}
+	}
+}
+
+func TestTheCheckerCatchesAFootprintInAnothersCellAndOneTaskThatStandsStill(t *testing.T) {
+	w := newWorld(hall(coordinator.Defaults()))
+	w.Tasks = 0
+	w.Length = time.Minute
+	w.after(5*time.Second, func() { w.robots[1].body.Place(coordinator.Pose{X: 1.8, Y: 2.5}) }) // 0.7 m from the other
+	if r := w.run(); !errors.Is(r.Err, ErrRule) || !strings.Contains(r.Err.Error(), "which is released to a") {
+		t.Errorf("got %v", r.Err)
+	}
+
+	w = newWorld(busy(t, "small-4", coordinator.Defaults(), 1, time.Hour))
+	w.after(time.Minute, func() {
+		w.until(step, func() bool {
+			for name := range w.checker.loads {
+				if cell := w.byName[name].cell(); len(w.checker.loads) == 1 && cell.X > 1 && cell.X < 10 {
+					w.byName[name].body.Stall(time.Hour)
+					return true
+				}
+			}
+			return false
+		})
+	})
+	if r := w.run(); !errors.Is(r.Err, ErrDeadlock) || !strings.Contains(r.Err.Error(), "nor an older task") {
+		t.Errorf("got %v", r.Err)
 	}
 }
 

@@ -160,7 +160,7 @@ func (f *follower) explain(state drive.State) {
 		f.suspect(f.localizer.Suspects)
 	case drive.Jumped:
 		f.say(fmt.Sprintf("the pose from %s jumped further than the robot can have driven; "+
-			"it waits until the pose returns or the coordinator accepts it; check the localisation", f.odometry.Topic()))
+			"it waits until the pose returns or the coordinator accepts it; check the localisation, and restart the follower if the pose is right", f.odometry.Topic()))
 		f.suspect(f.localizer.Suspects)
 	case drive.Blocked:
 		f.say(fmt.Sprintf("the pose from %s does not answer the commands, so the robot is blocked, or its odometry is frozen, "+
