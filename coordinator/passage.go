@@ -36,7 +36,6 @@ func (c *Coordinator) exit(r *robot) []planning.Cell {
 	}
 	parent, best := map[planning.Cell]planning.Cell{start: start}, start
 	for queue := []planning.Cell{start}; len(queue) > 0; queue = queue[1:] {
-		c.budget.spend(1)
 		cell := queue[0]
 		if !c.floor.closed[cell] {
 			if best == start {

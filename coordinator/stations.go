@@ -83,7 +83,7 @@ func (c *Coordinator) endsPath(station planning.Cell) bool {
 func (c *Coordinator) escapes(from, station planning.Cell) bool {
 	seen := map[planning.Cell]bool{from: true, station: true}
 	for queue := []planning.Cell{from}; len(queue) > 0; queue = queue[1:] {
-		if c.budget.spend(1); c.floor.parking[queue[0]] {
+		if c.floor.parking[queue[0]] {
 			return true
 		}
 		for d := planning.East; d <= planning.South; d++ {

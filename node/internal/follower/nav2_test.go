@@ -45,10 +45,10 @@ func TestNav2GoalsAreReplacedRetriedAndCancelled(t *testing.T) {
 		s.says(s.follower, complaint)
 	}
 
-	const grown = "from (1.2, 0.5) to (3.5, 2.5) facing 1.57"
-	s.after(func() { s.pose = msg.PoseOf(1.2, 0.55, 0); s.release(6) }, server, grown, "replaced")
-	s.after(func() { s.pose = msg.PoseOf(1.2, 0.8, 0) }, server, "cancelled")
-	s.after(func() { s.pose = msg.PoseOf(1.2, 0.5, 0) }, server, grown)
+	const grown = "from (0.9, 0.5) to (3.5, 2.5) facing 1.57"
+	s.after(func() { s.pose = msg.PoseOf(0.9, 0.55, 0); s.release(6) }, server, grown, "replaced")
+	s.after(func() { s.pose = msg.PoseOf(0.9, 0.8, 0) }, server, "cancelled")
+	s.after(func() { s.pose = msg.PoseOf(0.9, 0.5, 0) }, server, grown)
 	s.after(func() { s.silent = true }, server, "cancelled")
 	s.after(func() { s.silent = false }, server, grown)
 
