@@ -33,17 +33,20 @@ const creepAfter, creepSpeed = 0.2, 0.25
 type unseen struct {
 	seen     plane.Pose // the position when it last moved, and the heading when that last did
 	reckoned plane.Pose // the position that the commands since then lead to
-	yaw      float64    // of the last pose
-	turned   float64    // what the commands would have added to yaw
-	begun    bool
-	overdue  bool // the position should have moved by now
+	// The base may have been blocked at first, so driving back undoes nothing. These are the least and
+	// the greatest x and y that the commands have reached.
+	low, high plane.Pose
+	yaw       float64 // of the last pose
+	turned    float64 // what the commands would have added to yaw
+	begun     bool
+	overdue   bool // the position should have moved by now
 }
 
 // observe takes each pose, and reports whether its position has moved.
 // A change of heading says nothing of the position, which may come from another sensor.
 func (u *unseen) observe(pose plane.Pose, c *Config) (moved bool) {
 	if !u.begun || plane.Distance(pose, u.seen) > seenShare*c.Tolerance {
-		*u = unseen{seen: pose, reckoned: pose, yaw: pose.Yaw, begun: true}
+		*u = unseen{seen: pose, reckoned: pose, low: pose, high: pose, yaw: pose.Yaw, begun: true}
 		return true
 	}
 	if !u.overdue && plane.Distance(pose, u.reckoned) > slackShare*c.Tolerance {
@@ -62,6 +65,8 @@ func (u *unseen) reckon(v Velocity, dt float64) {
 	if v.X != 0 || v.Y != 0 {
 		x, y := plane.Rotate(v.X*dt, v.Y*dt, u.yaw+u.turned+v.Yaw*dt/2)
 		u.reckoned.X, u.reckoned.Y = u.reckoned.X+x, u.reckoned.Y+y
+		u.low.X, u.low.Y = min(u.low.X, u.reckoned.X), min(u.low.Y, u.reckoned.Y)
+		u.high.X, u.high.Y = max(u.high.X, u.reckoned.X), max(u.high.Y, u.reckoned.Y)
 	}
 	u.turned += v.Yaw * dt
 }
@@ -80,7 +85,12 @@ func (l *leg) bearing() float64 { return math.Atan2(l.uy, l.ux) }
 // place fills in a leg's gaps.
 func (u *unseen) place(l *leg, pose plane.Pose, c *Config) {
 	x, y := u.reckoned.X-pose.X, u.reckoned.Y-pose.Y
-	l.gapAlong, l.gapLeft, l.blind = x*l.ux+y*l.uy, y*l.ux-x*l.uy, plane.Length(x, y) > slackShare*c.Tolerance
+	rearmost := min(u.low.X*l.ux, u.high.X*l.ux) + min(u.low.Y*l.uy, u.high.Y*l.uy)
+	l.gapAlong, l.gapLeft = x*l.ux+y*l.uy, y*l.ux-x*l.uy
+	if back := u.seen.X*l.ux + u.seen.Y*l.uy - rearmost; back > c.Tolerance {
+		l.gapAlong += back
+	}
+	l.blind = max(plane.Length(x, y), l.gapAlong) > slackShare*c.Tolerance
 }
 
 // room returns how far the robot may drive on.

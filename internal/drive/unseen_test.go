@@ -154,3 +154,21 @@ func TestItBrakesEarlierForPosesThatAreKnownToBeLate(t *testing.T) {
 		}
 	}
 }
+
+func TestCommandsToABlockedBaseAreNoRoomForAFrozenOneOnTheWayBack(t *testing.T) {
+	r, points := soundRig(plane.Pose{}), way("EEE")
+	r.SetPlan(whole(1, points))
+	r.run(time.Second)
+	r.base.Place(plane.Pose{X: 0.3})
+	r.base.Stall(3 * time.Second)
+	r.run(3 * time.Second)
+	frozen := r.base.Measure()
+	r.says = func(p plane.Pose) plane.Pose { return plane.Pose{X: frozen.X, Y: frozen.Y, Yaw: p.Yaw} }
+	points[0].Index = 200 // a plan to rejoin, in the cell that it is in
+	r.SetPlan(whole(2, points[:1]))
+	for r.elapsed < time.Minute {
+		if r.step(); r.base.Pose().X < -defaults().Tolerance {
+			t.Fatalf("it has overshot to %.2f", r.base.Pose())
+		}
+	}
+}
