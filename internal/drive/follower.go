@@ -101,7 +101,7 @@ func (f *Follower) Step(pose plane.Pose, dt time.Duration) Velocity {
 		}
 		return f.halt(OffPath)
 	}
-	if f.unseen.observe(pose, &f.config) {
+	if f.unseen.observe(pose, &f.config, max(dt, 0).Seconds()) {
 		f.probe = probe{}
 	}
 	switch {
@@ -186,10 +186,10 @@ func (f *Follower) pursue(pose plane.Pose, dt float64) (State, Velocity) {
 	if f.probe.stage != pausing {
 		speed, rate := f.probe.step(pose, &l, u.roomToProbe(&l, c), facing > 0, &f.motion, c, dt)
 		if f.probe.stage == stroking && speed == 0 {
-			u.seen = pose // so that the whole stroke counts
+			u.sight.beginTrial() // so that the whole stroke counts
 		}
 		if c.Omni && f.probe.side != 0 {
-			return Blocked, f.velocity(&l, soon, 0, f.probe.side*speed, rate, dt)
+			return Blocked, f.velocity(&f.probe.across, soon, 0, f.probe.side*speed, rate, dt)
 		}
 		return Blocked, f.velocity(&l, soon, speed, 0, rate, dt)
 	}
@@ -227,6 +227,8 @@ func (f *Follower) leg(pose, soon plane.Pose) leg {
 	l := leg{ux: (to.X - r.from.X) / length, uy: (to.Y - r.from.Y) / length}
 	l.ahead = (stop.X-soon.X)*l.ux + (stop.Y-soon.Y)*l.uy - f.late.Seconds()*plane.Length(f.motion.estimate.X, f.motion.estimate.Y)
 	l.left = (soon.Y-to.Y)*l.ux - (soon.X-to.X)*l.uy
+	l.reckoned = plane.Pose{X: f.unseen.reckoned.X - to.X, Y: f.unseen.reckoned.Y - to.Y}
+	l.posed = plane.Pose{X: pose.X - to.X, Y: pose.Y - to.Y}
 	f.unseen.place(&l, pose, &f.config)
 	return l
 }

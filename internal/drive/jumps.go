@@ -10,14 +10,22 @@ import (
 // The coordinator accepts such a jump without a word, so the robot must not wait for one.
 const settleTime = 2 * time.Second
 
+// These are the coordinator's too.
+const (
+	mostHeld    = 1.5 // cells that a position may catch up by, after it was repeated
+	walkingPace = 1.5 // m/s at which a person may push any robot
+)
+
 // Jumps doubts a pose that is further from the last one than the robot can have driven or been shoved.
 //
 // The doubt ends when the pose returns, or when the coordinator shows that it believes the new one.
 type Jumps struct {
 	config Config
 
-	last    plane.Pose
-	hasLast bool
+	last         plane.Pose
+	hasLast      bool
+	held         float64 // metres that the robot may have driven while its position was exactly the same
+	fast, moving bool    // its last step was at speed; that or the one before was
 	// believed is the newest pose that was on the line and not in doubt, and steady says that last is this pose.
 	believed plane.Pose
 	steady   bool
@@ -37,7 +45,17 @@ func (j *Jumps) Gap() { j.hasLast = false }
 // Doubts takes each pose before the route does, with the time since the last one.
 func (j *Jumps) Doubts(r *Route, pose plane.Pose, dt time.Duration) bool {
 	c := &j.config
-	unexplained := plane.Distance(pose, j.last) - c.Speed*max(dt, 0).Seconds()
+	step, usual := plane.Distance(pose, j.last), c.Speed*max(dt, 0).Seconds()
+	unexplained := step - usual
+	if j.held > 0 && r.near(pose) {
+		unexplained -= j.held
+	}
+	// No robot stops dead, so a position that does is being repeated, and will catch up.
+	if step == 0 && j.moving {
+		j.held = min(j.held+usual, mostHeld*c.CellSize)
+	} else {
+		j.held, j.moving, j.fast = 0, step > usual/2 || j.fast, step > usual/2
+	}
 	switch {
 	case r.joining || !r.hasPlan:
 		j.doubting = false
@@ -45,7 +63,7 @@ func (j *Jumps) Doubts(r *Route, pose plane.Pose, dt time.Duration) bool {
 		j.lasted += dt
 		j.doubting = !j.returned(pose, !j.hasLast || unexplained > c.Tolerance) && !j.confirmed(r, pose)
 	case j.hasLast && unexplained > c.CellSize/2:
-		small := unexplained <= c.CellSize/2+(c.Speed+c.CellSize)*dt.Seconds()
+		small := unexplained <= c.CellSize/2+max(c.Speed, walkingPace-c.Speed)*dt.Seconds()
 		j.doubting, j.small, j.lasted, j.first = j.steady || !j.returned(pose, true), small, 0, r.first()
 	}
 	j.last, j.hasLast = pose, true

@@ -57,7 +57,7 @@ func TestWhatEndsTheDoubtOfAPose(t *testing.T) {
 }
 
 func TestItCarriesOnAfterAShoveASmallJumpOrAGap(t *testing.T) {
-	shoved, small, gap := jumped(0.48), jumped(0.58), jumped(3)
+	shoved, small, gap := jumped(0.48), jumped(0.54), jumped(3)
 	gap.Halt()
 	for name, r := range map[string]*rig{"shoved": shoved, "a small jump": small, "a gap": gap} {
 		if r.step(); (r.State() == drive.Jumped) != (r == small) {

@@ -13,6 +13,8 @@ const (
 	swing = 0.3
 	// strokeShare of the tolerance is the shortest stroke that is sure to be seen.
 	strokeShare = 1.0 / 3
+	// leastShare of it is a stroke outwards from a pose that is far beside its line.
+	leastShare = 0.2
 )
 
 type probeStage uint8
@@ -40,6 +42,7 @@ type probe struct {
 
 	stroke float64 // metres that are left of it
 	side   float64 // 1 for a stroke to the left of the line, -1 to its right, 0 along it
+	across leg     // the line that such a stroke crosses
 	// Strokes across the line are aimed at where the first one began, or they would creep along it.
 	anchor, aim float64
 	anchored    bool
@@ -92,13 +95,19 @@ func (p *probe) beginStroke(pose plane.Pose, l *leg, room float64, c *Config) {
 		p.stage, p.stroke, p.anchored = stroking, min(length, room), false
 		return
 	}
-	left := l.left + l.gapLeft
-	p.stage, p.side, p.yaw, p.swung = turningAside, -math.Copysign(1, left), pose.Yaw, 0
-	p.stroke = min(length, math.Abs(left)+probeAsideShare*c.Tolerance)
-	if !p.anchored {
-		p.anchor, p.anchored = l.gapAlong, true
+	// A leg to join a plan may be slanted, and the room is along the rows and columns.
+	if p.across = (leg{ux: math.Copysign(1, l.ux)}); math.Abs(l.uy) > math.Abs(l.ux) {
+		p.across = leg{uy: math.Copysign(1, l.uy)}
 	}
-	if p.aim = l.bearing() + math.Atan2(p.side*p.stroke, p.anchor-l.gapAlong); c.Omni {
+	along, left := plane.Rotate(l.reckoned.X, l.reckoned.Y, -p.across.bearing())
+	p.stage, p.side, p.yaw, p.swung = turningAside, -math.Copysign(1, left), pose.Yaw, 0
+	// The base may just as well be at its pose, and that may be far out on this side already.
+	_, posed := plane.Rotate(l.posed.X, l.posed.Y, -p.across.bearing())
+	p.stroke = min(length, math.Abs(left)+probeAsideShare*c.Tolerance, max(leastShare*c.Tolerance, strayShare*c.Tolerance-p.side*posed))
+	if !p.anchored {
+		p.anchor, p.anchored = along, true
+	}
+	if p.aim = p.across.bearing() + math.Atan2(p.side*p.stroke, max(-p.stroke/5, min(p.stroke/5, p.anchor-along))); c.Omni {
 		p.stage = stroking
 	}
 }

@@ -8,8 +8,8 @@ import (
 
 // Distances are shares of the tolerance, and angles are in radians.
 const (
-	// A pose that changes by this much has been seen to move. Less may be noise.
-	seenShare, seenTurn = 0.25, 0.05
+	// A heading that changes by this much has been seen to turn. Less may be noise.
+	seenTurn = 0.05
 	// Commands may run this far ahead of the pose before that counts, as slip and lag make them.
 	slackShare, slackTurn = 0.25, 0.1
 	// Driving on may take the robot this far beside its line.
@@ -39,19 +39,17 @@ type unseen struct {
 	yaw       float64 // of the last pose
 	turned    float64 // what the commands would have added to yaw
 	begun     bool
-	overdue   bool // the position should have moved by now
+	sight     sight
 }
 
 // observe takes each pose, and reports whether its position has moved.
 // A change of heading says nothing of the position, which may come from another sensor.
-func (u *unseen) observe(pose plane.Pose, c *Config) (moved bool) {
-	if !u.begun || plane.Distance(pose, u.seen) > seenShare*c.Tolerance {
+func (u *unseen) observe(pose plane.Pose, c *Config, dt float64) (moved bool) {
+	unasked := u.low.X == u.high.X && u.low.Y == u.high.Y // so there is nothing unseen to forget
+	if !u.begun || u.sight.moves(pose, u.seen, u.reckoned, c, dt) || unasked && plane.Distance(pose, u.seen) > seenShare*c.Tolerance {
 		*u = unseen{seen: pose, reckoned: pose, low: pose, high: pose, yaw: pose.Yaw, begun: true}
+		u.sight = sight{mean: pose, samples: 1, reckoned: pose}
 		return true
-	}
-	if !u.overdue && plane.Distance(pose, u.reckoned) > slackShare*c.Tolerance {
-		// Count from here, or noise could add the last of the way long after the position froze.
-		u.seen.X, u.seen.Y, u.overdue = pose.X, pose.Y, true
 	}
 	u.turned, u.yaw = u.turned-plane.Wrap(pose.Yaw-u.yaw), pose.Yaw
 	if math.Abs(plane.Wrap(pose.Yaw-u.seen.Yaw)) > seenTurn {
@@ -77,7 +75,8 @@ type leg struct {
 	ahead, left float64 // from the pose to the next stop, and from the line to the pose
 	// The commands have run ahead of the pose by this much, along the line and to its left.
 	gapAlong, gapLeft float64
-	blind             bool // by more than the slack
+	blind             bool       // by more than the slack
+	reckoned, posed   plane.Pose // where they lead to, and the pose, from the next waypoint
 }
 
 func (l *leg) bearing() float64 { return math.Atan2(l.uy, l.ux) }

@@ -172,3 +172,40 @@ func TestCommandsToABlockedBaseAreNoRoomForAFrozenOneOnTheWayBack(t *testing.T) 
 		}
 	}
 }
+
+func TestJitterAndDriftOfAFrozenPositionAreNoMotion(t *testing.T) {
+	points := way("EEE")
+	for seed := range uint64(120) {
+		r, random := someRig(seed, nil)
+		r.period = []time.Duration{10, 20, 100}[seed/6%3] * time.Millisecond
+		r.SetPlan(whole(1, points))
+		r.run(upTo(random, 2*time.Second))
+		frozen, began, jitter, drift := r.base.Measure(), r.elapsed, 0.03, 0.0
+		if random.IntN(3) == 0 {
+			jitter, drift = 0, 0.01
+		}
+		r.says = func(p plane.Pose) plane.Pose {
+			p.X = frozen.X + jitter*(2*random.Float64()-1) + drift*(r.elapsed-began).Seconds()
+			p.Y = frozen.Y + jitter*(2*random.Float64()-1)
+			return p
+		}
+		for r.elapsed < 90*time.Second {
+			if r.step(); r.base.Pose().X > 3+defaults().Tolerance {
+				t.Fatalf("seed %d: frozen at %.2f, it has reached %.2f after %v", seed, frozen, r.base.Pose(), r.elapsed)
+			}
+		}
+	}
+}
+
+func TestAPositionThatCatchesUpAfterAFreezeIsNoJump(t *testing.T) {
+	r := soundRig(plane.Pose{})
+	r.SetPlan(whole(1, way("EEEEEE")))
+	r.run(2 * time.Second)
+	frozen := r.seen[0]
+	r.says = func(plane.Pose) plane.Pose { return frozen }
+	r.run(2 * time.Second)
+	r.says = nil
+	if r.run(15 * time.Second); r.State() != drive.Arrived {
+		t.Errorf("%v at %.2f", r.State(), r.base.Pose())
+	}
+}
