@@ -124,7 +124,7 @@ func (c *Coordinator) robotAlert(r *robot) Alert {
 	case c.stuck(r):
 		return Alert{Code: CodeStuck, Severe: true,
 			Message: fmt.Sprintf("is free to move and has stood at %v for %.0f s", r.known, r.lag.Seconds()),
-			Remedy:  "check that its way is clear, its drive is on and it gets its plans, and read its follower's log: it resumes when it moves" + remove}
+			Remedy:  "check that its way is clear, its drive is on and it gets its plans, and read its follower's log, which may ask for a restart: it resumes when it moves" + remove}
 	case r.paused:
 		return Alert{Code: CodePaused, Message: "is paused, and others go round it", Remedy: "resume it"}
 	case c.unattended(r):

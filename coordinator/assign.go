@@ -227,24 +227,28 @@ func (c *Coordinator) apply(tasks []*task, pairs []pair) {
 	for _, p := range pairs {
 		p.task.proposed = p.robot
 	}
-	var changed []*task
+	var changed, taken []*task
 	for _, t := range tasks {
 		if t.robot != t.proposed {
 			changed = append(changed, t)
 			if t.robot != nil {
 				t.setbacks++
+				taken = append(taken, t)
 				c.detach(t)
 			}
 		}
 	}
+	ration := c.newRation()
 	for _, t := range changed {
-		if r := t.proposed; r != nil && c.mayGiveOut(t) {
+		if r := t.proposed; r != nil && c.mayGiveOut(t) && ration.take(t) {
 			if r.task != nil {
 				c.unassign(r.task) // so far down the queue that it was not considered
 			}
 			c.attach(t, r, Assigned)
 		}
-		c.report(t)
+		if t.robot != nil || slices.Contains(taken, t) {
+			c.report(t)
+		}
 	}
 	for _, p := range pairs {
 		p.task.proposed = nil

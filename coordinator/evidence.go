@@ -24,14 +24,28 @@ const settle = 2 * time.Second
 // wandering is the number of jumps from which a localiser's guesses say nothing of where its robot is.
 const wandering = 3
 
+// walkingPace is how fast a person may push any robot, in m/s.
+const walkingPace = 1.5
+
+// mostHeld is how many cells a position may catch up by, after it was repeated. The follower drives no further unseen.
+const mostHeld = 1.5
+
 // evidence is what is believed of a robot's position.
 type evidence struct {
 	located bool          // something ties it to a place. Until then any free cell is believed
 	sure    Pose          // the newest pose that was believed
-	tether  Pose          // follows sure at the highest possible speed, so that many small jumps add up
-	unsure  time.Duration // that the robot has had since sure
-	wary    time.Duration // of believed poses still to come before one is trusted
-	doubt   doubt
+	unsure  time.Duration // that the robot has had since then
+	// These follow the believed poses at a limited speed, so that many small jumps add up.
+	tether Pose // at the top speed
+	pacer  Pose // at the fastest that is ordinary driving
+
+	wary  time.Duration // of believed poses still to come before one is trusted
+	spare time.Duration // that the robot had for its last pose, if that was sudden. The next may correct it, and gets the same
+	doubt doubt
+
+	fast, moving bool          // its last step was at speed; that or the one before was
+	held         time.Duration // for which it has since repeated one exactly. No robot stops dead, so that may be stale
+	jolted       bool          // its pose has jumped since it last reached a cell
 }
 
 // doubt lasts from a pose that is doubted until poses are trusted again.
@@ -40,6 +54,8 @@ type doubt struct {
 	pose   Pose
 	latest bool // no pose has been believed since
 	cause  objection
+	// caughtUp is where the first jump led, if it may have been a held position catching up.
+	caughtUp *Pose
 }
 
 type objection uint8
@@ -63,40 +79,70 @@ func (c *Coordinator) weigh(r *robot, pose Pose, dt, witnessed time.Duration) bo
 	if r.doubt.jumps >= wandering {
 		r.unsure = min(r.unsure, 3*usualPeriod) // or one of its guesses would fall on its line by chance
 	}
-	sudden := !c.smooth(r.pose, pose, dt)
+	ordinary := c.ordinary(min(dt, time.Second))
 	if !c.audible(r) {
-		sudden = !c.smooth(r.pose, pose, 0)
+		ordinary = 0
 	}
+	sudden := distance(r.pacer, pose) > ordinary+1.5*c.settings.Tolerance
+	defer c.noteHolding(r, r.pose, pose, dt)
 	if cause := c.object(r, pose, dt, sudden); cause != noObjection {
-		if !r.doubted() || !c.smooth(r.doubt.pose, pose, dt) {
-			r.doubt.jumps++
-			r.unsaved = r.unsaved || r.doubt.jumps <= wandering
-		}
-		r.doubt.pose, r.doubt.cause, r.doubt.latest = pose, cause, true
-		r.mistrust(settle)
+		c.doubtPose(r, pose, dt, cause)
 		return false
 	}
-	if gap, most := distance(r.tether, pose), c.topSpeed()*r.unsure.Seconds(); gap > most && r.located {
-		r.tether.X, r.tether.Y = r.tether.X+(pose.X-r.tether.X)*most/gap, r.tether.Y+(pose.Y-r.tether.Y)*most/gap
-	} else {
+	if r.tether = towards(r.tether, pose, c.topSpeed()*r.unsure.Seconds()); !r.located || r.doubt.latest {
 		r.tether = pose
 	}
-	r.sure, r.unsure, r.doubt.latest = pose, 0, false
-	if r.wary = max(0, r.wary-witnessed); sudden {
+	r.pacer, r.wary = towards(r.pacer, pose, ordinary), max(0, r.wary-witnessed)
+	r.jolted = r.jolted || c.audible(r) && distance(r.pose, pose) > c.settings.Speed*dt.Seconds()+2*c.settings.Tolerance
+	if r.spare = 0; sudden || !c.audible(r) && c.token.Held(r.id) > 1 { // the first pose after a gap may itself be late
+		r.pacer, r.spare = pose, r.unsure
 		r.mistrust(settle)
 	}
-	if r.wary == 0 && r.doubted() {
-		r.doubt, r.unsaved = doubt{}, true
+	if r.wary == 0 {
+		r.unsaved = r.unsaved || r.doubted()
+		r.doubt = doubt{}
 	}
+	r.sure, r.unsure, r.doubt.latest = pose, 0, false
 	return true
 }
 
-// topSpeed is what no robot exceeds, driven or pushed. Robots may well be faster than plans assume.
-func (c *Coordinator) topSpeed() float64 { return 2*c.settings.Speed + c.site.CellSize }
+func (c *Coordinator) doubtPose(r *robot, pose Pose, dt time.Duration, cause objection) {
+	if !r.doubted() || !c.smooth(r.doubt.pose, pose, dt) {
+		r.doubt.jumps++
+		r.doubt.caughtUp, r.unsaved = nil, r.unsaved || r.doubt.jumps <= wandering
+		reach := min(c.ordinary(r.held+dt), mostHeld*c.site.CellSize) + c.site.CellSize/2
+		if r.doubt.jumps == 1 && r.held > 0 && cause == tooFar && distance(pose, r.sure) <= reach {
+			r.doubt.caughtUp = &pose
+		}
+	}
+	// A grid's obstacle is seldom a whole cell, so a robot that is driven by hand may clip one.
+	if cause == inObstacle && c.smooth(r.sure, pose, dt) && len(c.cellsNear(pose, c.settings.RobotRadius)) > 0 {
+		r.sure, r.tether = pose, pose
+	}
+	r.doubt.pose, r.doubt.cause, r.doubt.latest, r.spare = pose, cause, true, 0
+	r.mistrust(settle)
+}
+
+func (c *Coordinator) noteHolding(r *robot, from, to Pose, dt time.Duration) {
+	if step := distance(from, to); step == 0 && r.moving {
+		r.held += dt
+	} else {
+		fast := step > c.settings.Speed*dt.Seconds()/2
+		r.held, r.moving, r.fast = 0, fast || r.fast, fast
+	}
+}
+
+// topSpeed is what no robot exceeds, driven or pushed.
+func (c *Coordinator) topSpeed() float64 { return max(2*c.settings.Speed, walkingPace) }
+
+// ordinary returns how far a robot drives in some time. It may be half again as fast as plans assume.
+func (c *Coordinator) ordinary(dt time.Duration) float64 {
+	return 1.5 * c.settings.Speed * dt.Seconds()
+}
 
 // smooth reports whether ordinary driving and noise can lead from one pose to the other in dt.
 func (c *Coordinator) smooth(from, to Pose, dt time.Duration) bool {
-	return distance(from, to) <= 2*c.settings.Tolerance+1.25*c.settings.Speed*min(dt, time.Second).Seconds()
+	return distance(from, to) <= 2*c.settings.Tolerance+c.ordinary(min(dt, time.Second))
 }
 
 // object says why a robot cannot be at a pose, if it cannot.
@@ -110,14 +156,19 @@ func (c *Coordinator) object(r *robot, pose Pose, dt time.Duration, sudden bool)
 	case !r.located:
 		return noObjection
 	case r.doubt.latest && c.smooth(r.doubt.pose, pose, dt) && distance(pose, r.sure) > shove:
+		// A position that has caught up shows it by going on along the robot's line.
+		if at := r.doubt.caughtUp; at != nil && c.token.Holder(cell) == r.id && distance(pose, *at) > c.settings.Tolerance/2 {
+			return noObjection
+		}
 		return tooFar
 	}
-	// Unseen, a robot gets only to where it was sent or is expected.
-	had := r.unsure
-	if had > usualPeriod && c.token.Holder(cell) != r.id && !slices.Contains(r.withdrawn, cell) && !slices.Contains(r.near, cell) {
-		had = usualPeriod
+	// Unseen, a robot gets only to where it was sent or is expected, and by ordinary driving.
+	reach := shove + c.topSpeed()*min(r.unsure, usualPeriod).Seconds()
+	if had := r.unsure + r.spare; had > usualPeriod &&
+		(c.token.Holder(cell) == r.id || slices.Contains(r.withdrawn, cell) || slices.Contains(r.near, cell)) {
+		reach += c.ordinary(had - usualPeriod)
 	}
-	if distance(pose, r.tether) > shove+c.topSpeed()*had.Seconds() {
+	if distance(pose, r.tether) > reach {
 		return tooFar
 	}
 	return noObjection
@@ -134,7 +185,8 @@ func (c *Coordinator) resets(r *robot, pose Pose, sudden bool) bool {
 		return false
 	case r.doubt.latest && r.doubt.cause == atOrigin:
 		return true
-	case distance(r.sure, Pose{}) <= 2*tolerance:
+	case distance(r.sure, Pose{}) <= 2*tolerance,
+		c.token.Held(r.id) > 1 && distance(c.centre(c.base(r)), pose) <= tolerance: // it was sent there
 		return false
 	}
 	return away+math.Abs(pose.Yaw) < exact || r.heard && sudden && math.Abs(pose.Yaw) < aligned
@@ -151,13 +203,11 @@ func (c *Coordinator) vouch(r *robot) error {
 	case !c.standing(r):
 		return refuse(CodeInvalid, "the pose of robot %q is still changing; let it stand for %v, and ask again", r.name, settle)
 	}
-	r.evidence, r.unsaved = evidence{located: true, sure: r.pose, tether: r.pose}, true
+	r.evidence, r.unsaved = evidence{located: true, sure: r.pose, tether: r.pose, pacer: r.pose}, true
 	first := r.first
 	r.along = math.Inf(1) // the operator bears the pose out
 	if c.track(r, 0, 0); r.first == first && c.token.Held(r.id) > 1 {
-		// The robot may doubt the pose too, and nothing in its plan would tell it to stop.
-		r.astray = true
-		c.withdraw(r)
+		c.replacePlan(r)
 		c.track(r, 0, 0)
 	}
 	return nil

@@ -244,3 +244,101 @@ func TestABurstOfQueuedPosesIsNoJump(t *testing.T) {
 		}
 	}
 }
+
+func TestAPoseThatSlidesAtTwiceTheSpeedFreesNothingWhileItDoes(t *testing.T) {
+	f, p := heldInLane(t, Defaults())
+	f.run(time.Second)
+	for x := 5.7; x < 8.5; x += 0.2 {
+		p.says = &Pose{X: x, Y: 1.5}
+		f.tick()
+	}
+	if f.run(time.Second); !f.keeps("r0", 5, 1) {
+		t.Error("the cell that the robot stands in was freed")
+	}
+}
+
+func TestAFewLostMessagesDoNotExcuseAJump(t *testing.T) {
+	f, p := heldInLane(t, Defaults())
+	p.mute = true
+	f.run(500 * time.Millisecond)
+	p.mute, p.says = false, &Pose{X: 7.5, Y: 1.5}
+	if f.run(time.Minute); !f.keeps("r0", 5, 1) {
+		t.Error(f.Alerts())
+	}
+}
+
+func TestOneWrongPoseAfterAGapDoesNotMakeTheTruthDoubted(t *testing.T) {
+	for _, wrong := range []float64{5.5, 6.4} {
+		f, p := heldInLane(t, Defaults())
+		p.stalled, p.mute = false, true
+		f.run(5 * time.Second)
+		f.restart()
+		f.Observe(f.clock, "r0", Pose{X: wrong, Y: 1.5}, f.clock)
+		p.mute = false
+		f.await("t", Done)
+	}
+}
+
+func TestAPositionThatWasRepeatedMayCatchUpIfItGoesOn(t *testing.T) {
+	f := newShopFloor(t, testsite.Draw("0A..........B ............."), Defaults())
+	f.order("t", "A", "B")
+	p := f.puppets["r0"]
+	f.until("it is at speed", func() bool { return p.X > 4 })
+	p.says = new(p.Pose)
+	f.run(1200 * time.Millisecond)
+	p.says = nil
+	f.await("t", Done)
+}
+
+func TestARobotThatStandsAfterAJumpIsToldThatItIsBelieved(t *testing.T) {
+	f, p := heldInLane(t, Defaults())
+	first := p.plan.Waypoints[0].Index
+	if f.run(time.Minute); p.plan.Waypoints[0].Index != first {
+		t.Fatal("a robot that only stands has had its plan replaced")
+	}
+	p.X += 0.6
+	if f.run(20 * time.Second); p.plan.Waypoints[0].Index <= first+3 || p.plan.Waypoints[0].At.X != 6 {
+		t.Errorf("its plan is %v", p.plan.Waypoints)
+	}
+}
+
+func TestTruePosesThatLookSuspectAreBelieved(t *testing.T) {
+	site := testsite.Draw("0A....B .......")
+	site.OriginX, site.OriginY = -6.5, -0.5 // B is at the origin
+	f := newShopFloor(t, site, Defaults())
+	f.order("t", "A", "B")
+	p := f.puppets["r0"]
+	f.until("B is released", func() bool { return f.keeps("r0", 6, 0) })
+	p.mute = true
+	f.run(10 * time.Second)
+	p.mute = false
+	f.await("t", Done)
+
+	f = newShopFloor(t, testsite.Draw("0...B .#..A"), Defaults())
+	f.run(time.Second)
+	p = f.puppets["r0"]
+	p.stalled = true
+	for _, to := range []Pose{{X: 0.9, Y: 0.9}, {X: 1.2, Y: 1.15}, {X: 2.2, Y: 1.15}} { // across the obstacle's edge
+		f.push(p, to.X, to.Y)
+	}
+	p.stalled = false
+	f.order("t", "A", "B")
+	f.await("t", Done)
+}
+
+func TestAPlaceWhereADoubtedRobotHasStoodStaysClosed(t *testing.T) {
+	f := newShopFloor(t, testsite.Draw(hall), Defaults())
+	f.run(time.Second)
+	p := f.puppets["r0"]
+	p.stalled = true
+	for i := range 4 {
+		p.X, p.Y = 2.5+2*float64(i), 1.5
+		f.run(10 * time.Second)
+	}
+	p.mute = true
+	f.run(10 * time.Second)
+	f.restart()
+	if f.run(time.Minute); !f.keeps("r0", 8, 1) {
+		t.Error(f.Alerts())
+	}
+}

@@ -48,3 +48,11 @@ func (c *Coordinator) cellsNear(at Pose, radius float64) (cells []planning.Cell)
 	}
 	return cells
 }
+
+// towards moves a position in the direction of another, by at most so far.
+func towards(from, to Pose, most float64) Pose {
+	if gap := distance(from, to); gap > most {
+		return Pose{X: from.X + (to.X-from.X)*most/gap, Y: from.Y + (to.Y-from.Y)*most/gap}
+	}
+	return to
+}

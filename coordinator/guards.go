@@ -47,7 +47,8 @@ func (c *Coordinator) review(r *robot) {
 
 // mayBeAsDoubted reports whether a pose that is not believed might yet be true. Only the newest is taken to.
 func (c *Coordinator) mayBeAsDoubted(r *robot) bool {
-	return r.doubted() && (r.doubt.jumps < wandering || r.doubt.latest && c.audible(r) && c.standing(r))
+	stood := r.heardAt - r.stillSince
+	return r.doubted() && (r.doubt.jumps < wandering || r.doubt.latest && (stood >= 3*settle || stood >= settle && c.audible(r)))
 }
 
 // noteNear works out where a robot may be that is not known to be on a path.

@@ -18,7 +18,7 @@ func (c *Coordinator) record(r *robot) RobotRecord {
 	if r.located && len(r.withdrawn)+len(r.near) > 0 {
 		record.Guarded, record.Near = c.points(union(r.withdrawn, r.near)), c.points(without(r.near, r.withdrawn))
 	}
-	if r.doubted() && r.doubt.jumps < wandering {
+	if c.mayBeAsDoubted(r) {
 		record.Doubted = new(r.doubt.pose)
 	}
 	return record
@@ -112,11 +112,11 @@ func (c *Coordinator) restoreRobot(record RobotRecord, behind bool) error {
 		r.near = union(r.near, c.cellsNear(c.centre(c.base(r)), float64(c.motion.lookahead)*c.site.CellSize))
 	}
 	r.pose = c.centre(c.grid.Cell(r.known))
-	r.sure, r.tether, r.voidedBy, r.changed = r.pose, r.pose, r.plan.Version+1, r.hasPlan
+	r.sure, r.voidedBy, r.changed = r.pose, r.plan.Version+1, r.hasPlan
 	if r.located && !c.placed(r) { // it is somewhere among its guarded cells
 		r.sure = c.centre(slices.Concat(r.near, r.withdrawn)[0])
-		r.tether = r.sure
 	}
+	r.tether, r.pacer = r.sure, r.sure
 	if r.astray = r.located && len(r.near) > 0; r.astray {
 		r.mistrust(settle)
 	}

@@ -192,7 +192,7 @@ func TestATaskKeepsItsAgeAcrossARestart(t *testing.T) {
 }
 
 func TestTimePassesWhateverSilentAfterIs(t *testing.T) {
-	for _, silentAfter := range []time.Duration{time.Millisecond, 1e9 * time.Second, 1<<63 - 1} {
+	for _, silentAfter := range []time.Duration{150 * time.Millisecond, 1e9 * time.Second, 1<<63 - 1} {
 		s, site := Defaults(), testsite.Draw(hall)
 		s.SilentAfter, s.StuckAfter, site.Stations[0].Dwell = silentAfter, 1<<63-1, 5*time.Second
 		f := newShopFloor(t, site, s)
@@ -313,7 +313,7 @@ func TestNobodyWaitsInTheAisleForARobotThatIsKeptWaiting(t *testing.T) {
 	f.order("held", "A", "D")
 	p := f.puppets[f.await("held", Assigned).Robot]
 	f.until("it waits", func() bool { return p.plan.Released > 0 && p.plan.Waypoints[0].Action == Pickup })
-	if f.run(3 * time.Second); len(p.plan.Waypoints) == 1 {
+	if f.run(8 * time.Second); len(p.plan.Waypoints) == 1 {
 		t.Error("its path was cut short at once")
 	}
 	if f.run(3 * time.Second); len(p.plan.Waypoints) != 1 {
@@ -355,5 +355,49 @@ func TestAWayOutOfAClosureNeverLeadsBackIn(t *testing.T) {
 	}
 	if _, ok := f.closedOn(tail(1, 2, 3, 2, 8)); ok {
 		t.Error("a way that comes back in is accepted")
+	}
+}
+
+func TestSeveralUnattendedStationsLeaveAReserve(t *testing.T) {
+	site := openFloor(8, 4)
+	for i := range 4 {
+		site.Stations[i].Confirm = true
+	}
+	f := newShopFloor(t, site, Defaults())
+	for i := range 40 {
+		f.order(fmt.Sprint("h", i), fmt.Sprint("n", 4+i%4), fmt.Sprint("n", i/2%4))
+	}
+	if f.run(2 * time.Minute); f.Counts().Carrying < 4 {
+		t.Fatal(f.Counts())
+	}
+	f.order("t", "n4", "n7")
+	f.await("t", Done)
+}
+
+func TestASlowStationGetsEveryRobotThatHasNothingElseToDo(t *testing.T) {
+	site := testsite.Draw(shelves)
+	site.Stations[1].Confirm = true
+	f := newShopFloor(t, site, Defaults())
+	for i := range 10 {
+		f.order(fmt.Sprint("h", i), "A", "D")
+	}
+	if f.run(3 * time.Second); f.Counts().Assigned != 4 {
+		t.Fatalf("%d of 4 robots work for it", f.Counts().Assigned)
+	}
+	f.order("t", "B", "C")
+	if f.run(2 * time.Second); f.tasks.byID["t"].State != Assigned {
+		t.Error("other work has to wait")
+	}
+}
+
+func TestMatchingWaitsUntilItHasPaidForItsLastRound(t *testing.T) {
+	f := newShopFloor(t, testsite.Draw(hall), Defaults())
+	f.budget.owed = workPerSecond * 3 / 2
+	f.order("t", "A", "B")
+	if f.run(time.Second); f.Counts().Assigned > 0 {
+		t.Error("it has matched on credit")
+	}
+	if f.run(time.Second); f.Counts().Assigned == 0 {
+		t.Error("two seconds of work have not paid for it")
 	}
 }

@@ -232,3 +232,14 @@ func TestASuddenPoseOpensNothingRoundAStray(t *testing.T) {
 		t.Errorf("the closed cells are %v", f.points(f.byName["r1"].guards))
 	}
 }
+
+func TestARobotDeletedFromTheSiteStaysWhileItIsHeardButNotLocalised(t *testing.T) {
+	f := newShopFloor(t, testsite.Draw(hall), Defaults())
+	f.run(time.Second)
+	f.puppets["r1"].mute = true
+	f.restartFrom(testsite.Draw(strings.Replace(hall, "1", "p", 1)), f.Memory())
+	f.Lose(f.clock, "r1")
+	if f.run(time.Minute); !f.alerted(CodeNotInSite) {
+		t.Error(f.Alerts())
+	}
+}

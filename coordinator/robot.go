@@ -75,7 +75,7 @@ func (c *Coordinator) enlist(name string, start planning.Point) *robot {
 	r := &robot{name: name, start: start, pickAt: offPlan, dropAt: offPlan, first: c.epoch}
 	r.plan, r.known = Plan{Robot: name, Version: c.epoch}, start
 	r.pose.X, r.pose.Y = c.site.Centre(start)
-	r.near = []planning.Cell{c.grid.Cell(start)}
+	r.near, r.pacer = []planning.Cell{c.grid.Cell(start)}, r.pose
 	if len(c.byName) == len(c.robots) {
 		c.robots = append(c.robots, nil)
 	}

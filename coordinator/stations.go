@@ -11,7 +11,7 @@ import (
 // Nobody knows when a confirmation will come, so a station that asks for one must not hold up other work.
 const (
 	// promptConfirmation is how long, after the dwell time, plans count on a robot's leaving the station.
-	promptConfirmation = 5 * time.Second
+	promptConfirmation = 10 * time.Second
 	// patientConfirmation is how long it waits there before the station counts as unattended.
 	patientConfirmation = time.Minute
 )
@@ -109,60 +109,4 @@ func (c *Coordinator) mustQueue(r *robot) bool {
 		other := c.token.Rester(stop.Cell, r.id)
 		return other != planning.Nobody && c.restsAtStop(c.robots[other])
 	})
-}
-
-// ration limits how many robots work for each station that asks for confirmation, since a loaded robot
-// cannot be given other work. It is a quarter of the fleet. Where the last confirmation was prompt,
-// any number may come to pick up, and three quarters to deliver.
-type ration struct {
-	c       *Coordinator
-	quarter int32
-	taken   map[planning.Cell]int32
-}
-
-func (c *Coordinator) newRation() *ration {
-	if c.lockstep {
-		return nil
-	}
-	return &ration{c, int32(c.floor.working+3) / 4, map[planning.Cell]int32{}}
-}
-
-// allows reports whether a task may have a robot. One that is overdue may go one over, so that it cannot starve.
-func (a *ration) allows(t *task, overdue bool) bool {
-	if a == nil || t.State != Waiting {
-		return true
-	}
-	f := &a.c.floor
-	for _, cell := range [2]planning.Cell{t.pickup, t.delivery} {
-		if !f.confirm[cell] || f.prompt[cell] && cell != t.delivery {
-			continue
-		}
-		users, limit := f.wanted[cell], a.quarter
-		if f.prompt[cell] {
-			users, limit = f.claimed[cell], int32(f.working)-a.quarter
-		}
-		if limit = max(limit, 1); overdue {
-			limit++
-		}
-		if users-f.dormant[cell]+a.taken[cell] >= limit {
-			return false
-		}
-	}
-	return true
-}
-
-// take is allows for a task that is then offered to the robots, and counts against the later ones.
-func (a *ration) take(t *task, overdue bool) bool {
-	if !a.allows(t, overdue) {
-		return false
-	}
-	if a != nil && t.State == Waiting {
-		if a.c.floor.confirm[t.delivery] {
-			a.taken[t.delivery]++
-		}
-		if a.c.floor.confirm[t.pickup] && !a.c.floor.prompt[t.pickup] {
-			a.taken[t.pickup]++
-		}
-	}
-	return true
 }

@@ -12,7 +12,8 @@ const (
 	// remembered is how many ended tasks are kept, to answer repeats.
 	remembered = 10_000
 	// considered is how many tasks, the most urgent, are looked at when robots are given one.
-	considered = 4096
+	considered     = 4096
+	overdueUrgency = math.MaxInt64
 )
 
 type task struct {
@@ -97,12 +98,11 @@ func (c *Coordinator) urgentTasks(available func(*task) bool) []*task {
 		}
 	}
 	for t := range c.tasks.each {
-		late := overdue > 0 && c.step-t.since > patience
-		if t.cutOff || !available(t) || !ration.allows(t, late) {
+		if t.cutOff || !available(t) || !ration.lists(t) {
 			continue
 		}
-		if t.urgency = int64(t.Task.Priority); late {
-			t.urgency = math.MaxInt64
+		if t.urgency = int64(t.Task.Priority); overdue > 0 && c.step-t.since > patience {
+			t.urgency = overdueUrgency
 			overdue--
 		}
 		// In classic mode, tasks for a station that is taken must not crowd out all the others.
@@ -116,6 +116,8 @@ func (c *Coordinator) urgentTasks(available func(*task) bool) []*task {
 	}
 	c.budget.spend(len(c.tasks.order) / 16)
 	keepMostUrgent()
+	sorted = !ration.demote(list)
+	keepMostUrgent()
 	c.tasks.urgent = list
-	return slices.DeleteFunc(list, func(t *task) bool { return !ration.take(t, t.urgency == math.MaxInt64) })
+	return list
 }

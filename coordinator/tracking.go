@@ -97,6 +97,9 @@ func (c *Coordinator) track(r *robot, passed, dt time.Duration) {
 	if c.placed(r) {
 		c.follow(r, passed, dt)
 	}
+	if r.jolted && c.stuck(r) {
+		c.replacePlan(r)
+	}
 	if r.astray || !c.placed(r) {
 		c.recover(r)
 		c.noteNear(r)
@@ -161,6 +164,7 @@ func (c *Coordinator) follow(r *robot, passed, dt time.Duration) {
 		r.keepTime()
 		return
 	}
+	r.jolted = r.jolted || along < r.along-2*c.settings.Tolerance/c.site.CellSize
 	// The pose before this one must bear it out.
 	along, r.along = min(along, r.along+min(2*float64(dt)/float64(c.motion.step), 0.25)), along
 	if r.wary > 0 {
@@ -177,6 +181,7 @@ func (c *Coordinator) follow(r *robot, passed, dt time.Duration) {
 	for range reached {
 		c.noteObedience(r)
 		c.advance(r)
+		r.jolted = false
 		r.progress--
 		r.along--
 	}

@@ -24,7 +24,15 @@ func (c *Coordinator) withdraw(r *robot) {
 	r.first += uint64(c.token.Held(r.id) + c.motion.lookahead)
 	c.token.Remove(r.id)
 	r.forgetStops()
-	r.joining = false
+	r.joining, r.jolted = false, false
+}
+
+// replacePlan gives a plan to rejoin to a robot that is on its line. After a jump of its pose,
+// that is the only way to tell it that the pose is believed.
+func (c *Coordinator) replacePlan(r *robot) {
+	r.astray = true
+	r.keepTime()
+	c.withdraw(r)
 }
 
 // Acknowledge says that a robot has taken the plan of this version, and drives no older one. It is

@@ -293,6 +293,9 @@ func (w *world) pauseTime(over func()) bool {
 }
 
 func (w *world) jumpTime(over func()) bool {
+	if w.host.rival > step { // two clocks that jump together look like one that leaps forwards, which shortens a dwell
+		return false
+	}
 	jump := pick(w.dice, -w.host.clock(), -min(w.host.clock(), w.dice.seconds(0.2, 20)), time.Hour)
 	w.story.say("the coordinator's clock jumps by %.1f s", jump.Seconds())
 	w.host.offset, w.host.unsteady = w.host.offset+jump, w.now

@@ -39,7 +39,7 @@ func (r *robot) tell(what string, l *lie, length time.Duration, over func()) boo
 func (r *robot) wellKnown() bool {
 	_, placed := r.checker.plans[r.name]
 	return placed && r.hand == nil && r.now-r.forcedAt > time.Second && r.now-r.teleported > 5*time.Second &&
-		r.host.listening() && !r.host.doubts(r) && !r.awaitsOperator
+		r.host.listening() && !r.host.doubts(r) && !r.awaitsOperator && (!r.checker.moved[r.name] || r.host.hears(r))
 }
 
 // farFrom reports whether a pose is well away from every place that the robot is in or may drive to.
@@ -116,11 +116,11 @@ func (r *robot) wander(over func()) bool {
 // Only a coordinator that hears it all along can tell.
 func (r *robot) leapAhead(over func()) bool {
 	plan := r.checker.plans[r.name]
-	if plan.Released < 2 || !r.heardLive() {
+	if plan.Released < 2 || !r.heardLive() || r.streak < 3 {
 		return false
 	}
 	at, truth := pick(r.dice, plan.Waypoints[1:plan.Released]...).Pose, r.body.Pose()
-	if plane.Distance(at, truth) < r.Site.CellSize/2+(2*r.Settings.Speed+r.Site.CellSize)*0.15 {
+	if plane.Distance(at, truth) < r.Site.CellSize/2+0.3*r.Settings.Speed {
 		return false
 	}
 	at.Yaw = truth.Yaw

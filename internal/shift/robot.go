@@ -23,6 +23,7 @@ type robot struct {
 	clockSet time.Duration // when that last jumped
 	sent     [remembered]odometry
 	reports  int
+	streak   int // poses in a row that were sent to a running coordinator without delay
 	boots    int
 
 	// Any of its faults may be on at once. These count the ones that have each effect.
@@ -80,6 +81,9 @@ func (r *robot) step() {
 	}
 	if r.lost > 0 && r.host.service != nil {
 		r.host.service.Lose(r.host.clock(), r.name)
+	}
+	if r.streak++; r.off+r.lost+r.mute > 0 || r.queue != nil || !r.link.sound() || r.host.service == nil || r.now-r.clockSet < 2*time.Second {
+		r.streak = 0
 	}
 	if r.off+r.lost == 0 {
 		r.report()

@@ -247,3 +247,33 @@ func TestSuspectsAreNamedAndStillUsed(t *testing.T) {
 		}
 	}
 }
+
+func TestOdometryThatIsZeroAfterARebootIsAReset(t *testing.T) {
+	r := newStream(t)
+	r.run(60, false, "", r.sound)
+	r.now += time.Minute // long enough to have driven there
+	r.run(20, true, CodeOdometryReset, func() Odometry {
+		r.amcl()
+		return r.odometry(identity)
+	})
+}
+
+func TestWheelOdometryThatResetsUnderAFilterMovesNothing(t *testing.T) {
+	r := newStream(t)
+	var zero float64
+	report := func() Odometry {
+		if r.amcl(); r.now%(500*ms) == 0 {
+			r.tf("odom", "base_link", r.now-200*ms, at(r.x-0.2, 0, 0))
+		}
+		return r.odometry(at(r.x-zero, 0, 0))
+	}
+	r.run(63, false, "", report)
+	zero = r.x
+	for range 10 {
+		r.now, r.x = r.now+100*ms, r.x+0.1
+		if pose, problem := r.Pose(r.now, "a", report()); problem != nil || math.Abs(pose.X-10-r.x) > 0.75 {
+			t.Fatalf("after %.1f m it is put at %.2f, behind TF: %+v", r.x, pose, problem)
+		}
+	}
+	r.run(20, true, "", report)
+}
