@@ -3,6 +3,7 @@ package coordinator
 import (
 	"math"
 	"slices"
+	"time"
 
 	"github.com/tokenfleet/tokenfleet/internal/matching"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -21,6 +22,8 @@ const (
 	shortlist = 10
 	// maxSetbacks is how often a task may change robots or give way to others.
 	maxSetbacks = 32
+	// longestYield is how long a robot with a task may have stood, and still be asked to give way.
+	longestYield = time.Minute
 )
 
 // offer is a robot that can take a task: where from, and in how many steps.

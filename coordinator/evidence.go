@@ -56,6 +56,8 @@ type doubt struct {
 	cause  objection
 	// caughtUp is where the first jump led, if it may have been a held position catching up.
 	caughtUp *Pose
+	// earlier is a doubted place where the robot may be, if its pose went on to one where it cannot.
+	earlier *Pose
 }
 
 type objection uint8
@@ -108,6 +110,11 @@ func (c *Coordinator) weigh(r *robot, pose Pose, dt, witnessed time.Duration) bo
 
 func (c *Coordinator) doubtPose(r *robot, pose Pose, dt time.Duration, cause objection) {
 	if !r.doubted() || !c.smooth(r.doubt.pose, pose, dt) {
+		if cause == tooFar || r.doubt.jumps+1 >= wandering {
+			r.doubt.earlier = nil
+		} else if r.doubt.latest && r.doubt.cause == tooFar {
+			r.doubt.earlier = new(r.doubt.pose)
+		}
 		r.doubt.jumps++
 		r.doubt.caughtUp, r.unsaved = nil, r.unsaved || r.doubt.jumps <= wandering
 		reach := min(c.ordinary(r.held+dt), mostHeld*c.site.CellSize) + c.site.CellSize/2

@@ -342,3 +342,32 @@ func TestAPlaceWhereADoubtedRobotHasStoodStaysClosed(t *testing.T) {
 		t.Error(f.Alerts())
 	}
 }
+
+func TestACellIsClosedAgainByTheFirstPoseThatReachesBackIntoIt(t *testing.T) {
+	f, p := heldInLane(t, Defaults())
+	for f.keeps("r0", 5, 1) {
+		p.X = min(p.X+0.05, 6.36)
+		f.tick()
+	}
+	p.X = 6.27
+	if f.tick(); f.is("r0", OffPath)() || !f.keeps("r0", 5, 1) {
+		t.Errorf("it keeps %v, and is %+v", f.points(f.byName["r0"].guards), f.Robots()[0])
+	}
+	p.X = 6.4
+	if f.tick(); f.keeps("r0", 5, 1) {
+		t.Error("(5, 1) stays closed after a moment's noise")
+	}
+}
+
+func TestARobotThatIsCarriedAndThenRebootsKeepsThePlaceThatItWasCarriedTo(t *testing.T) {
+	f, p := heldInLane(t, Defaults())
+	p.says = &Pose{X: 0.5, Y: 1.5}
+	f.run(time.Second)
+	p.says = &Pose{}
+	for range 2 {
+		if f.run(10 * time.Second); !f.keeps("r0", 0, 1) || !f.keeps("r0", 1, 1) {
+			t.Fatalf("the closed cells are %v", f.points(f.byName["r0"].guards))
+		}
+		f.restart()
+	}
+}

@@ -32,7 +32,7 @@ func (c *Coordinator) review(r *robot) {
 		}
 	}
 	if fit {
-		c.guard(r, r.withdrawn)
+		c.guard(r, c.leftBehind(r))
 		return
 	}
 	if t := r.task; t != nil && t.State == Assigned && t.Code != CodeReturning && !c.stopReleased(r) {
@@ -42,7 +42,19 @@ func (c *Coordinator) review(r *robot) {
 	if c.mayBeAsDoubted(r) {
 		claimed = c.cellsTouched(r, r.doubt.pose)
 	}
+	if r.doubt.earlier != nil {
+		claimed = union(claimed, c.cellsTouched(r, *r.doubt.earlier))
+	}
 	c.guard(r, union(c.heldCells(r), r.withdrawn, r.near, claimed))
+}
+
+// leftBehind returns the cells that a robot in service does not hold, and may yet be in: those of a withdrawn plan,
+// and the one that it has left, while it reaches back into that.
+func (c *Coordinator) leftBehind(r *robot) []planning.Cell {
+	if r.short == 0 {
+		return r.withdrawn
+	}
+	return union(r.withdrawn, without(c.cellsNear(r.pose, c.settings.RobotRadius+c.settings.Tolerance/8), c.heldCells(r)))
 }
 
 // mayBeAsDoubted reports whether a pose that is not believed might yet be true. Only the newest is taken to.

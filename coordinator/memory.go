@@ -2,6 +2,7 @@ package coordinator
 
 import (
 	"cmp"
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -19,7 +20,7 @@ func (c *Coordinator) record(r *robot) RobotRecord {
 		record.Guarded, record.Near = c.points(union(r.withdrawn, r.near)), c.points(without(r.near, r.withdrawn))
 	}
 	if c.mayBeAsDoubted(r) {
-		record.Doubted = new(r.doubt.pose)
+		record.Doubted = new(*cmp.Or(r.doubt.earlier, &r.doubt.pose))
 	}
 	return record
 }

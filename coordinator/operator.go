@@ -122,7 +122,7 @@ func (c *Coordinator) SetClosed(cells []planning.Point, closed bool) error {
 	}
 	clear(c.floor.traps)
 	for r := range c.eachRobot {
-		r.exit = slices.DeleteFunc(r.exit, func(cell planning.Cell) bool { return !c.floor.closed[cell] })
+		c.reviewExit(r)
 	}
 	c.floorChanged()
 	return nil

@@ -61,6 +61,22 @@ func (c *Coordinator) exit(r *robot) []planning.Cell {
 	return way
 }
 
+// reviewExit lets a robot through only those closed cells that still lie between it and the open floor.
+func (c *Coordinator) reviewExit(r *robot) {
+	if len(r.exit) == 0 {
+		return
+	}
+	var needed []planning.Cell
+	if c.placed(r) {
+		needed, _ = c.closedOn(c.token.Path(r.id)[c.token.Held(r.id)-1:])
+	}
+	needless := without(r.exit, needed)
+	r.exit = without(r.exit, needless)
+	for _, cell := range needless {
+		c.disturb(cell)
+	}
+}
+
 func (c *Coordinator) guardedByOthers(r *robot, cell planning.Cell) bool {
 	var closed []planning.Cell
 	if c.floor.closed[cell] {

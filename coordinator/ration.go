@@ -99,13 +99,13 @@ func (a *ration) demote(tasks []*task) (some bool) {
 			continue
 		}
 		over, limit := a.needsReserve(t), a.quarter
-		if t.urgency == overdueUrgency {
-			limit++ // so that a task which needs two slow stations cannot starve
+		if t.urgency == overdueUrgency { // or it could starve: in a fleet of one, or if it needs two slow stations
+			over, limit = false, limit+1
 		}
 		for _, cell := range [2]planning.Cell{t.pickup, t.delivery} {
 			over = over || f.confirm[cell] && !f.prompt[cell] && f.wanted[cell]-f.dormant[cell]+a.used[cell] >= limit
 		}
-		if over && (t.urgency != overdueUrgency || !a.needsReserve(t)) {
+		if over {
 			t.urgency, some = demoted, true
 			continue
 		}

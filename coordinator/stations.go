@@ -53,7 +53,9 @@ func (c *Coordinator) serveQueues() {
 		}
 	}
 	c.planner.confirmed = nil
-	slices.SortStableFunc(waiting, func(a, b *robot) int { return cmp.Compare(a.task.since, b.task.since) })
+	slices.SortStableFunc(waiting, func(a, b *robot) int {
+		return cmp.Or(cmp.Compare(a.task.since, b.task.since), cmp.Compare(a.stillSince, b.stillSince))
+	})
 	for _, r := range waiting {
 		if r.retryAt = 0; r == waiting[0] || c.budget.left() {
 			c.direct(r)

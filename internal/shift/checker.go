@@ -25,7 +25,7 @@ type checker struct {
 	closed   map[planning.Point]bool
 
 	tasks   map[string]*taskRecord
-	ordered []*taskRecord               // by when they were first sent
+	ordered []*taskRecord               // those that are acknowledged, in that order
 	open    int                         // acknowledged and not ended
 	loads   map[string]string           // the task on board each robot
 	moved   map[string]bool             // robots that were ever moved by force

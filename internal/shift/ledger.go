@@ -15,7 +15,7 @@ type taskRecord struct {
 	task                  coordinator.Task
 	from, to              planning.Station
 	sent, loaded          time.Duration // loaded is when the robot came to the pickup
-	handled               time.Duration // when it was picked up, or ended
+	accepted, handled     time.Duration // handled is when it was picked up, or ended
 	acknowledged, backlog bool
 	status                coordinator.TaskStatus
 	cancelled, botched    bool
@@ -24,7 +24,6 @@ type taskRecord struct {
 
 func (c *checker) expect(task coordinator.Task, from, to planning.Station) *taskRecord {
 	c.tasks[task.ID] = &taskRecord{task: task, from: from, to: to, sent: c.now}
-	c.ordered = append(c.ordered, c.tasks[task.ID])
 	return c.tasks[task.ID]
 }
 
@@ -56,7 +55,8 @@ func (c *checker) advanceTask(t *taskRecord, s coordinator.TaskStatus) {
 		if c.host.free == 0 || c.host.free != roomyDisk && c.now > c.host.filled {
 			c.fail(ErrRule, "%s was accepted on a full disk", s.Task.ID)
 		}
-		t.acknowledged = true
+		t.acknowledged, t.accepted = true, c.now
+		c.ordered = append(c.ordered, t)
 		c.open++
 		c.result.Acknowledged++
 	}
@@ -93,7 +93,7 @@ func (c *checker) checkEnd(t *taskRecord, s coordinator.TaskStatus) {
 		}
 	case coordinator.Failed:
 		plan, gone := c.gone[s.Robot] // a robot that was released its pickup may have loaded unheard
-		tookTheLoad := gone && (carried || plan.Released > 0 && plan.Waypoints[plan.Released-1].At == t.from.At)
+		tookTheLoad := gone && (carried || t.status.Code == coordinator.CodeReturning || plan.Released > 0 && plan.Waypoints[plan.Released-1].At == t.from.At)
 		if c.result.Failed++; s.Reason == "" || !t.botched && !tookTheLoad {
 			c.fail(ErrTask, "%s failed without cause: %q", id, s.Reason)
 		}
@@ -129,9 +129,6 @@ func (c *checker) checkHandled(t *taskRecord, robot string, at planning.Station,
 func (c *checker) checkRestart(service *fleet.Service) {
 	for _, t := range c.ordered {
 		task := t.task
-		if !t.acknowledged {
-			continue
-		}
 		was := t.status.State
 		service.Do(c.host.clock(), request.Lookup(task.ID), func(reply request.Reply) {
 			if reply.Refusal != nil || was >= coordinator.Carrying && reply.Status.State != was {

@@ -46,11 +46,11 @@ func (c *checker) checkProgress() {
 	passing := time.Duration(600 * c.Site.CellSize / c.Settings.Speed * float64(time.Second))
 	headway := c.faultEnded
 	for _, t := range c.ordered {
-		if headway = max(headway, t.handled); t.status.State.Ended() || !t.acknowledged || c.unattended(t) ||
+		if headway = max(headway, t.handled); t.status.State.Ended() || c.unattended(t) ||
 			t.status.State == coordinator.Waiting && c.Settings.Mode == coordinator.Classic {
 			continue
 		}
-		if c.now-headway > patience && (t.status.State == coordinator.Carrying || c.now-t.sent > passing+patience) {
+		if c.now-headway > patience && (t.status.State == coordinator.Carrying || c.now-t.accepted > passing+patience) {
 			c.fail(ErrDeadlock, "neither %s nor an older task has got on for %v: it is %v %s", t.task.ID, patience, t.status.State, t.status.Robot)
 		}
 	}

@@ -18,6 +18,21 @@ func soak(t *testing.T, first, seeds uint64, adjust func(*Config), report func(C
 	}
 }
 
+func TestShiftsThatHoldRareSituations(t *testing.T) {
+	for seed, situation := range map[uint64]string{
+		4156:  "a pushed robot is blocked beside a shelf",
+		37890: "robots queue for a station with tasks of one age",
+		39051: "an aisle is reopened under a robot that is leaving a closed area",
+		46222: "a loaded robot is asked to give way again and again",
+	} {
+		soak(t, seed, 1, func(*Config) {}, func(_ Config, r Result) {
+			if r.Err != nil {
+				t.Errorf("seed %d, where %s: %v", seed, situation, r.Err)
+			}
+		})
+	}
+}
+
 func TestShiftsWithEveryFault(t *testing.T) {
 	injected, rules, done, large := map[Fault]int{}, map[string]bool{}, 0, 0
 	soak(t, 1, 300, func(*Config) {}, func(c Config, r Result) {
