@@ -75,12 +75,13 @@ func (c *Coordinator) assign() {
 }
 
 // mayGiveOut reports whether a task is waiting, or may still change robots.
+// One whose path ends at a station would lose its turn there.
 func (c *Coordinator) mayGiveOut(t *task) bool {
 	if t.State == Waiting {
 		return c.settings.uses(ShareStations) || !c.claimed(t.pickup) && !c.claimed(t.delivery)
 	}
 	return t.State == Assigned && c.settings.uses(Reassign) && t.robot.inService && !c.stopReleased(t.robot) &&
-		t.Code != CodeReturning && (t.setbacks < maxSetbacks || t.robot.failures > 0)
+		!c.restsAtStop(t.robot) && t.Code != CodeReturning && (t.setbacks < maxSetbacks || t.robot.failures > 0)
 }
 
 func (c *Coordinator) collectOffers() {

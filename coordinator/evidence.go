@@ -45,7 +45,7 @@ type evidence struct {
 
 	fast, moving bool          // its last step was at speed; that or the one before was
 	held         time.Duration // for which it has since repeated one exactly. No robot stops dead, so that may be stale
-	jolted       bool          // its pose has jumped since it last reached a cell
+	jolted       bool          // the pose that is believed has jumped on the way to the next cell
 }
 
 // doubt lasts from a pose that is doubted until poses are trusted again.
@@ -95,7 +95,7 @@ func (c *Coordinator) weigh(r *robot, pose Pose, dt, witnessed time.Duration) bo
 		r.tether = pose
 	}
 	r.pacer, r.wary = towards(r.pacer, pose, ordinary), max(0, r.wary-witnessed)
-	r.jolted = r.jolted || c.audible(r) && distance(r.pose, pose) > c.settings.Speed*dt.Seconds()+2*c.settings.Tolerance
+	r.jolted = r.jolted || c.audible(r) && distance(r.sure, pose) > c.settings.Speed*dt.Seconds()+2*c.settings.Tolerance
 	if r.spare = 0; sudden || !c.audible(r) && c.token.Held(r.id) > 1 { // the first pose after a gap may itself be late
 		r.pacer, r.spare = pose, r.unsure
 		r.mistrust(settle)

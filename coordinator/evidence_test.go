@@ -361,11 +361,11 @@ func TestACellIsClosedAgainByTheFirstPoseThatReachesBackIntoIt(t *testing.T) {
 
 func TestARobotThatIsCarriedAndThenRebootsKeepsThePlaceThatItWasCarriedTo(t *testing.T) {
 	f, p := heldInLane(t, Defaults())
-	p.says = &Pose{X: 0.5, Y: 1.5}
+	p.says = &Pose{X: 10.5, Y: 1.5}
 	f.run(time.Second)
 	p.says = &Pose{}
 	for range 2 {
-		if f.run(10 * time.Second); !f.keeps("r0", 0, 1) || !f.keeps("r0", 1, 1) {
+		if f.run(10 * time.Second); !f.keeps("r0", 10, 1) {
 			t.Fatalf("the closed cells are %v", f.points(f.byName["r0"].guards))
 		}
 		f.restart()

@@ -2,7 +2,6 @@ package coordinator
 
 import (
 	"cmp"
-	"cmp"
 	"fmt"
 	"slices"
 	"time"

@@ -172,7 +172,7 @@ func (c *Coordinator) follow(r *robot, passed, dt time.Duration) {
 		return
 	}
 	if c.token.Held(r.id) == 1 {
-		r.progress = max(r.progress, along)
+		r.progress, r.jolted = max(r.progress, along), false
 		return
 	}
 	gained := c.turnProgress(r) + time.Duration(max(0, along-r.progress)*float64(c.motion.step))

@@ -101,9 +101,12 @@ func (p *probe) beginStroke(pose plane.Pose, l *leg, room float64, c *Config) {
 	}
 	along, left := plane.Rotate(l.reckoned.X, l.reckoned.Y, -p.across.bearing())
 	p.stage, p.side, p.yaw, p.swung = turningAside, -math.Copysign(1, left), pose.Yaw, 0
-	// The base may just as well be at its pose, and that may be far out on this side already.
+	// The base may just as well be at its pose. If that is far out, strokes lead inwards while they can, and are short otherwise.
 	_, posed := plane.Rotate(l.posed.X, l.posed.Y, -p.across.bearing())
-	p.stroke = min(length, math.Abs(left)+probeAsideShare*c.Tolerance, max(leastShare*c.Tolerance, strayShare*c.Tolerance-p.side*posed))
+	if p.side*posed > asideShare*c.Tolerance && math.Abs(left) <= (probeAsideShare-strokeShare)*c.Tolerance {
+		p.side = -p.side
+	}
+	p.stroke = min(length, probeAsideShare*c.Tolerance-p.side*left, max(leastShare*c.Tolerance, strayShare*c.Tolerance-p.side*posed))
 	if !p.anchored {
 		p.anchor, p.anchored = along, true
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
@@ -163,6 +164,9 @@ func (w *world) damageJournal(over func()) bool {
 // tearHeader has the power fail during a write, of which nobody has been told, so that one of the journal's headers is lost.
 func (w *world) tearHeader(over func()) bool {
 	return w.host.free == roomyDisk && w.killAnd(func() {
+		if slices.ContainsFunc(w.robots, func(r *robot) bool { return r.lie != nil && r.lie.frozen }) {
+			return // it may have driven unseen into the cells of the release that would be lost
+		}
 		const pageSize = 4096
 		path := w.host.journalPath()
 		j, err := journal.Open(path, w.host.site, journal.Options{SimulatedDisk: func() int64 { return roomyDisk }})
@@ -383,6 +387,9 @@ func (w *world) join(name string, over func()) bool {
 				w.after(w.dice.seconds(0, 5), func() {
 					w.story.say("%s is set down at %v", name, start)
 					w.awaited[start]--
+					if w.checker.plans[name].Released == 0 { // the empty plan of a robot of this name that was removed
+						delete(w.checker.plans, name)
+					}
 					w.place(planning.Robot{Name: name, Start: start})
 					over()
 				})

@@ -14,6 +14,7 @@ import (
 type lie struct {
 	pose    func(truth coordinator.Pose) coordinator.Pose
 	onBoard bool // its follower is given it too
+	frozen  bool
 	// fair is false once nobody could tell the pose from a true one, which ends the lie.
 	fair func() bool
 }
@@ -139,7 +140,7 @@ func (r *robot) freeze(over func()) bool {
 			}
 			return at
 		},
-		onBoard: true, fair: func() bool { return r.boots == boots },
+		onBoard: true, frozen: true, fair: func() bool { return r.boots == boots },
 	}, r.dice.seconds(1, 25), over)
 }
 

@@ -21,6 +21,9 @@ func soak(t *testing.T, first, seeds uint64, adjust func(*Config), report func(C
 func TestShiftsThatHoldRareSituations(t *testing.T) {
 	for seed, situation := range map[uint64]string{
 		4156:  "a pushed robot is blocked beside a shelf",
+		18585: "a pose freezes some time after it has jumped and come back",
+		23067: "a robot that is far beside its line probes",
+		33298: "a task whose turn at a station has come is offered to other robots",
 		37890: "robots queue for a station with tasks of one age",
 		39051: "an aisle is reopened under a robot that is leaving a closed area",
 		46222: "a loaded robot is asked to give way again and again",
