@@ -101,7 +101,7 @@ func (f *Follower) Step(pose plane.Pose, dt time.Duration) Velocity {
 		}
 		return f.halt(OffPath)
 	}
-	if f.unseen.observe(pose, &f.config, max(dt, 0).Seconds()) {
+	if f.unseen.observe(pose, f.probe.swinging(), &f.config, max(dt, 0).Seconds()) {
 		f.probe = probe{}
 	}
 	switch {
@@ -200,7 +200,7 @@ func (f *Follower) pursue(pose plane.Pose, dt float64) (State, Velocity) {
 	case spent && f.nearEnough(pose, &l):
 		f.arrived = true
 		return Driving, Velocity{}
-	case math.Abs(u.turned) > askew && facing > 0, // it may truly face anywhere
+	case math.Abs(u.turned) > askew && facing > 0, f.probe.tried && !f.probe.answered, // it may truly face anywhere
 		math.Abs(turnRoom) < seenTurn && facing < 0.5, spent && (facing == 1 || math.Abs(turnRoom) < seenTurn):
 		f.probe.wait(pose, &f.motion, c, dt)
 		return Blocked, Velocity{}

@@ -36,9 +36,10 @@ type probe struct {
 	stage           probeStage
 	silence, paused float64 // seconds since the position last moved, and in this pause
 
-	yaw      float64 // at the start of the swing
-	swung    float64 // by the commands since then
-	answered bool
+	yaw   float64 // at the start of the swing
+	swung float64 // by the commands since then
+	// After a swing that has not shown, the base may have made any part of it.
+	tried, answered bool
 
 	stroke float64 // metres that are left of it
 	side   float64 // 1 for a stroke to the left of the line, -1 to its right, 0 along it
@@ -48,13 +49,16 @@ type probe struct {
 	anchored    bool
 }
 
+func (p *probe) swinging() bool { return p.stage == swingingOut || p.stage == swingingBack }
+
 // wait passes a step without room, and begins a probe when the pause is over.
 func (p *probe) wait(pose plane.Pose, m *motion, c *Config, dt float64) {
 	if p.silence += dt; m.command != (Velocity{}) {
 		return
 	}
 	if p.paused += dt; p.paused > min(pauseShare*p.silence, longestPause)+c.Lag.Seconds() {
-		p.stage, p.paused, p.yaw, p.answered, p.side = swingingOut, 0, pose.Yaw, false, 0
+		p.stage, p.paused, p.yaw, p.side = swingingOut, 0, pose.Yaw, 0
+		p.tried, p.answered = true, false
 	}
 }
 

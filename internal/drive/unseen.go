@@ -44,14 +44,18 @@ type unseen struct {
 
 // observe takes each pose, and reports whether its position has moved.
 // A change of heading says nothing of the position, which may come from another sensor.
-func (u *unseen) observe(pose plane.Pose, c *Config, dt float64) (moved bool) {
+// Nor does a position say anything of the swing of a probe, which is under way if swinging is set.
+func (u *unseen) observe(pose plane.Pose, swinging bool, c *Config, dt float64) (moved bool) {
+	u.turned, u.yaw = u.turned-plane.Wrap(pose.Yaw-u.yaw), pose.Yaw
 	unasked := u.low.X == u.high.X && u.low.Y == u.high.Y // so there is nothing unseen to forget
 	if !u.begun || u.sight.moves(pose, u.seen, u.reckoned, c, dt) || unasked && plane.Distance(pose, u.seen) > seenShare*c.Tolerance {
-		*u = unseen{seen: pose, reckoned: pose, low: pose, high: pose, yaw: pose.Yaw, begun: true}
+		if !swinging {
+			u.turned = 0
+		}
+		*u = unseen{seen: pose, reckoned: pose, low: pose, high: pose, yaw: pose.Yaw, turned: u.turned, begun: true}
 		u.sight = sight{mean: pose, samples: 1, reckoned: pose}
 		return true
 	}
-	u.turned, u.yaw = u.turned-plane.Wrap(pose.Yaw-u.yaw), pose.Yaw
 	if math.Abs(plane.Wrap(pose.Yaw-u.seen.Yaw)) > seenTurn {
 		u.seen.Yaw, u.turned = pose.Yaw, 0
 	}
