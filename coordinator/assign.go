@@ -22,7 +22,7 @@ const (
 	shortlist = 10
 	// maxSetbacks is how often a task may change robots or give way to others.
 	maxSetbacks = 32
-	// longestYield is how long a robot with a task may have stood, and still be asked to give way.
+	// longestYield is how long robots may stand before they are no longer asked to give way, or must leave a station to others.
 	longestYield = time.Minute
 )
 
@@ -84,11 +84,17 @@ func (c *Coordinator) mayGiveOut(t *task) bool {
 		!c.restsAtStop(t.robot) && t.Code != CodeReturning && (t.setbacks < maxSetbacks || t.robot.failures > 0)
 }
 
+// overstays reports whether a robot must leave before it gets more work. Tasks that begin and
+// end where it stands could otherwise keep it there for ever, while others queue.
+func (c *Coordinator) overstays(r *robot) bool {
+	return r.task == nil && r.atRest() >= longestYield && len(c.token.Path(r.id)) > 1
+}
+
 func (c *Coordinator) collectOffers() {
 	a := &c.planner.assigner
 	a.offers = a.offers[:0]
 	for r := range c.eachRobot {
-		if r.inService && (r.task == nil || c.mayGiveOut(r.task) && !r.task.cutOff) {
+		if r.inService && !c.overstays(r) && (r.task == nil || c.mayGiveOut(r.task) && !r.task.cutOff) {
 			// One that finds no path may be shut in, so its task had better go to another.
 			wait := c.query(r).Start - c.step + 4*planning.Step(min(r.failures, 1000))
 			a.offers = append(a.offers, offer{r, c.base(r), wait * perStep})

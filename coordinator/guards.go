@@ -59,8 +59,7 @@ func (c *Coordinator) leftBehind(r *robot) []planning.Cell {
 
 // mayBeAsDoubted reports whether a pose that is not believed might yet be true. Only the newest is taken to.
 func (c *Coordinator) mayBeAsDoubted(r *robot) bool {
-	stood := r.heardAt - r.stillSince
-	return r.doubted() && (r.doubt.jumps < wandering || r.doubt.latest && (stood >= 3*settle || stood >= settle && c.audible(r)))
+	return r.doubted() && (r.doubt.jumps < wandering || r.doubt.latest && (r.atRest() >= 3*settle || c.standing(r) && c.audible(r)))
 }
 
 // noteNear works out where a robot may be that is not known to be on a path.

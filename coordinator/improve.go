@@ -172,7 +172,7 @@ func (c *Coordinator) gather(first *robot, size int) []member {
 	}
 	meet := func(id int) {
 		r := c.robots[id]
-		movable := r.inService && (r.task == nil || r.routed() && r.task.setbacks < maxSetbacks && r.heardAt-r.stillSince < longestYield)
+		movable := r.inService && (r.task == nil || r.routed() && r.task.setbacks < maxSetbacks && r.atRest() < longestYield)
 		if !movable || slices.ContainsFunc(group, func(m member) bool { return m.robot == r }) {
 			return
 		}

@@ -206,7 +206,9 @@ func (c *Coordinator) audible(r *robot) bool {
 }
 
 // standing reports whether a robot's pose had stopped changing when it was last heard.
-func (c *Coordinator) standing(r *robot) bool { return r.heardAt-r.stillSince >= settle }
+func (c *Coordinator) standing(r *robot) bool { return r.atRest() >= settle }
+
+func (t *tracker) atRest() time.Duration { return t.heardAt - t.stillSince }
 
 // tracked reports whether a robot is known to be on its path.
 func (c *Coordinator) tracked(r *robot) bool {

@@ -164,9 +164,10 @@ func (w *world) damageJournal(over func()) bool {
 // tearHeader has the power fail during a write, of which nobody has been told, so that one of the journal's headers is lost.
 func (w *world) tearHeader(over func()) bool {
 	return w.host.free == roomyDisk && w.killAnd(func() {
-		if slices.ContainsFunc(w.robots, func(r *robot) bool { return r.lie != nil && r.lie.frozen }) {
-			return // it may have driven unseen into the cells of the release that would be lost
+		if slices.ContainsFunc(w.robots, func(r *robot) bool { return r.lie != nil }) {
+			return // only true poses can tell how much of the lost release was driven
 		}
+		w.tornUntil = w.now + time.Minute
 		const pageSize = 4096
 		path := w.host.journalPath()
 		j, err := journal.Open(path, w.host.site, journal.Options{SimulatedDisk: func() int64 { return roomyDisk }})

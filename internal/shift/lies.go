@@ -14,14 +14,15 @@ import (
 type lie struct {
 	pose    func(truth coordinator.Pose) coordinator.Pose
 	onBoard bool // its follower is given it too
-	frozen  bool
 	// fair is false once nobody could tell the pose from a true one, which ends the lie.
 	fair func() bool
 }
 
 // tell has a robot report a false pose for a while, unless the coordinator has yet to learn where it truly is.
 func (r *robot) tell(what string, l *lie, length time.Duration, over func()) bool {
-	if r.lie != nil || !r.wellKnown() || !l.fair() {
+	// After a torn header it may be anywhere that the lost release led to, until it has been heard for a while.
+	unplaced := r.now < r.tornUntil && time.Duration(r.streak)*step < 4*time.Second
+	if r.lie != nil || unplaced || !r.wellKnown() || !l.fair() {
 		return false
 	}
 	r.story.say("%s %s for %.1f s (on board: %t); it says %.2f and is at %.2f",
@@ -140,7 +141,7 @@ func (r *robot) freeze(over func()) bool {
 			}
 			return at
 		},
-		onBoard: true, frozen: true, fair: func() bool { return r.boots == boots },
+		onBoard: true, fair: func() bool { return r.boots == boots },
 	}, r.dice.seconds(1, 25), over)
 }
 

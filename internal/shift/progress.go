@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // patience is how long the fleet may go without a pickup or the end of a task. It is also how long each task
@@ -18,7 +19,24 @@ func (c *checker) excused(t *taskRecord) bool { return t.backlog || c.unattended
 
 func (c *checker) unattended(t *taskRecord) bool {
 	absent := c.warehouse.absent
-	return absent != nil && (t.from.At == *absent && (t.status.State < coordinator.Carrying || t.cancelled) || t.to.At == *absent)
+	return absent != nil && (t.from.At == *absent && (t.status.State < coordinator.Carrying || t.cancelled) || t.to.At == *absent || c.shutIn(t, *absent))
+}
+
+// shutIn reports whether a load's only way to its delivery leads through a cell, as after a push into a dead end.
+func (c *checker) shutIn(t *taskRecord, by planning.Point) bool {
+	r := c.byName[t.status.Robot]
+	if r == nil || t.status.State != coordinator.Carrying {
+		return false
+	}
+	seen := map[planning.Point]bool{by: true, r.cell(): true}
+	for queue := []planning.Point{r.cell()}; len(queue) > 0; queue = queue[1:] {
+		for d := planning.East; d <= planning.South; d++ {
+			if next := queue[0].Step(d); c.Site.Grid.Allows(queue[0], d) && !seen[next] {
+				seen[next], queue = true, append(queue, next)
+			}
+		}
+	}
+	return !seen[t.to.At]
 }
 
 // allTied reports whether every robot has a load for the unattended station, or stands at it. A sound fleet must

@@ -64,7 +64,8 @@ type world struct {
 	checker          checker
 	story            story
 	// watch lets a test look at each step's end.
-	watch func()
+	watch     func()
+	tornUntil time.Duration // a torn header is recent until then
 }
 
 // Run simulates a shift.

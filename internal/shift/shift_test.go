@@ -23,6 +23,7 @@ func TestShiftsThatHoldRareSituations(t *testing.T) {
 		4156:  "a pushed robot is blocked beside a shelf",
 		13814: "a position seems to move in the middle of a probe's swing",
 		34335: "a stall ends in the middle of a swing that does not show",
+		8376:  "tasks that begin and end at one station keep a robot there",
 		18585: "a pose freezes some time after it has jumped and come back",
 		23067: "a robot that is far beside its line probes",
 		33298: "a task whose turn at a station has come is offered to other robots",
