@@ -177,7 +177,7 @@ func TestJitterAndDriftOfAFrozenPositionAreNoMotion(t *testing.T) {
 	points := way("EEE")
 	for seed := range uint64(120) {
 		r, random := someRig(seed, nil)
-		r.period = []time.Duration{10, 20, 100}[seed/6%3] * time.Millisecond
+		r.period = time.Duration([]int{10, 20, 100}[seed/6%3]) * time.Millisecond
 		r.SetPlan(whole(1, points))
 		r.run(upTo(random, 2*time.Second))
 		frozen, began, jitter, drift := r.base.Measure(), r.elapsed, 0.03, 0.0
