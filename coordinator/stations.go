@@ -53,9 +53,7 @@ func (c *Coordinator) serveQueues() {
 		}
 	}
 	c.planner.confirmed = nil
-	slices.SortStableFunc(waiting, func(a, b *robot) int {
-		return cmp.Or(cmp.Compare(a.task.since, b.task.since), cmp.Compare(a.stillSince, b.stillSince))
-	})
+	slices.SortFunc(waiting, func(a, b *robot) int { return cmp.Compare(a.task.serial, b.task.serial) })
 	for _, r := range waiting {
 		if r.retryAt = 0; r == waiting[0] || c.budget.left() {
 			c.direct(r)

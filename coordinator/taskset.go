@@ -22,6 +22,7 @@ type task struct {
 	robot            *robot
 	proposed         *robot // while tasks are being matched
 	since            planning.Step
+	serial           int // in the order of submission
 	cutOff           bool
 	urgency          int64         // its priority, or above all priorities when it is overdue
 	length           planning.Step // from pickup to delivery; Manhattan until measured
@@ -42,6 +43,7 @@ type taskSet struct {
 	byID   map[string]*task
 	order  []*task // by submission; may still hold some that have ended
 	open   int
+	added  int
 	ended  []*task // a ring, oldest at next
 	next   int
 	urgent []*task
@@ -57,7 +59,7 @@ func (s *taskSet) add(t *task) {
 		s.order = slices.DeleteFunc(s.order, func(t *task) bool { return t.State.Ended() })
 	}
 	s.byID[t.Task.ID], s.order = t, append(s.order, t)
-	s.open++
+	s.open, s.added, t.serial = s.open+1, s.added+1, s.added
 }
 
 // remember keeps an ended task in place of the oldest.

@@ -27,6 +27,7 @@ func TestShiftsThatHoldRareSituations(t *testing.T) {
 		18585: "a pose freezes some time after it has jumped and come back",
 		23067: "a robot that is far beside its line probes",
 		33298: "a task whose turn at a station has come is offered to other robots",
+		26265: "the oldest task in a queue changes robots",
 		37890: "robots queue for a station with tasks of one age",
 		39051: "an aisle is reopened under a robot that is leaving a closed area",
 		46222: "a loaded robot is asked to give way again and again",
