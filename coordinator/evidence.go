@@ -110,6 +110,9 @@ func (c *Coordinator) weigh(r *robot, pose Pose, dt, witnessed time.Duration) bo
 
 func (c *Coordinator) doubtPose(r *robot, pose Pose, dt time.Duration, cause objection) {
 	if !r.doubted() || !c.smooth(r.doubt.pose, pose, dt) {
+		if at := r.doubt.earlier; at != nil && c.smooth(*at, pose, 0) {
+			r.doubt.jumps = 0 // it has come back, which is no new guess
+		}
 		if cause == tooFar || r.doubt.jumps+1 >= wandering {
 			r.doubt.earlier = nil
 		} else if r.doubt.latest && r.doubt.cause == tooFar {

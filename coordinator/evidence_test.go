@@ -364,6 +364,12 @@ func TestARobotThatIsCarriedAndThenRebootsKeepsThePlaceThatItWasCarriedTo(t *tes
 	p.says = &Pose{X: 10.5, Y: 1.5}
 	f.run(time.Second)
 	p.says = &Pose{}
+	f.run(time.Second)
+	p.says = &Pose{X: 10.5, Y: 1.5}
+	if f.tick(); !f.keeps("r0", 10, 1) {
+		t.Fatal("the place is opened when the pose comes back to it")
+	}
+	p.says = &Pose{}
 	for range 2 {
 		if f.run(10 * time.Second); !f.keeps("r0", 10, 1) {
 			t.Fatalf("the closed cells are %v", f.points(f.byName["r0"].guards))

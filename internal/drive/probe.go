@@ -13,8 +13,6 @@ const (
 	swing = 0.3
 	// strokeShare of the tolerance is the shortest stroke that is sure to be seen.
 	strokeShare = 1.0 / 3
-	// leastShare of it is a stroke outwards from a pose that is far beside its line.
-	leastShare = 0.2
 )
 
 type probeStage uint8
@@ -110,7 +108,7 @@ func (p *probe) beginStroke(pose plane.Pose, l *leg, room float64, c *Config) {
 	if p.side*posed > asideShare*c.Tolerance && math.Abs(left) <= (probeAsideShare-strokeShare)*c.Tolerance {
 		p.side = -p.side
 	}
-	p.stroke = min(length, probeAsideShare*c.Tolerance-p.side*left, max(leastShare*c.Tolerance, strayShare*c.Tolerance-p.side*posed))
+	p.stroke = min(length, probeAsideShare*c.Tolerance-p.side*left, max(strokeShare*c.Tolerance, strayShare*c.Tolerance-p.side*posed))
 	if !p.anchored {
 		p.anchor, p.anchored = along, true
 	}

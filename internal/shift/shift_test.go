@@ -20,17 +20,19 @@ func soak(t *testing.T, first, seeds uint64, adjust func(*Config), report func(C
 
 func TestShiftsThatHoldRareSituations(t *testing.T) {
 	for seed, situation := range map[uint64]string{
-		4156:  "a pushed robot is blocked beside a shelf",
-		13814: "a position seems to move in the middle of a probe's swing",
-		34335: "a stall ends in the middle of a swing that does not show",
-		8376:  "tasks that begin and end at one station keep a robot there",
-		18585: "a pose freezes some time after it has jumped and come back",
-		23067: "a robot that is far beside its line probes",
-		33298: "a task whose turn at a station has come is offered to other robots",
-		26265: "the oldest task in a queue changes robots",
-		37890: "robots queue for a station with tasks of one age",
-		39051: "an aisle is reopened under a robot that is leaving a closed area",
-		46222: "a loaded robot is asked to give way again and again",
+		4156:    "a pushed robot is blocked beside a shelf",
+		13814:   "a position seems to move in the middle of a probe's swing",
+		34335:   "a stall ends in the middle of a swing that does not show",
+		8376:    "tasks that begin and end at one station keep a robot there",
+		1001569: "a plan from before a jump arrives after it",
+		1014691: "strokes lead outwards from a pose beside its line",
+		18585:   "a pose freezes some time after it has jumped and come back",
+		23067:   "a robot that is far beside its line probes",
+		33298:   "a task whose turn at a station has come is offered to other robots",
+		26265:   "the oldest task in a queue changes robots",
+		37890:   "robots queue for a station with tasks of one age",
+		39051:   "an aisle is reopened under a robot that is leaving a closed area",
+		46222:   "a loaded robot is asked to give way again and again",
 	} {
 		soak(t, seed, 1, func(*Config) {}, func(_ Config, r Result) {
 			if r.Err != nil {
