@@ -123,7 +123,7 @@ func (c *Coordinator) fleetQuery(r *robot, stops []planning.Stop, avoid []planni
 	q := c.query(r)
 	q.Stops, q.Risk, q.Haste = stops, c.delays.risk, haste
 	if len(stops) == 0 || c.settings.uses(ShareStations) && !c.endsPath(stops[len(stops)-1].Cell) {
-		q.Rest = func(cell planning.Cell) bool { return c.mayRest(r, cell) && !slices.Contains(avoid, cell) }
+		q.Rest = c.restingPlace(r, avoid)
 	}
 	return q
 }
@@ -154,10 +154,21 @@ func (c *Coordinator) route(r *robot, avoid []planning.Cell) bool {
 
 // park sends a robot to the nearest place where it may rest. It keeps its task.
 func (c *Coordinator) park(r *robot, avoid []planning.Cell) bool {
+	return c.parkWhere(r, c.restingPlace(r, avoid))
+}
+
+func (c *Coordinator) restingPlace(r *robot, avoid []planning.Cell) func(planning.Cell) bool {
+	return func(cell planning.Cell) bool { return c.mayRest(r, cell) && !slices.Contains(avoid, cell) }
+}
+
+// parkWhere sends a robot to the nearest cell that rest accepts.
+func (c *Coordinator) parkWhere(r *robot, rest func(planning.Cell) bool) bool {
 	if c.stopReleased(r) {
 		return false
 	}
-	found, ok := c.find(r, c.fleetQuery(r, nil, avoid))
+	q := c.fleetQuery(r, nil, nil)
+	q.Rest = rest
+	found, ok := c.find(r, q)
 	if ok {
 		c.adopt(r, found, 0)
 	}
@@ -173,19 +184,7 @@ func (c *Coordinator) moveAside(robot int, avoid []planning.Cell) bool {
 	if r.routed() {
 		return c.settings.Mode == Fleet && c.route(r, avoid)
 	}
-	if c.park(r, avoid) {
-		return true
-	}
-	if len(avoid) == 0 || c.floor.bars == 0 || c.stopReleased(r) {
-		return false
-	}
-	q := c.fleetQuery(r, nil, nil)
-	q.Rest = c.makeshift(r, planning.NoCell, avoid)
-	found, ok := c.find(r, q)
-	if ok {
-		c.adopt(r, found, 0)
-	}
-	return ok
+	return c.park(r, avoid) || len(avoid) > 0 && c.floor.bars > 0 && c.parkWhere(r, c.makeshift(r, planning.NoCell, avoid))
 }
 
 // makeshift is where a robot may rest when closed cells leave too few stations and parking
