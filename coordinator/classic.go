@@ -103,7 +103,7 @@ func (c *Coordinator) takeToken(r *robot, waiting []*task) {
 	switch {
 	case t != nil && (!t.cutOff || c.token.Barred(here) || len(r.guards) > 0):
 		q.Stops = c.stops(r, t)
-	case c.mayRest(r, c.destination(r)) && c.floor.awaited[c.destination(r)] == 0:
+	case c.mayStay(r):
 		r.aimless, r.failures = false, 0
 		return
 	default:
@@ -112,6 +112,9 @@ func (c *Coordinator) takeToken(r *robot, waiting []*task) {
 	found, ok := c.find(r, q)
 	if !ok {
 		c.breakDeadlock(r)
+		if r.task != nil {
+			c.checkCutOff(r.task)
+		}
 		return
 	}
 	// A robot that is under way must get clear, so only new work is held to p.
@@ -126,6 +129,13 @@ func (c *Coordinator) takeToken(r *robot, waiting []*task) {
 	}
 	r.failures = 0
 	c.adopt(r, found, len(q.Stops))
+}
+
+// mayStay reports whether a robot with nowhere to go may stay where its path ends. No task may need to deliver there.
+// A robot on a pickup takes the tasks that start there, so one that is tied to a task must go to parking.
+func (c *Coordinator) mayStay(r *robot) bool {
+	end := c.destination(r)
+	return c.mayRest(r, end) && c.floor.awaited[end] == 0 && (r.task == nil || c.floor.parking[end])
 }
 
 // nearestTask returns the most urgent waiting task, and of those the nearest, at whose stations no other path ends.

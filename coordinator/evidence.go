@@ -91,7 +91,7 @@ func (c *Coordinator) weigh(r *robot, pose Pose, dt, witnessed time.Duration) bo
 		c.doubtPose(r, pose, dt, cause)
 		return false
 	}
-	if r.tether = towards(r.tether, pose, c.topSpeed()*r.unsure.Seconds()); !r.located || r.doubt.latest {
+	if r.tether = towards(r.tether, pose, c.topSpeed()*(r.unsure+r.spare).Seconds()); !r.located || r.doubt.latest {
 		r.tether = pose
 	}
 	r.pacer, r.wary = towards(r.pacer, pose, ordinary), max(0, r.wary-witnessed)

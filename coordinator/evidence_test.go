@@ -268,7 +268,7 @@ func TestAFewLostMessagesDoNotExcuseAJump(t *testing.T) {
 }
 
 func TestOneWrongPoseAfterAGapDoesNotMakeTheTruthDoubted(t *testing.T) {
-	for _, wrong := range []float64{5.5, 6.4} {
+	for _, wrong := range []float64{5.5, 6.4, 7.4} {
 		f, p := heldInLane(t, Defaults())
 		p.stalled, p.mute = false, true
 		f.run(5 * time.Second)
@@ -300,6 +300,28 @@ func TestARobotThatStandsAfterAJumpIsToldThatItIsBelieved(t *testing.T) {
 	if f.run(20 * time.Second); p.plan.Waypoints[0].Index <= first+3 || p.plan.Waypoints[0].At.X != 6 {
 		t.Errorf("its plan is %v", p.plan.Waypoints)
 	}
+}
+
+func TestAJumpPastAWaypointIsToldThatItIsBelievedToo(t *testing.T) {
+	f, p := heldInLane(t, Defaults())
+	f.push(p, 6.25, 1.5)
+	first := p.plan.Waypoints[0].Index
+	p.X += 0.6
+	if f.run(20 * time.Second); p.plan.Waypoints[0].Index <= first+3 {
+		t.Errorf("its plan is %v", p.plan.Waypoints)
+	}
+}
+
+func TestALatePoseAfterARestartDoesNotMakeADrivingRobotDoubted(t *testing.T) {
+	f, p := heldInLane(t, Defaults())
+	p.stalled, p.mute = false, true
+	f.run(time.Second)
+	late := p.Pose
+	f.run(time.Second)
+	f.restart()
+	f.Observe(f.clock, "r0", late, f.clock)
+	p.mute = false
+	f.await("t", Done)
 }
 
 func TestTruePosesThatLookSuspectAreBelieved(t *testing.T) {

@@ -166,7 +166,7 @@ func (c *Coordinator) checkCutOff(t *task) {
 	cutOff := !c.leads(t.pickup, t.delivery) || !c.worked(t.pickup)
 	if r := t.robot; r != nil && (t.State == Carrying || t.Code == CodeReturning || c.stopReleased(r)) {
 		cutOff = r.inService && !r.routed() && !c.stopReleased(r) && !c.leads(c.base(r), t.goal())
-	} else if r != nil && cutOff {
+	} else if r != nil && (cutOff || c.shutIn(r)) {
 		c.unassign(t)
 	}
 	if c.floor.anyCutOff = c.floor.anyCutOff || cutOff; cutOff == t.cutOff {
@@ -180,6 +180,11 @@ func (c *Coordinator) checkCutOff(t *task) {
 		}
 		c.report(t)
 	}
+}
+
+// shutIn reports whether a robot has no way to the pickup of its task, which another robot may have.
+func (c *Coordinator) shutIn(r *robot) bool {
+	return r.inService && r.nextStop() == offPlan && !c.token.Barred(c.base(r)) && !c.leads(c.base(r), r.task.pickup)
 }
 
 func (c *Coordinator) points(cells []planning.Cell) []planning.Point {

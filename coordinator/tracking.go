@@ -181,9 +181,10 @@ func (c *Coordinator) follow(r *robot, passed, dt time.Duration) {
 	for range reached {
 		c.noteObedience(r)
 		c.advance(r)
-		r.jolted = false
 		r.progress--
 		r.along--
+		// A plan that starts where the robot is tells it that its pose is believed. One that starts behind it does not.
+		r.jolted = r.jolted && r.along > c.settings.Tolerance/c.site.CellSize
 	}
 	if c.token.Held(r.id) == 1 {
 		r.keepTime()

@@ -79,8 +79,7 @@ func (f *Follower) Halt() {
 func (f *Follower) SetLate(late time.Duration) { f.late = late }
 
 func (f *Follower) halt(why State) Velocity {
-	coasting := f.motion.estimate
-	f.unseen.reckon(Velocity{X: coasting.X, Y: coasting.Y}, f.config.stoppingTime(plane.Length(coasting.X, coasting.Y)))
+	f.unseen.coast(f.motion.estimate, &f.config)
 	f.state, f.motion, f.arrived = why, motion{}, false
 	f.probe.stage = pausing
 	return Velocity{}

@@ -39,6 +39,7 @@ type unseen struct {
 	yaw       float64 // of the last pose
 	turned    float64 // what the commands would have added to yaw
 	begun     bool
+	coasting  bool // reckoned is where the base was to roll to after a halt, and no pose has come since
 	sight     sight
 }
 
@@ -48,12 +49,20 @@ type unseen struct {
 func (u *unseen) observe(pose plane.Pose, swinging bool, c *Config, dt float64) (moved bool) {
 	u.turned, u.yaw = u.turned-plane.Wrap(pose.Yaw-u.yaw), pose.Yaw
 	unasked := u.low.X == u.high.X && u.low.Y == u.high.Y // so there is nothing unseen to forget
+	coasting := u.coasting
+	u.coasting = false
 	if !u.begun || u.sight.moves(pose, u.seen, u.reckoned, c, dt) || unasked && plane.Distance(pose, u.seen) > seenShare*c.Tolerance {
 		if !swinging {
 			u.turned = 0
 		}
+		// The first position after a halt may have frozen while the base rolled, so the rest of that way stays unseen.
+		end := u.reckoned
+		coasting = coasting && plane.Distance(pose, end) < plane.Distance(u.seen, end)
 		*u = unseen{seen: pose, reckoned: pose, low: pose, high: pose, yaw: pose.Yaw, turned: u.turned, begun: true}
-		u.sight = sight{mean: pose, samples: 1, reckoned: pose}
+		if coasting {
+			u.reach(end.X, end.Y)
+		}
+		u.sight = sight{mean: pose, samples: 1, reckoned: u.reckoned}
 		return true
 	}
 	if math.Abs(plane.Wrap(pose.Yaw-u.seen.Yaw)) > seenTurn {
@@ -66,11 +75,23 @@ func (u *unseen) observe(pose plane.Pose, swinging bool, c *Config, dt float64) 
 func (u *unseen) reckon(v Velocity, dt float64) {
 	if v.X != 0 || v.Y != 0 {
 		x, y := plane.Rotate(v.X*dt, v.Y*dt, u.yaw+u.turned+v.Yaw*dt/2)
-		u.reckoned.X, u.reckoned.Y = u.reckoned.X+x, u.reckoned.Y+y
-		u.low.X, u.low.Y = min(u.low.X, u.reckoned.X), min(u.low.Y, u.reckoned.Y)
-		u.high.X, u.high.Y = max(u.high.X, u.reckoned.X), max(u.high.Y, u.reckoned.Y)
+		u.reach(u.reckoned.X+x, u.reckoned.Y+y)
 	}
 	u.turned += v.Yaw * dt
+}
+
+// coast adds the way that a base rolls when it is sent zeros at the given velocity.
+func (u *unseen) coast(v Velocity, c *Config) {
+	if speed := plane.Length(v.X, v.Y); speed > 0 {
+		u.reckon(Velocity{X: v.X, Y: v.Y}, c.stoppingTime(speed))
+		u.coasting = true
+	}
+}
+
+func (u *unseen) reach(x, y float64) {
+	u.reckoned.X, u.reckoned.Y = x, y
+	u.low.X, u.low.Y = min(u.low.X, x), min(u.low.Y, y)
+	u.high.X, u.high.Y = max(u.high.X, x), max(u.high.Y, y)
 }
 
 // leg is a robot's place relative to the stretch that it drives.

@@ -57,6 +57,30 @@ func TestAFrozenPoseNeverTakesTheRobotBeyondWhatIsReleased(t *testing.T) {
 	}
 }
 
+func TestAPositionThatFreezesWhileTheRobotRollsToAHaltKeepsTheRestUnseen(t *testing.T) {
+	points := way("EEE")
+	for seed := range uint64(120) {
+		r, random := someRig(seed, nil)
+		r.SetPlan(whole(1, points))
+		for halt := 1.8 + random.Float64()/2; r.base.Pose().X < halt; {
+			r.step()
+		}
+		var frozen plane.Pose
+		for step, freezes := 0, random.IntN(8); step < 40; step++ {
+			if step == freezes {
+				frozen = r.base.Measure()
+			}
+			r.Halt()
+			r.base.Command(drive.Velocity{})
+			r.base.Step(r.period)
+		}
+		r.says = func(p plane.Pose) plane.Pose { return plane.Pose{X: frozen.X, Y: frozen.Y, Yaw: p.Yaw} }
+		if r.run(time.Minute); offLine(r.base.Pose(), points) > defaults().Tolerance {
+			t.Errorf("seed %d: frozen at %.2f, it went on to %.2f", seed, frozen, r.base.Pose())
+		}
+	}
+}
+
 func TestABlockedRobotAlwaysResumes(t *testing.T) {
 	points, blocked := way("EENNWWWS"), false
 	for seed := range uint64(240) {

@@ -32,6 +32,9 @@ func TestShiftsThatHoldRareSituations(t *testing.T) {
 		26265:   "the oldest task in a queue changes robots",
 		37890:   "robots queue for a station with tasks of one age",
 		39051:   "an aisle is reopened under a robot that is leaving a closed area",
+		2018663: "a position freezes while the robot rolls to a halt",
+		2006961: "a robot is shut in with a task that another could do",
+		2041445: "a robot on a pickup has a load for an unattended station",
 		46222:   "a loaded robot is asked to give way again and again",
 	} {
 		soak(t, seed, 1, func(*Config) {}, func(_ Config, r Result) {
