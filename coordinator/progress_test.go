@@ -342,20 +342,25 @@ func TestRobotsThatWaitForAStationGetItOldestTaskFirst(t *testing.T) {
 }
 
 func TestAWayOutOfAClosureNeverLeadsBackIn(t *testing.T) {
-	f := newShopFloor(t, testsite.Draw("0....A .....B"), Defaults())
-	_ = f.SetClosed([]planning.Point{{X: 1}, {X: 2}}, true)
-	tail := func(xs ...planning.Cell) (visits []planning.Visit) {
-		for _, x := range xs {
-			visits = append(visits, planning.Visit{Cell: x})
-		}
-		return visits
-	}
-	if cells, ok := f.closedOn(tail(1, 2, 3, 4)); !ok || !slices.Equal(cells, []planning.Cell{2}) {
-		t.Errorf("the way out has the closed cells %v, %t", cells, ok)
-	}
-	if _, ok := f.closedOn(tail(1, 2, 3, 2, 8)); ok {
-		t.Error("a way that comes back in is accepted")
-	}
+	eachMode(t, func(t *testing.T, s Settings) {
+		// Its way out leads to A, and back through the same closed cell is the short way on to B.
+		f := newShopFloor(t, testsite.Draw(`
+			#0####
+			B..A.p
+			.###.#
+			.....#`), s)
+		f.run(time.Second)
+		_ = f.SetClosed([]planning.Point{{X: 1}, {X: 1, Y: 1}, {X: 2, Y: 1}}, true)
+		f.order("t", "A", "B")
+		p := f.puppets["r0"]
+		f.await("t", Carrying)
+		f.until("it has delivered", func() bool {
+			if f.site.Locate(p.X, p.Y) == (planning.Point{X: 2, Y: 1}) {
+				t.Fatal("it has come back into the closed area")
+			}
+			return f.Counts().Done == 1
+		})
+	})
 }
 
 func TestSeveralUnattendedStationsLeaveAReserve(t *testing.T) {

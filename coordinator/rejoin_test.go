@@ -227,8 +227,8 @@ func TestASuddenPoseOpensNothingRoundAStray(t *testing.T) {
 	p.stalled = true
 	f.push(p, 5.5, 1.5)
 	f.tick()
-	p.says = &Pose{X: 4.8, Y: 1.5}
-	if f.run(time.Second); !f.keeps("r1", 6, 1) {
+	p.says = &Pose{X: 4.95, Y: 1.5}
+	if f.run(time.Second); f.alerted(CodeDoubtedPose) || !f.keeps("r1", 6, 0) {
 		t.Errorf("the closed cells are %v", f.points(f.byName["r1"].guards))
 	}
 }

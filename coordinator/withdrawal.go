@@ -54,11 +54,12 @@ func (c *Coordinator) heed(r *robot, witnessed time.Duration) {
 }
 
 // noteObedience ends a withdrawal if the move that a robot has just made leads towards no cell of the old plan.
+// The robot must be seen where that move ends, because the old plan may have taken it to a later part of the new one.
 func (c *Coordinator) noteObedience(r *robot) {
-	if len(r.withdrawn) == 0 {
+	path := c.token.Path(r.id)
+	if len(r.withdrawn) == 0 || c.cellAt(r.pose) != path[1].Cell {
 		return
 	}
-	path := c.token.Path(r.id)
 	from, to := c.grid.Point(path[0].Cell), c.grid.Point(path[1].Cell)
 	if !slices.ContainsFunc(r.withdrawn, func(cell planning.Cell) bool {
 		p := c.grid.Point(cell)

@@ -35,6 +35,7 @@ func TestShiftsThatHoldRareSituations(t *testing.T) {
 		2018663: "a position freezes while the robot rolls to a halt",
 		2006961: "a robot is shut in with a task that another could do",
 		2041445: "a robot on a pickup has a load for an unattended station",
+		3001243: "a withdrawn plan leads to a later part of the new one",
 		46222:   "a loaded robot is asked to give way again and again",
 	} {
 		soak(t, seed, 1, func(*Config) {}, func(_ Config, r Result) {
