@@ -350,12 +350,12 @@ func TestAWayOutOfAClosureNeverLeadsBackIn(t *testing.T) {
 			.###.#
 			.....#`), s)
 		f.run(time.Second)
-		_ = f.SetClosed([]planning.Point{{X: 1}, {X: 1, Y: 1}, {X: 2, Y: 1}}, true)
+		_ = f.SetClosed([]planning.Point{{X: 1}, {X: 1, Y: 1}}, true)
 		f.order("t", "A", "B")
 		p := f.puppets["r0"]
 		f.await("t", Carrying)
 		f.until("it has delivered", func() bool {
-			if f.site.Locate(p.X, p.Y) == (planning.Point{X: 2, Y: 1}) {
+			if f.site.Locate(p.X, p.Y) == (planning.Point{X: 1, Y: 1}) {
 				t.Fatal("it has come back into the closed area")
 			}
 			return f.Counts().Done == 1

@@ -225,10 +225,10 @@ func TestASuddenPoseOpensNothingRoundAStray(t *testing.T) {
 	f.run(time.Second)
 	p := f.puppets["r1"]
 	p.stalled = true
-	f.push(p, 5.5, 1.5)
+	f.push(p, 5.6, 1.5)
 	f.tick()
-	p.says = &Pose{X: 4.95, Y: 1.5}
-	if f.run(time.Second); f.alerted(CodeDoubtedPose) || !f.keeps("r1", 6, 0) {
+	p.says = &Pose{X: 5.05, Y: 1.5}
+	if f.run(time.Second); f.alerted(CodeDoubtedPose) || !f.keeps("r1", 7, 1) {
 		t.Errorf("the closed cells are %v", f.points(f.byName["r1"].guards))
 	}
 }
