@@ -344,18 +344,22 @@ func TestRobotsThatWaitForAStationGetItOldestTaskFirst(t *testing.T) {
 func TestAWayOutOfAClosureNeverLeadsBackIn(t *testing.T) {
 	eachMode(t, func(t *testing.T, s Settings) {
 		// Its way out leads to A, and back through the same closed cell is the short way on to B.
-		f := newShopFloor(t, testsite.Draw(`
+		s.Lookahead = 1
+		site := testsite.Draw(`
 			#0####
+			#.####
 			B..A.p
 			.###.#
-			.....#`), s)
-		f.run(time.Second)
-		_ = f.SetClosed([]planning.Point{{X: 1}, {X: 1, Y: 1}}, true)
+			.....#`)
+		site.Parking = site.Parking[1:]
+		f := newShopFloor(t, site, s)
 		f.order("t", "A", "B")
+		f.until("it sets off", func() bool { return f.keeps("r0", 1, 1) })
+		_ = f.SetClosed([]planning.Point{{X: 1, Y: 1}, {X: 1, Y: 2}}, true)
 		p := f.puppets["r0"]
 		f.await("t", Carrying)
 		f.until("it has delivered", func() bool {
-			if f.site.Locate(p.X, p.Y) == (planning.Point{X: 1, Y: 1}) {
+			if f.site.Locate(p.X, p.Y) == (planning.Point{X: 1, Y: 2}) {
 				t.Fatal("it has come back into the closed area")
 			}
 			return f.Counts().Done == 1
