@@ -38,7 +38,7 @@ func (c *Coordinator) oldPlanAlert(r *robot) Alert {
 	return Alert{Code: CodeOldPlan,
 		Message: "may still drive a plan that was withdrawn, so these cells stay closed: " + c.listCells(r.withdrawn),
 		Remedy: "check that it gets its plans: they open when it acknowledges a newer plan or drives part of one. " +
-			"If you know that it has dropped the old plan, clear this alert"}
+			"If you know that it has dropped the old plan and stands where it says, clear this alert"}
 }
 
 func (c *Coordinator) unlistedAlert(r *robot) Alert {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/internal/poses"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -18,17 +19,11 @@ import (
 //   - doubted: the robot cannot be there. Waiting does not help. The pose must come back, or an operator vouch for it.
 
 // settle is how long poses must agree before they are trusted. It is also how long a robot must stand
-// to be taken as at rest, and be on its line to be taken as following it. It spans two repeats of a plan.
-const settle = 2 * time.Second
+// to be taken as at rest, and be on its line to be taken as following it.
+const settle = poses.Settle
 
 // wandering is the number of jumps from which a localiser's guesses say nothing of where its robot is.
 const wandering = 3
-
-// walkingPace is how fast a person may push any robot, in m/s.
-const walkingPace = 1.5
-
-// mostHeld is how many cells a position may catch up by, after it was repeated. The follower drives no further unseen.
-const mostHeld = 1.5
 
 // evidence is what is believed of a robot's position.
 type evidence struct {
@@ -43,9 +38,8 @@ type evidence struct {
 	spare time.Duration // that the robot had for its last pose, if that was sudden. The next may correct it, and gets the same
 	doubt doubt
 
-	fast, moving bool          // its last step was at speed; that or the one before was
-	held         time.Duration // for which it has since repeated one exactly. No robot stops dead, so that may be stale
-	jolted       bool          // the pose that is believed has jumped on the way to the next cell
+	repeat poses.Repeat
+	jolted bool // the pose that is believed has jumped on the way to the next cell
 }
 
 // doubt lasts from a pose that is doubted until poses are trusted again.
@@ -86,7 +80,7 @@ func (c *Coordinator) weigh(r *robot, pose Pose, dt, witnessed time.Duration) bo
 		ordinary = 0
 	}
 	sudden := distance(r.pacer, pose) > ordinary+1.5*c.settings.Tolerance
-	defer c.noteHolding(r, r.pose, pose, dt)
+	defer r.repeat.Note(distance(r.pose, pose), c.settings.Speed, dt)
 	if cause := c.object(r, pose, dt, sudden); cause != noObjection {
 		c.doubtPose(r, pose, dt, cause)
 		return false
@@ -120,8 +114,8 @@ func (c *Coordinator) doubtPose(r *robot, pose Pose, dt time.Duration, cause obj
 		}
 		r.doubt.jumps++
 		r.doubt.caughtUp, r.unsaved = nil, r.unsaved || r.doubt.jumps <= wandering
-		reach := min(c.ordinary(r.held+dt), mostHeld*c.site.CellSize) + c.site.CellSize/2
-		if r.doubt.jumps == 1 && r.held > 0 && cause == tooFar && distance(pose, r.sure) <= reach {
+		unseen := r.repeat.CatchUp(c.ordinary(time.Second), c.site.CellSize)
+		if r.doubt.jumps == 1 && unseen > 0 && cause == tooFar && distance(pose, r.sure) <= unseen+c.site.CellSize/2 {
 			r.doubt.caughtUp = &pose
 		}
 	}
@@ -133,17 +127,8 @@ func (c *Coordinator) doubtPose(r *robot, pose Pose, dt time.Duration, cause obj
 	r.mistrust(settle)
 }
 
-func (c *Coordinator) noteHolding(r *robot, from, to Pose, dt time.Duration) {
-	if step := distance(from, to); step == 0 && r.moving {
-		r.held += dt
-	} else {
-		fast := step > c.settings.Speed*dt.Seconds()/2
-		r.held, r.moving, r.fast = 0, fast || r.fast, fast
-	}
-}
-
 // topSpeed is what no robot exceeds, driven or pushed.
-func (c *Coordinator) topSpeed() float64 { return max(2*c.settings.Speed, walkingPace) }
+func (c *Coordinator) topSpeed() float64 { return max(2*c.settings.Speed, poses.WalkingPace) }
 
 // ordinary returns how far a robot drives in some time. It may be half again as fast as plans assume.
 func (c *Coordinator) ordinary(dt time.Duration) float64 {
@@ -195,11 +180,20 @@ func (c *Coordinator) resets(r *robot, pose Pose, sudden bool) bool {
 		return false
 	case r.doubt.latest && r.doubt.cause == atOrigin:
 		return true
-	case distance(r.sure, Pose{}) <= 2*tolerance,
-		c.token.Held(r.id) > 1 && distance(c.centre(c.base(r)), pose) <= tolerance: // it was sent there
+	case distance(r.sure, Pose{}) <= 2*tolerance:
 		return false
 	}
-	return away+math.Abs(pose.Yaw) < exact || r.heard && sudden && math.Abs(pose.Yaw) < aligned
+	return away+math.Abs(pose.Yaw) < exact || r.heard && sudden && math.Abs(pose.Yaw) < aligned && !c.arrives(r, pose)
+}
+
+// arrives reports whether a pose is the end of a robot's released line, with a heading that it could have there.
+func (c *Coordinator) arrives(r *robot, pose Pose) bool {
+	path := c.token.Path(r.id)[:c.token.Held(r.id)]
+	if len(path) < 2 || distance(c.centre(c.base(r)), pose) > c.settings.Tolerance {
+		return false
+	}
+	facing := directionOf(pose.Yaw)
+	return facing == c.grid.Heading(path[len(path)-2].Cell, c.base(r)) || facing == directionOf(r.sure.Yaw)
 }
 
 // vouch takes a robot to be where it says, on the operator's word.

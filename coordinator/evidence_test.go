@@ -290,6 +290,48 @@ func TestAPositionThatWasRepeatedMayCatchUpIfItGoesOn(t *testing.T) {
 	f.await("t", Done)
 }
 
+func TestAPositionCatchesUpOnlySoonSoFarAndOnItsLine(t *testing.T) {
+	for name, c := range map[string]struct {
+		repeated time.Duration
+		by       Pose
+	}{
+		"after a stop": {6 * time.Second, Pose{X: 1.5}},
+		"too far":      {1500 * time.Millisecond, Pose{X: 2.6}},
+		"off its line": {1500 * time.Millisecond, Pose{X: 1, Y: 1}},
+	} {
+		f := newShopFloor(t, testsite.Draw("0A..........B ............."), Defaults())
+		f.order("t", "A", "B")
+		p := f.puppets["r0"]
+		f.until("it is at speed", func() bool { return p.X > 4.45 })
+		p.stalled = true
+		f.run(c.repeated)
+		for _, more := range []float64{0, 0.1} {
+			p.says = &Pose{X: p.X + c.by.X + more, Y: p.Y + c.by.Y}
+			f.tick()
+		}
+		if f.run(5 * time.Second); !f.keeps("r0", 4, 0) || !f.alerted(CodeDoubtedPose) {
+			t.Errorf("%s: %v", name, f.Alerts())
+		}
+	}
+}
+
+func TestARebootIsKnownWhereTheReleaseEndsAtTheOrigin(t *testing.T) {
+	for _, claim := range []Pose{{}, {X: 0.02, Yaw: 0.01}} {
+		site := testsite.Draw("B....A0 .......")
+		site.OriginX, site.OriginY = -0.5, -0.5
+		f := newShopFloor(t, site, Defaults())
+		f.order("t", "A", "B")
+		p := f.puppets["r0"]
+		f.until("B is released", func() bool { return f.keeps("r0", 0, 0) })
+		p.stalled, p.mute = true, true
+		f.run(30 * time.Second)
+		p.mute, p.says = false, &claim
+		if f.run(10 * time.Second); f.Counts().Done > 0 || !f.alerted(CodeAtOrigin) {
+			t.Errorf("%v: %v", claim, f.Alerts())
+		}
+	}
+}
+
 func TestARobotThatStandsAfterAJumpIsToldThatItIsBelieved(t *testing.T) {
 	f, p := heldInLane(t, Defaults())
 	first := p.plan.Waypoints[0].Index
@@ -333,7 +375,7 @@ func TestTruePosesThatLookSuspectAreBelieved(t *testing.T) {
 	f.until("B is released", func() bool { return f.keeps("r0", 6, 0) })
 	p.mute = true
 	f.run(10 * time.Second)
-	p.mute = false
+	p.mute, p.says = false, &Pose{X: -0.01}
 	f.await("t", Done)
 
 	f = newShopFloor(t, testsite.Draw("0...B .#..A"), Defaults())

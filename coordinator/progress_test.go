@@ -383,6 +383,46 @@ func TestSeveralUnattendedStationsLeaveAReserve(t *testing.T) {
 	f.await("t", Done)
 }
 
+func TestAFleetOfOneHasNoReserve(t *testing.T) {
+	eachMode(t, func(t *testing.T, s Settings) {
+		site := testsite.Draw("0.A.B.C .......")
+		site.Stations[2].Confirm = true
+		f := newShopFloor(t, site, s)
+		f.order("usual", "A", "B")
+		f.Submit(f.clock, Task{ID: "urgent", Pickup: "A", Delivery: "C", Priority: 1})
+		if f.await("urgent", Carrying); f.Counts().Done > 0 {
+			t.Error("the task with the lower priority went first")
+		}
+	})
+}
+
+func TestARobotThatIsTiedUpLeavesThePickupToOthers(t *testing.T) {
+	eachMode(t, func(t *testing.T, s Settings) {
+		site := testsite.Draw(shelves)
+		site.Stations[1].Dwell = 5 * time.Second
+		f := newShopFloor(t, site, s)
+		f.order("tied", "A", "D")
+		f.until("it loads", f.is(f.await("tied", Assigned).Robot, Handling))
+		f.run(4900 * time.Millisecond)
+		f.await("tied", Carrying)
+		_ = f.SetClosed([]planning.Point{site.Stations[3].At}, true)
+		f.order("t", "A", "B")
+		f.await("t", Done)
+	})
+}
+
+func TestARobotThatIsShutInGivesUpItsTask(t *testing.T) {
+	eachMode(t, func(t *testing.T, s Settings) {
+		f := newShopFloor(t, testsite.Draw("0.......A.B.1 ########....."), s)
+		_ = f.SetPaused("r1", true)
+		f.order("t", "A", "B")
+		f.await("t", Assigned)
+		_ = f.SetPaused("r1", false)
+		_ = f.SetClosed([]planning.Point{{X: 6}}, true)
+		f.await("t", Done)
+	})
+}
+
 func TestASlowStationGetsEveryRobotThatHasNothingElseToDo(t *testing.T) {
 	site := testsite.Draw(shelves)
 	site.Stations[1].Confirm = true

@@ -11,7 +11,7 @@ import (
 // A station that is slow gets a quarter of the robots before other work does, and more only if they have nothing else to do.
 //
 // A loaded robot cannot be given other work, and anybody may leave a station. So one robot in eight is a
-// reserve. It takes other work first, and delivers to such a station only if no other robot is bound there.
+// reserve, unless it is the only robot. It takes other work first, and delivers to such a station only if no other robot is bound there.
 type ration struct {
 	c       *Coordinator
 	quarter int32
@@ -42,7 +42,7 @@ func (c *Coordinator) newRation() *ration {
 			a.spare--
 		}
 	}
-	a.quarter, a.spare = int32(working+3)/4, a.spare+working-max(1, working/8)
+	a.quarter, a.spare = int32(working+3)/4, a.spare+working-min(max(1, working/8), working-1)
 	return a
 }
 
@@ -99,7 +99,7 @@ func (a *ration) demote(tasks []*task) (some bool) {
 			continue
 		}
 		over, limit := a.needsReserve(t), a.quarter
-		if t.urgency == overdueUrgency { // or it could starve: in a fleet of one, or if it needs two slow stations
+		if t.urgency == overdueUrgency { // or it could starve, if it needs two slow stations
 			over, limit = false, limit+1
 		}
 		for _, cell := range [2]planning.Cell{t.pickup, t.delivery} {

@@ -68,6 +68,12 @@ func (f *Follower) SetPlan(p coordinator.Plan) bool {
 // State returns what the follower did in its last step.
 func (f *Follower) State() State { return f.state }
 
+// Seen reports whether the pose has shown the motion that was commanded. If it has not, the robot may be further along an
+// older plan than its pose says. It must then not acknowledge a newer plan, because that opens the cells of the older one.
+func (f *Follower) Seen() bool {
+	return plane.Distance(f.unseen.low, f.unseen.high) <= f.config.Tolerance
+}
+
 // Halt tells the follower that the base is being sent zeros, as when odometry
 // is stale. The next Step starts from rest.
 func (f *Follower) Halt() {
@@ -196,7 +202,7 @@ func (f *Follower) pursue(pose plane.Pose, dt float64) (State, Velocity) {
 	room, turnRoom := u.room(&l, c), spare(turn, u.turned, slackTurn)
 	spent := l.blind && room <= arriveShare*c.Tolerance
 	switch {
-	case spent && f.nearEnough(pose, &l):
+	case spent && u.sight.streak == 0 && f.nearEnough(pose, &l):
 		f.arrived = true
 		return Driving, Velocity{}
 	case math.Abs(u.turned) > askew && facing > 0, f.probe.tried && !f.probe.answered, // it may truly face anywhere

@@ -4,16 +4,7 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/internal/plane"
-)
-
-// settleTime is how long a pose must last to be believed after a jump that a hard shove could explain.
-// The coordinator accepts such a jump without a word, so the robot must not wait for one.
-const settleTime = 2 * time.Second
-
-// These are the coordinator's too.
-const (
-	mostHeld    = 1.5 // cells that a position may catch up by, after it was repeated
-	walkingPace = 1.5 // m/s at which a person may push any robot
+	"github.com/tokenfleet/tokenfleet/internal/poses"
 )
 
 // Jumps doubts a pose that is further from the last one than the robot can have driven or been shoved.
@@ -22,16 +13,15 @@ const (
 type Jumps struct {
 	config Config
 
-	last         plane.Pose
-	hasLast      bool
-	held         float64 // metres that the robot may have driven while its position was exactly the same
-	fast, moving bool    // its last step was at speed; that or the one before was
+	last    plane.Pose
+	hasLast bool
+	repeat  poses.Repeat
 	// believed is the newest pose that was on the line and not in doubt, and steady says that last is this pose.
 	believed plane.Pose
 	steady   bool
 
 	doubting bool
-	small    bool          // the coordinator takes the jump for a shove
+	small    bool          // the coordinator takes the jump for a shove, and will not say so
 	lasted   time.Duration // since the jump
 	first    uint64        // the index that the plan began with then
 }
@@ -47,15 +37,10 @@ func (j *Jumps) Doubts(r *Route, pose plane.Pose, dt time.Duration) bool {
 	c := &j.config
 	step, usual := plane.Distance(pose, j.last), c.Speed*max(dt, 0).Seconds()
 	unexplained := step - usual
-	if j.held > 0 && r.near(pose) {
-		unexplained -= j.held
+	if caughtUp := j.repeat.CatchUp(c.Speed, c.CellSize); caughtUp > 0 && r.near(pose) {
+		unexplained -= caughtUp
 	}
-	// No robot stops dead, so a position that does is being repeated, and will catch up.
-	if step == 0 && j.moving {
-		j.held = min(j.held+usual, mostHeld*c.CellSize)
-	} else {
-		j.held, j.moving, j.fast = 0, step > usual/2 || j.fast, step > usual/2
-	}
+	j.repeat.Note(step, c.Speed, max(dt, 0))
 	switch {
 	case r.joining || !r.hasPlan:
 		j.doubting = false
@@ -63,7 +48,7 @@ func (j *Jumps) Doubts(r *Route, pose plane.Pose, dt time.Duration) bool {
 		j.lasted += dt
 		j.doubting = !j.returned(pose, !j.hasLast || unexplained > c.Tolerance) && !j.confirmed(r, pose)
 	case j.hasLast && unexplained > c.CellSize/2:
-		small := unexplained <= c.CellSize/2+max(c.Speed, walkingPace-c.Speed)*dt.Seconds()
+		small := unexplained <= c.CellSize/2+max(c.Speed, poses.WalkingPace-c.Speed)*dt.Seconds()
 		j.doubting, j.small, j.lasted, j.first = j.steady || !j.returned(pose, true), small, 0, r.first()
 	}
 	j.last, j.hasLast = pose, true
@@ -78,7 +63,7 @@ func (j *Jumps) Doubts(r *Route, pose plane.Pose, dt time.Duration) bool {
 func (j *Jumps) returned(pose plane.Pose, leapt bool) bool {
 	c := &j.config
 	away, braking := plane.Distance(pose, j.believed), c.Speed*c.stoppingTime(c.Speed)
-	if j.doubting && j.small && j.lasted >= settleTime {
+	if j.doubting && j.small && j.lasted >= poses.Settle {
 		return away <= c.CellSize+c.Tolerance+braking
 	}
 	return away <= c.CellSize/2 || leapt && away <= c.CellSize/2+braking

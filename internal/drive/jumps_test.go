@@ -35,6 +35,37 @@ func TestAPoseThatJumpsAheadOnTheLineStopsTheRobot(t *testing.T) {
 	}
 }
 
+func TestOnlyABrieflyRepeatedPositionMayCatchUp(t *testing.T) {
+	for _, c := range []struct {
+		repeated time.Duration
+		jump     float64
+		doubted  bool
+	}{{time.Second, 1.2, false}, {1900 * time.Millisecond, 2.2, true}, {6 * time.Second, 1.2, true}} {
+		r := jumped(0)
+		frozen := r.base.Pose()
+		r.says = func(plane.Pose) plane.Pose { return frozen }
+		r.run(c.repeated)
+		frozen.X += c.jump
+		if r.step(); (r.State() == drive.Jumped) != c.doubted {
+			t.Errorf("%+v: it is %v", c, r.State())
+		}
+	}
+}
+
+func TestAPlanFromBeforeAJumpDoesNotConfirmIt(t *testing.T) {
+	r := soundRig(plane.Pose{})
+	r.SetPlan(whole(1, way(lane)))
+	for r.base.Pose().X < 1.9 {
+		r.step()
+	}
+	r.says = func(p plane.Pose) plane.Pose { return plane.Pose{X: p.X + 0.7, Y: p.Y, Yaw: p.Yaw} }
+	r.step()
+	r.SetPlan(whole(2, way(lane)[2:]))
+	if r.run(time.Second); r.State() != drive.Jumped {
+		t.Errorf("it is %v", r.State())
+	}
+}
+
 func TestWhatEndsTheDoubtOfAPose(t *testing.T) {
 	rejoin := []coordinator.Waypoint{{Index: 200, Pose: plane.Pose{X: 5}}, {Index: 201, Pose: plane.Pose{X: 6}}}
 	for name, end := range map[string]func(*rig){

@@ -10,7 +10,7 @@ import (
 const (
 	// A position that moves by this much, the way that it was sent, has been seen to move. Less may be noise.
 	seenShare = 0.25
-	// A position that moves by this much at once has been pushed.
+	// A position that moves by this much, and stays, has been pushed.
 	pushShare = 0.7
 	// A trial judges up to this much of the commands.
 	trialShare = 2.0
@@ -19,6 +19,10 @@ const (
 const (
 	// smoothing is the time over which positions are averaged for a trial, and afterwards how long a trial waits for them, in seconds.
 	smoothing, afterwards = 0.5, 1.0
+	// Except in ordinary driving, a move counts once it has shown for so many seconds and positions in a row.
+	lasting, lastingSamples = 0.2, 3
+	// The average must move by this many of its standard deviations.
+	deviations = 4.5
 	// The shares of the commands that must show: of all since the position last moved, or of a trial's.
 	promptShare, trialAnswer = 0.4, 0.35
 )
@@ -26,7 +30,8 @@ const (
 // sight tells a position that answers the commands from one that only jitters or drifts.
 //
 // In ordinary driving the position keeps up with the commands. After a block it never can, so then each short
-// stretch of commands is a trial of its own. A trial needs the average to move, or one position to move by far more than the noise.
+// stretch of commands is a trial of its own. A trial needs the average to move, or
+// several positions in a row to move by far more than the noise.
 type sight struct {
 	mean    plane.Pose
 	samples float64
@@ -34,7 +39,8 @@ type sight struct {
 
 	trying           bool
 	before, sentFrom plane.Pose // the mean and the reckoned position when the trial began
-	noise            float64    // more than a single position has strayed by
+	noise            float64    // the root of scatter then
+	streak           int        // positions in a row that seem to have moved
 	reckoned         plane.Pose
 	idle             float64 // seconds since that last changed
 }
@@ -42,16 +48,20 @@ type sight struct {
 // moves reports whether the position has moved since it was at seen, when the commands have led to reckoned.
 func (s *sight) moves(pose, seen, reckoned plane.Pose, c *Config, dt float64) bool {
 	least := seenShare * c.Tolerance
-	if s.samples > 0 && plane.Distance(pose, s.mean) > pushShare*c.Tolerance {
+	ordinary := plane.Distance(seen, reckoned) <= trialShare*c.Tolerance || s.samples <= lastingSamples
+	if ordinary && answers(seen, pose, seen, reckoned, least, promptShare) {
 		return true
 	}
-	s.samples++
+	if plane.Distance(pose, s.mean) > pushShare*c.Tolerance ||
+		s.trying && answers(s.before, pose, s.sentFrom, reckoned, max(least, 6*s.noise), trialAnswer) {
+		s.streak++
+		return s.streak >= lastingSamples && float64(s.streak)*dt >= lasting
+	}
+	s.samples, s.streak = s.samples+1, 0
 	weight := math.Max(1/s.samples, dt/(dt+smoothing))
 	s.scatter += weight * (math.Pow(plane.Distance(pose, s.mean), 2) - s.scatter)
 	s.mean.X, s.mean.Y = s.mean.X+weight*(pose.X-s.mean.X), s.mean.Y+weight*(pose.Y-s.mean.Y)
-	if plane.Distance(seen, reckoned) <= trialShare*c.Tolerance && answers(seen, pose, seen, reckoned, least, promptShare) ||
-		s.trying && answers(s.before, s.mean, s.sentFrom, reckoned, least, trialAnswer) ||
-		s.trying && answers(s.before, pose, s.sentFrom, reckoned, max(least, s.noise), trialAnswer) {
+	if s.trying && answers(s.before, s.mean, s.sentFrom, reckoned, max(least, deviations*s.noise*math.Sqrt(weight/2)), trialAnswer) {
 		return true
 	}
 	if s.idle += dt; plane.Distance(reckoned, s.reckoned) > creepSpeed*dt/10 {
@@ -65,7 +75,7 @@ func (s *sight) moves(pose, seen, reckoned plane.Pose, c *Config, dt float64) bo
 }
 
 func (s *sight) beginTrial() {
-	s.trying, s.before, s.sentFrom, s.noise = true, s.mean, s.reckoned, 6*math.Sqrt(s.scatter)
+	s.trying, s.before, s.sentFrom, s.noise = true, s.mean, s.reckoned, math.Sqrt(s.scatter)
 }
 
 // answers reports whether a position has moved the way that it was sent, by at least so far and by a share of that way.

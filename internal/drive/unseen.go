@@ -39,7 +39,7 @@ type unseen struct {
 	yaw       float64 // of the last pose
 	turned    float64 // what the commands would have added to yaw
 	begun     bool
-	coasting  bool // reckoned is where the base was to roll to after a halt, and no pose has come since
+	coasting  bool // reckoned is where the base was to roll to after a halt, and no pose has been judged since
 	sight     sight
 }
 
@@ -49,15 +49,12 @@ type unseen struct {
 func (u *unseen) observe(pose plane.Pose, swinging bool, c *Config, dt float64) (moved bool) {
 	u.turned, u.yaw = u.turned-plane.Wrap(pose.Yaw-u.yaw), pose.Yaw
 	unasked := u.low.X == u.high.X && u.low.Y == u.high.Y // so there is nothing unseen to forget
-	coasting := u.coasting
-	u.coasting = false
 	if !u.begun || u.sight.moves(pose, u.seen, u.reckoned, c, dt) || unasked && plane.Distance(pose, u.seen) > seenShare*c.Tolerance {
 		if !swinging {
 			u.turned = 0
 		}
 		// The first position after a halt may have frozen while the base rolled, so the rest of that way stays unseen.
-		end := u.reckoned
-		coasting = coasting && plane.Distance(pose, end) < plane.Distance(u.seen, end)
+		end, coasting := u.reckoned, u.coasting && offLine(pose, u.seen, u.reckoned) <= slackShare*c.Tolerance
 		*u = unseen{seen: pose, reckoned: pose, low: pose, high: pose, yaw: pose.Yaw, turned: u.turned, begun: true}
 		if coasting {
 			u.reach(end.X, end.Y)
@@ -65,6 +62,7 @@ func (u *unseen) observe(pose plane.Pose, swinging bool, c *Config, dt float64) 
 		u.sight = sight{mean: pose, samples: 1, reckoned: u.reckoned}
 		return true
 	}
+	u.coasting = u.coasting && u.sight.streak > 0
 	if math.Abs(plane.Wrap(pose.Yaw-u.seen.Yaw)) > seenTurn {
 		u.seen.Yaw, u.turned = pose.Yaw, 0
 	}

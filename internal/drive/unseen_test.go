@@ -81,6 +81,26 @@ func TestAPositionThatFreezesWhileTheRobotRollsToAHaltKeepsTheRestUnseen(t *test
 	}
 }
 
+func TestNoiseAndBlipsInAFrozenPositionAreNoMotion(t *testing.T) {
+	points := way("EEEE")
+	for seed := range uint64(60) {
+		r, random := someRig(seed, nil)
+		r.SetPlan(whole(1, points))
+		r.run(3 * time.Second)
+		frozen, noise, blip := r.base.Pose(), 0.03*float64(seed/6%2), 0.2*(random.Float64()-0.5)*float64(seed/12%3)
+		r.says = func(p plane.Pose) plane.Pose {
+			p.X, p.Y = frozen.X+noise*random.NormFloat64(), frozen.Y+noise*random.NormFloat64()
+			if r.elapsed%(5*time.Second) == 0 {
+				p.X += blip
+			}
+			return p
+		}
+		if r.run(2 * time.Minute); offLine(r.base.Pose(), points) > defaults().Tolerance || r.Seen() {
+			t.Errorf("seed %d: frozen at %.2f, it went on to %.2f; seen: %t", seed, frozen, r.base.Pose(), r.Seen())
+		}
+	}
+}
+
 func TestABlockedRobotAlwaysResumes(t *testing.T) {
 	points, blocked := way("EENNWWWS"), false
 	for seed := range uint64(240) {

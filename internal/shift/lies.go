@@ -134,7 +134,7 @@ func (r *robot) leapAhead(over func()) bool {
 func (r *robot) freeze(over func()) bool {
 	at, turns := r.body.Measure(), r.dice.chance(0.5) // the gyroscope may still work
 	boots := r.boots                                  // a follower that starts afresh cannot know how far the robot has gone unseen
-	return r.version >= r.voidedBy && r.tell("has a frozen position", &lie{
+	return r.tell("has a frozen position", &lie{
 		pose: func(truth coordinator.Pose) coordinator.Pose {
 			if turns {
 				at.Yaw = truth.Yaw

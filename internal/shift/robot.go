@@ -138,7 +138,7 @@ func (r *robot) receive(plan coordinator.Plan) {
 	if r.follower.SetPlan(plan) {
 		r.version = plan.Version
 	}
-	if version := r.version; r.Acknowledges && r.mute == 0 && r.withdrawn != nil {
+	if version := r.version; r.Acknowledges && r.follower.Seen() && r.mute == 0 && r.withdrawn != nil {
 		r.link.send(func() { r.host.acknowledge(r.name, version) })
 	}
 }

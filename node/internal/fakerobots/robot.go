@@ -75,9 +75,13 @@ func (f *fleet) addRobot(site *planning.Site, place int) error {
 
 func (r *robot) followPlans(n *rcl.Node, names config.RobotNames) error {
 	var acknowledge func(version uint64)
+	var taken uint64
 	plans, err := rcl.Subscribe(n, names.PlanTopic, rcl.Latched(1), func(p *msg.Plan) {
 		if r.law.SetPlan(p.Plan()) {
-			acknowledge(p.Version)
+			taken = p.Version
+		}
+		if r.law.Seen() { // or else with a repeat of the plan
+			acknowledge(taken)
 		}
 	})
 	if err == nil {

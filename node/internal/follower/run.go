@@ -29,7 +29,7 @@ const (
 // output is what moves the robot.
 type output interface {
 	setPlan(coordinator.Plan) bool
-	// obeys reports whether nothing but the newest plan can still move the robot.
+	// obeys reports whether nothing but the newest plan can still move the robot, or may have moved it unseen.
 	obeys() bool
 	// follow takes a pose in the map frame.
 	follow(pose plane.Pose, b beat) drive.State

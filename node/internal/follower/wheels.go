@@ -32,7 +32,7 @@ func newWheels(n *rcl.Node, s *settings, cellSize float64) (*wheels, error) {
 
 func (w *wheels) setPlan(p coordinator.Plan) bool { return w.law.SetPlan(p) }
 
-func (w *wheels) obeys() bool { return true }
+func (w *wheels) obeys() bool { return w.law.Seen() }
 
 func (w *wheels) follow(pose plane.Pose, b beat) drive.State {
 	if b.gap {
