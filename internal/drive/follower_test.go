@@ -169,6 +169,23 @@ func TestItStopsOffItsPathAndRejoinsWhenTold(t *testing.T) {
 	}
 }
 
+func TestARobotThatIsMovedBackAlongItsLineWaitsToHearThatItIsStillReleased(t *testing.T) {
+	r := soundRig(plane.Pose{})
+	r.SetPlan(whole(2, way("EEE")))
+	r.run(10 * time.Second)
+	r.Halt()
+	r.base.Place(plane.Pose{X: 1})
+	r.step()
+	r.SetPlan(whole(1, way("EEE")))
+	if r.run(10 * time.Second); r.State() != drive.OffPath || r.base.Pose().X != 1 {
+		t.Fatalf("it is %v at %.2f", r.State(), r.base.Pose())
+	}
+	r.SetPlan(whole(2, way("EEE")))
+	if r.run(10 * time.Second); r.State() != drive.Arrived {
+		t.Errorf("after a repeat it is %v at %.2f", r.State(), r.base.Pose())
+	}
+}
+
 func TestAnEmptyPlanVoidsTheOldOne(t *testing.T) {
 	r := soundRig(plane.Pose{})
 	r.SetPlan(whole(1, way("EEEE")))

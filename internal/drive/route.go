@@ -26,6 +26,13 @@ type Route struct {
 	// a first plan and for a plan to rejoin, until the robot has been on the line.
 	joining bool
 
+	// The coordinator frees the cells behind a robot. So one that is moved back behind the last waypoint that it
+	// reached may drive that part again only when a plan, or a repeat of one, shows that it is still released.
+	reached      plane.Pose
+	reachedIndex uint64
+	hasReached   bool
+	movedBack    bool
+
 	beyond    plane.Pose // the first waypoint that is not released
 	hasBeyond bool
 	handling  bool // the last released waypoint is a pickup or a delivery
@@ -53,7 +60,13 @@ func usable(p coordinator.Plan) bool {
 // SetPlan takes a plan if it is usable and the newest so far, and reports whether it did. It keeps nothing of p.
 // A plan that releases nothing leaves the robot off its path, wherever it is.
 func (r *Route) SetPlan(p coordinator.Plan) bool {
-	if r.hasPlan && p.Version <= r.version || !usable(p) {
+	if r.hasPlan && p.Version < r.version || !usable(p) {
+		return false
+	}
+	if r.movedBack {
+		r.movedBack, r.hasReached = false, false
+	}
+	if r.hasPlan && p.Version == r.version {
 		return false
 	}
 	released := p.Waypoints[:p.Released]
@@ -131,11 +144,21 @@ func (r *Route) locate(pose plane.Pose) bool {
 	}
 	if r.placed {
 		r.passStraightOn(pose)
-		if offLine(pose, r.from, r.points[r.next]) <= r.tolerance {
-			return true
-		}
 	}
-	return r.place(pose)
+	if !(r.placed && offLine(pose, r.from, r.points[r.next]) <= r.tolerance) && !r.place(pose) {
+		return false
+	}
+	r.movedBack = r.hasReached && r.indices[r.next] <= r.reachedIndex && plane.Distance(pose, r.reached) > r.cellSize/2
+	if !r.movedBack && plane.Distance(pose, r.points[r.next]) <= r.tolerance {
+		r.noteReached()
+	}
+	return !r.movedBack
+}
+
+func (r *Route) noteReached() {
+	if index := r.indices[r.next]; !r.hasReached || index > r.reachedIndex {
+		r.reached, r.reachedIndex, r.hasReached = r.points[r.next], index, true
+	}
 }
 
 // passStraightOn counts as reached the waypoints that the robot has passed without needing to stop.
@@ -151,6 +174,7 @@ func (r *Route) passStraightOn(pose plane.Pose) {
 }
 
 func (r *Route) advance() {
+	r.noteReached()
 	r.from = r.points[r.next]
 	r.next++
 }

@@ -36,6 +36,7 @@ func TestShiftsThatHoldRareSituations(t *testing.T) {
 		2006961: "a robot is shut in with a task that another could do",
 		2041445: "a robot on a pickup has a load for an unattended station",
 		3001243: "a withdrawn plan leads to a later part of the new one",
+		3039120: "a robot that gets no plans is driven back along its old one",
 		46222:   "a loaded robot is asked to give way again and again",
 	} {
 		soak(t, seed, 1, func(*Config) {}, func(_ Config, r Result) {
