@@ -211,6 +211,8 @@ func (f *Follower) pursue(pose plane.Pose, dt float64) (State, Velocity) {
 		return Blocked, Velocity{}
 	case l.blind && facing == 1:
 		turnRoom = 0 // steering by a pose that stands still would drive a curve
+	case facing == 0 && f.motion.command.X*c.stoppingTime(f.motion.command.X) > c.Tolerance:
+		turnRoom = 0 // a new plan has taken the way ahead back, so it brakes in a straight line first
 	}
 	aside := approach(spare(-l.left, l.gapLeft, slackShare*c.Tolerance), c.Speed/2, c.Acceleration/2, sidewaysGain, dt)
 	return Driving, f.velocity(&l, soon, facing*l.speed(room, c, dt), aside, turnRate(turnRoom, c, dt), dt)

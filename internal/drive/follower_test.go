@@ -186,6 +186,20 @@ func TestARobotThatIsMovedBackAlongItsLineWaitsToHearThatItIsStillReleased(t *te
 	}
 }
 
+func TestARobotWhosePlanTurnsBackAtSpeedBrakesInAStraightLine(t *testing.T) {
+	r := soundRig(plane.Pose{})
+	r.SetPlan(whole(1, way("EEEEEE")))
+	for r.base.Pose().X < 2.8 {
+		r.step()
+	}
+	r.SetPlan(whole(2, []coordinator.Waypoint{{Index: 200, Pose: plane.Pose{X: 3}}, {Index: 201, Pose: plane.Pose{X: 2}}}))
+	for range 60 {
+		if r.step(); math.Abs(r.base.Pose().Y) > 0.03 {
+			t.Fatalf("it has swerved to %.2f", r.base.Pose())
+		}
+	}
+}
+
 func TestAnEmptyPlanVoidsTheOldOne(t *testing.T) {
 	r := soundRig(plane.Pose{})
 	r.SetPlan(whole(1, way("EEEE")))

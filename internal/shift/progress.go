@@ -22,7 +22,7 @@ func (c *checker) unattended(t *taskRecord) bool {
 	return absent != nil && (t.from.At == *absent && (t.status.State < coordinator.Carrying || t.cancelled) || t.to.At == *absent || c.shutIn(t, *absent))
 }
 
-// shutIn reports whether a load's only way to its delivery leads through a cell, as after a push into a dead end.
+// shutIn reports whether a load's only open way to its delivery leads through a cell, as after a push into a dead end.
 func (c *checker) shutIn(t *taskRecord, by planning.Point) bool {
 	r := c.byName[t.status.Robot]
 	if r == nil || t.status.State != coordinator.Carrying {
@@ -31,7 +31,7 @@ func (c *checker) shutIn(t *taskRecord, by planning.Point) bool {
 	seen := map[planning.Point]bool{by: true, r.cell(): true}
 	for queue := []planning.Point{r.cell()}; len(queue) > 0; queue = queue[1:] {
 		for d := planning.East; d <= planning.South; d++ {
-			if next := queue[0].Step(d); c.Site.Grid.Allows(queue[0], d) && !seen[next] {
+			if next := queue[0].Step(d); c.Site.Grid.Allows(queue[0], d) && !seen[next] && !c.closed[next] {
 				seen[next], queue = true, append(queue, next)
 			}
 		}

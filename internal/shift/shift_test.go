@@ -37,6 +37,7 @@ func TestShiftsThatHoldRareSituations(t *testing.T) {
 		2041445: "a robot on a pickup has a load for an unattended station",
 		3001243: "a withdrawn plan leads to a later part of the new one",
 		3039120: "a robot that gets no plans is driven back along its old one",
+		3064024: "a newer plan turns a robot back at speed",
 		46222:   "a loaded robot is asked to give way again and again",
 	} {
 		soak(t, seed, 1, func(*Config) {}, func(_ Config, r Result) {
