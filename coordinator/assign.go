@@ -22,6 +22,8 @@ const (
 	shortlist = 10
 	// maxSetbacks is how often a task may change robots or give way to others.
 	maxSetbacks = 32
+	// stepsPerSetback makes giving way for long count as several setbacks.
+	stepsPerSetback = 3
 	// longestYield is how long robots may stand before they are no longer asked to give way, or must leave a station to others.
 	longestYield = time.Minute
 )

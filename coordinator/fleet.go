@@ -184,11 +184,11 @@ func (c *Coordinator) moveAside(robot int, avoid []planning.Cell) bool {
 	if r.routed() {
 		return c.settings.Mode == Fleet && c.route(r, avoid)
 	}
-	return c.park(r, avoid) || len(avoid) > 0 && c.floor.bars > 0 && c.parkWhere(r, c.makeshift(r, planning.NoCell, avoid))
+	return c.park(r, avoid) || len(avoid) > 0 && c.parkWhere(r, c.makeshift(r, planning.NoCell, avoid))
 }
 
-// makeshift is where a robot may rest when closed cells leave too few stations and parking
-// in reach: on its own goal, or wherever no other robot must stop. It is moved aside when it is in the way.
+// makeshift is where a robot may rest when too few stations and parking cells are
+// in reach and out of the way: on its own goal, or wherever no other robot must stop. It is moved aside when it is in the way.
 func (c *Coordinator) makeshift(r *robot, goal planning.Cell, avoid []planning.Cell) func(planning.Cell) bool {
 	return func(cell planning.Cell) bool {
 		return (cell == goal || !c.wantedByOthers(r, cell)) && !slices.Contains(avoid, cell)

@@ -134,7 +134,7 @@ func (c *Coordinator) replanGroup(first *robot, size int) {
 			}
 		}
 		if r.task != nil && m.found.Cost > m.was {
-			r.task.setbacks++
+			r.task.setbacks += max(1, int((m.found.Cost-m.was)/planning.StepCost/stepsPerSetback))
 		}
 	}
 	for _, m := range group {

@@ -38,6 +38,8 @@ func TestShiftsThatHoldRareSituations(t *testing.T) {
 		3001243: "a withdrawn plan leads to a later part of the new one",
 		3039120: "a robot that gets no plans is driven back along its old one",
 		3064024: "a newer plan turns a robot back at speed",
+		3088467: "a loaded robot is sent on long detours for others",
+		3109307: "a robot is shut in by another that has no other parking",
 		46222:   "a loaded robot is asked to give way again and again",
 	} {
 		soak(t, seed, 1, func(*Config) {}, func(_ Config, r Result) {
