@@ -11,7 +11,7 @@ build:
 	go build -o bin/ ./cmd/tokenfleet
 
 # Packages with goroutines run under the race detector; the rest would only be slower for it.
-CONCURRENT = /node/internal/rcl$$|/internal/(fleet|web)$$
+CONCURRENT = /node/internal/rcl$$|/internal/(service|web)$$
 PACKAGES = scripts/ros-env go list -tags ros ./...
 
 test:

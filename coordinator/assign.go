@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/internal/matching"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/matching"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 

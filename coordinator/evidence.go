@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/internal/poses"
+	"github.com/tokenfleet/tokenfleet/internal/robot/odometry"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -20,7 +20,7 @@ import (
 
 // settle is how long poses must agree before they are trusted. It is also how long a robot must stand
 // to be taken as at rest, and be on its line to be taken as following it.
-const settle = poses.Settle
+const settle = odometry.Settle
 
 // wandering is the number of jumps from which a localiser's guesses say nothing of where its robot is.
 const wandering = 3
@@ -38,7 +38,7 @@ type evidence struct {
 	spare time.Duration // that the robot had for its last pose, if that was sudden. The next may correct it, and gets the same
 	doubt doubt
 
-	repeat poses.Repeat
+	repeat odometry.Repeat
 	jolted bool // the pose that is believed has jumped on the way to the next cell
 }
 
@@ -128,7 +128,7 @@ func (c *Coordinator) doubtPose(r *robot, pose Pose, dt time.Duration, cause obj
 }
 
 // topSpeed is what no robot exceeds, driven or pushed.
-func (c *Coordinator) topSpeed() float64 { return max(2*c.settings.Speed, poses.WalkingPace) }
+func (c *Coordinator) topSpeed() float64 { return max(2*c.settings.Speed, odometry.WalkingPace) }
 
 // ordinary returns how far a robot drives in some time. It may be half again as fast as plans assume.
 func (c *Coordinator) ordinary(dt time.Duration) float64 {

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/internal/testsite"
+	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 )
 
 var deeper = flag.Int("deeper", 0, "how many events to add to each depth of the exhaustive check")

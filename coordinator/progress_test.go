@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/internal/testsite"
+	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/tokenfleet/tokenfleet/internal/outside"
+	"github.com/tokenfleet/tokenfleet/internal/testkit/testfiles"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -177,7 +177,7 @@ func TestShippedSitesAreTheThesisWarehouses(t *testing.T) {
 	for name, file := range map[string]string{
 		"small-4": "small", "small-8": "small_crowded", "large-12": "mid", "large-24": "mid_crowded", "larger-52": "big",
 	} {
-		ours, theirs := mustLoad(t, name), mustLoad(t, outside.Files(t, "thesis/environments/input_warehouse_"+file+"_random.yaml")[0])
+		ours, theirs := mustLoad(t, name), mustLoad(t, testfiles.Files(t, "thesis/environments/input_warehouse_"+file+"_random.yaml")[0])
 		for i, station := range ours.Site.Stations {
 			ours.Site.Stations[i].Name = CellName(station.At)
 		}
@@ -189,7 +189,7 @@ func TestShippedSitesAreTheThesisWarehouses(t *testing.T) {
 }
 
 func TestTheAuthorsFiles(t *testing.T) {
-	paths := slices.Concat(outside.Files(t, "thesis/environments/*.yaml"), outside.Files(t, "thesis/runs/*/00.yaml"), outside.Files(t, "kiva/*[0s].yaml"))
+	paths := slices.Concat(testfiles.Files(t, "thesis/environments/*.yaml"), testfiles.Files(t, "thesis/runs/*/00.yaml"), testfiles.Files(t, "kiva/*[0s].yaml"))
 	for _, path := range paths {
 		_, problems := Check(path, 0)
 		want := map[string]string{
@@ -261,7 +261,7 @@ func FuzzParse(f *testing.F) {
 }
 
 func BenchmarkLoadKiva2000(b *testing.B) {
-	path := outside.Files(b, "kiva/2000-f20-delays.yaml")[0]
+	path := testfiles.Files(b, "kiva/2000-f20-delays.yaml")[0]
 	b.ReportAllocs()
 	for b.Loop() {
 		mustLoad(b, path)

@@ -6,7 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/tokenfleet/tokenfleet/internal/testsite"
+	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 	. "github.com/tokenfleet/tokenfleet/planning"
 )
 

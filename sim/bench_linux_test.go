@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/outside"
+	"github.com/tokenfleet/tokenfleet/internal/testkit/testfiles"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/sim"
 )
@@ -58,7 +58,7 @@ func measure(b *testing.B, paths []string, settings coordinator.Settings) time.D
 
 // authorsTime returns the mean processor time, in seconds, that the thesis's program took on a site's runs, or NaN.
 func authorsTime(b *testing.B, site string, k int) float64 {
-	text := must(os.ReadFile(outside.Files(b, "thesis/measured.csv")[0]))
+	text := must(os.ReadFile(testfiles.Files(b, "thesis/measured.csv")[0]))
 	var seconds []float64
 	for _, row := range must(csv.NewReader(bytes.NewReader(text)).ReadAll()) { // run, code, k, p, ..., cpu_s
 		if strings.HasPrefix(row[0], site+"/") && slices.Equal(row[1:4], []string{"published", strconv.Itoa(k), "1"}) {
@@ -71,7 +71,7 @@ func authorsTime(b *testing.B, site string, k int) float64 {
 // BenchmarkClassic compares classic mode with the thesis's own program, on the same runs.
 func BenchmarkClassic(b *testing.B) {
 	for _, site := range []string{"large-24", "larger-52"} {
-		paths := outside.Files(b, "thesis/runs/"+site+"/*.yaml")
+		paths := testfiles.Files(b, "thesis/runs/"+site+"/*.yaml")
 		var tp time.Duration
 		for k, name := range []string{"tp", "k=1", "k=2"} {
 			settings := setting(coordinator.Classic, coordinator.KTP)
@@ -106,7 +106,7 @@ func BenchmarkKiva(b *testing.B) {
 	} {
 		mode, file, _ := strings.Cut(name, "/")
 		b.Run(name, func(b *testing.B) {
-			measure(b, outside.Files(b, "kiva/"+file+".yaml"), setting(coordinator.Mode(mode), coordinator.TP))
+			measure(b, testfiles.Files(b, "kiva/"+file+".yaml"), setting(coordinator.Mode(mode), coordinator.TP))
 			_, peak := usage()
 			b.ReportMetric(peak, "peak-MiB")
 		})

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/outside"
+	"github.com/tokenfleet/tokenfleet/internal/testkit/testfiles"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/sim"
 )
@@ -89,9 +89,9 @@ func TestDrawnRunsAreValidAndRepeatable(t *testing.T) {
 }
 
 func TestSharedRunsAreValid(t *testing.T) {
-	paths := outside.Files(t, "thesis/runs/*/00.yaml")
-	paths = append(paths, outside.Files(t, "thesis/environments/input.yaml")...)
-	paths = append(paths, outside.Files(t, "thesis/environments/input_small.yaml")...)
+	paths := testfiles.Files(t, "thesis/runs/*/00.yaml")
+	paths = append(paths, testfiles.Files(t, "thesis/environments/input.yaml")...)
+	paths = append(paths, testfiles.Files(t, "thesis/environments/input_small.yaml")...)
 	forEachSetting(t, func(t *testing.T, settings coordinator.Settings) {
 		for _, path := range paths {
 			runValid(t, must(maps.Load(path, 0)), must(os.ReadFile(path)), settings)

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/sitecheck"
+	"github.com/tokenfleet/tokenfleet/internal/sites/sitecheck"
 	"github.com/tokenfleet/tokenfleet/maps"
 )
 

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/importer"
-	"github.com/tokenfleet/tokenfleet/internal/occupancy"
+	"github.com/tokenfleet/tokenfleet/internal/sites/importer"
+	"github.com/tokenfleet/tokenfleet/internal/sites/occupancy"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tokenfleet/tokenfleet/internal/outside"
+	"github.com/tokenfleet/tokenfleet/internal/testkit/testfiles"
 )
 
 const sampleMap = "../../maps/sample/map.yaml"
@@ -48,7 +48,7 @@ func TestImportedMapsPassCheckAndRun(t *testing.T) {
 }
 
 func TestPublishedMapsImportPassCheckAndRun(t *testing.T) {
-	for _, source := range slices.Concat(outside.Files(t, "nav2/*/*.yaml"), outside.Files(t, "grids/*.map")) {
+	for _, source := range slices.Concat(testfiles.Files(t, "nav2/*/*.yaml"), testfiles.Files(t, "grids/*.map")) {
 		importCheckAndRun(t, source, "--robot-radius 0.22 --robots 4 --stations 8")
 	}
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/recording"
+	"github.com/tokenfleet/tokenfleet/internal/store/recording"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 )
 

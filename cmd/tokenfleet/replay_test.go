@@ -23,7 +23,7 @@ func TestSoakRecordsAShiftThatReplayReproduces(t *testing.T) {
 		{[]string{"replay", recording, "--html", recording}, "would overwrite", true},
 		{[]string{"replay", recording, "--html", page, "--from", "9h"}, "nothing to show", true},
 		{[]string{"replay", recording, "--html", page, "--from", "10s", "--to", "30s"}, "reproduced exactly", false},
-		{[]string{"replay", "../../internal/recording/testdata/v1.rec", "--html", page + ".old"}, "in format 1, so it is shown as recorded and not computed again", false},
+		{[]string{"replay", "../../internal/store/recording/testdata/v1.rec", "--html", page + ".old"}, "in format 1, so it is shown as recorded and not computed again", false},
 		{[]string{"replay", page}, "not a tokenfleet recording", true},
 	} {
 		var out strings.Builder

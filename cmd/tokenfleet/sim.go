@@ -10,7 +10,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/experiment"
+	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/sim"
 )

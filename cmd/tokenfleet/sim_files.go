@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/experiment"
+	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/sim"

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/experiment"
+	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/sim"

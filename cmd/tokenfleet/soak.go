@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/shift"
+	"github.com/tokenfleet/tokenfleet/internal/trials/soak"
 )
 
 func init() { commands = append(commands, newSoakCommand) }
@@ -60,16 +60,16 @@ func newSoakCommand() *cobra.Command {
 }
 
 func (o *soakOptions) run(cmd *cobra.Command, tell bool) error {
-	out, total, told := cmd.OutOrStdout(), soakTotals{clearance: math.Inf(1), faults: map[shift.Fault]int{}, helped: map[coordinator.Code]int{}}, time.Now()
+	out, total, told := cmd.OutOrStdout(), soakTotals{clearance: math.Inf(1), faults: map[soak.Fault]int{}, helped: map[coordinator.Code]int{}}, time.Now()
 	if _, err := os.Stat(o.record); err == nil {
 		return fmt.Errorf("%s exists; choose another name for --record", o.record)
 	}
 	defer debug.SetGCPercent(debug.SetGCPercent(1000)) // shifts are small, and make much garbage
-	err := shift.Soak(cmd.Context(), o.first, o.seeds, func(c *shift.Config) {
+	err := soak.Soak(cmd.Context(), o.first, o.seeds, func(c *soak.Config) {
 		if c.Record, c.BreakRelease = o.record, o.breakRelease; tell {
 			c.Story = out
 		}
-	}, func(c shift.Config, r shift.Result) {
+	}, func(c soak.Config, r soak.Result) {
 		if total.add(r); r.Err != nil {
 			fmt.Fprintf(out, "seed %d (%v): %v\n", c.Seed, c, r.Err)
 		}
@@ -95,12 +95,12 @@ type soakTotals struct {
 	tasks, done, cancelled, failedTasks, wrong int
 	elapsed                                    time.Duration
 	clearance                                  float64
-	faults                                     map[shift.Fault]int
+	faults                                     map[soak.Fault]int
 	helped                                     map[coordinator.Code]int
 }
 
-func (t *soakTotals) add(r shift.Result) {
-	for kind, count := range map[error]*int{shift.ErrContact: &t.contacts, shift.ErrDeadlock: &t.deadlocks, shift.ErrTask: &t.wrong} {
+func (t *soakTotals) add(r soak.Result) {
+	for kind, count := range map[error]*int{soak.ErrContact: &t.contacts, soak.ErrDeadlock: &t.deadlocks, soak.ErrTask: &t.wrong} {
 		if errors.Is(r.Err, kind) {
 			*count++
 		}

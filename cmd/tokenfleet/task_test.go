@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/fleet"
+	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/internal/web/webtest"
@@ -66,14 +66,14 @@ func TestTaskAndStatusCommands(t *testing.T) {
 	operate(t, "task submit shelf moon", "", `^failed: task "task-\w+" is refused \(unknown_station\)`)
 
 	operate(t, "task submit shelf bay --id red\x1b[31m\nline", "", `^"red\\x1b\[31m\\nline" is waiting`)
-	f.Await(t, "the load to reach the bay", func(s *fleet.Snapshot) bool {
+	f.Await(t, "the load to reach the bay", func(s *service.Snapshot) bool {
 		return s.Counts.Carrying == 1 && (s.Robots[0].State == coordinator.Handling || s.Robots[1].State == coordinator.Handling)
 	})
 	operate(t, "status", "", `1 carrying\nEnded +1 done.*handling +"red\\x1b.* yes .*confirmation \(deliver\)`)
 	operate(t, "task submit gate dock --id c", "", "c is waiting")
 	f.SwitchOff("r1")
 	f.SwitchOff("r2")
-	f.Await(t, "silence", func(s *fleet.Snapshot) bool { return len(s.Alerts) >= 2 && s.Robots[1].State == coordinator.Silent })
+	f.Await(t, "silence", func(s *service.Snapshot) bool { return len(s.Alerts) >= 2 && s.Robots[1].State == coordinator.Silent })
 	operate(t, "status", "", `error \(silent\): robot "r2".*\n  check its power`)
 	operate(t, "task cancel absent c ..", "", `^c is .*cancelled.*failed: there is no task "absent"\ntask "\.\." has ended`)
 	operate(t, "task list --state all --limit 1", "", `\nand 2 more\n$`)

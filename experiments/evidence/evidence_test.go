@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/experiment"
-	"github.com/tokenfleet/tokenfleet/internal/outside"
+	"github.com/tokenfleet/tokenfleet/internal/testkit/testfiles"
+	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
 )
 
 func TestBandsHaveTheirStatedEdges(t *testing.T) {
@@ -47,7 +47,7 @@ func TestOnlyTheMarkedTableIsRewritten(t *testing.T) {
 }
 
 func TestThesisExperimentCoversEveryPublishedRow(t *testing.T) {
-	outside.Files(t, "thesis/published.csv")
+	testfiles.Files(t, "thesis/published.csv")
 	t.Chdir("../..")
 	p := page{t.TempDir()}
 	if err := run("thesis", 1, p); err != nil {

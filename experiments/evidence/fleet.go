@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/experiment"
+	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
 )
 
 // shareTargets are the most that fleet mode's service time should be, as a share of the thesis's program's, for k = 0 and 1.

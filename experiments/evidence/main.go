@@ -13,7 +13,7 @@ import (
 	"path/filepath"
 	"runtime"
 
-	"github.com/tokenfleet/tokenfleet/internal/experiment"
+	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
 )
 
 // sharedData is where other people's files are kept, beside the checkout.

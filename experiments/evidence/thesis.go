@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/experiment"
+	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
 )
 
 // comparison is one row of a published table, beside ours.

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/fleet"
+	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/internal/web/webtest"
 )
@@ -23,7 +23,7 @@ func TestATaskFromSubmissionToMetrics(t *testing.T) {
 	b.expect("POST /api/v1/tasks", task, 201, `"state":"waiting"`)
 	b.expect("POST /api/v1/tasks", "\ufeff"+task, 200, `"repeat":true`)
 	b.expect("POST /api/v1/tasks", strings.Replace(task, "gate", "shelf", 1), 409, `"code":"id_in_use"`)
-	b.fleet.Await(t, "a robot to ask for confirmation", func(s *fleet.Snapshot) bool {
+	b.fleet.Await(t, "a robot to ask for confirmation", func(s *service.Snapshot) bool {
 		return slices.ContainsFunc(viewState(s).Robots, func(r api.Robot) bool { return r.Confirm == "pickup" })
 	})
 	b.expect("GET /api/v1/state", "", 200, `"backlog":["gate"]`)

@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/internal/fleet"
+	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
 )
 
@@ -31,9 +31,9 @@ type sample struct {
 	service time.Duration
 }
 
-func sampleOf(s *fleet.Snapshot) sample { return sample{s.Now, s.Counts.Done, s.Counts.ServiceTime} }
+func sampleOf(s *service.Snapshot) sample { return sample{s.Now, s.Counts.Done, s.Counts.ServiceTime} }
 
-func (h *history) follow(ctx context.Context, remote *fleet.Remote) {
+func (h *history) follow(ctx context.Context, remote *service.Remote) {
 	ticker := time.NewTicker(250 * time.Millisecond)
 	defer ticker.Stop()
 	for {
@@ -63,7 +63,7 @@ func (h *history) add(s sample) {
 	h.samples = append(slices.DeleteFunc(h.samples, old), s)
 }
 
-func (h *history) recent(snapshot *fleet.Snapshot) api.Rates {
+func (h *history) recent(snapshot *service.Snapshot) api.Rates {
 	h.Lock()
 	defer h.Unlock()
 	return h.ratesUpTo(sampleOf(snapshot))

@@ -9,10 +9,10 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/fleet"
+	"github.com/tokenfleet/tokenfleet/internal/service"
 )
 
-func metricsHandler(remote *fleet.Remote) http.Handler {
+func metricsHandler(remote *service.Remote) http.Handler {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(
 		collectors.NewGoCollector(),
@@ -23,7 +23,7 @@ func metricsHandler(remote *fleet.Remote) http.Handler {
 }
 
 // fleetCollector reads each scrape from one snapshot. No label holds a name, so the series are few whatever the fleet's size.
-type fleetCollector struct{ remote *fleet.Remote }
+type fleetCollector struct{ remote *service.Remote }
 
 // Describe announces nothing, since the series of alerts come and go.
 func (fleetCollector) Describe(chan<- *prometheus.Desc) {}

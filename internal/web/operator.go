@@ -7,7 +7,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/fleet/request"
+	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/planning"
 )

@@ -14,7 +14,7 @@ import (
 	"sync"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/fleet"
+	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
 )
 
@@ -46,9 +46,9 @@ var httpStatuses = map[coordinator.Code]int{
 	coordinator.CodeUnreachable:    http.StatusUnprocessableEntity,
 	coordinator.CodeQueueFull:      http.StatusTooManyRequests,
 	codeUnavailable:                http.StatusServiceUnavailable,
-	fleet.CodeJournalFailed:        http.StatusServiceUnavailable,
+	service.CodeJournalFailed:      http.StatusServiceUnavailable,
 	codeNoAnswer:                   http.StatusGatewayTimeout,
-	fleet.CodeDiskFull:             http.StatusInsufficientStorage,
+	service.CodeDiskFull:           http.StatusInsufficientStorage,
 }
 
 func httpStatus(code coordinator.Code) int { return cmp.Or(httpStatuses[code], http.StatusConflict) }

@@ -17,7 +17,7 @@ import (
 	"golang.org/x/net/netutil"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/internal/fleet"
+	"github.com/tokenfleet/tokenfleet/internal/service"
 )
 
 // Limits that keep slow or numerous clients from costing the coordinator much.
@@ -52,7 +52,7 @@ type Options struct {
 // Server is the dashboard, the JSON API and the metrics of one fleet. It only
 // reads immutable snapshots and queues requests, so no client can hold up the coordinator.
 type Server struct {
-	remote  *fleet.Remote
+	remote  *service.Remote
 	log     *zap.Logger
 	guard   guard
 	url     string
@@ -67,7 +67,7 @@ type Server struct {
 }
 
 // Start listens, and serves in the background until Close.
-func Start(service *fleet.Service, options Options) (*Server, error) {
+func Start(service *service.Service, options Options) (*Server, error) {
 	s := &Server{remote: service.Remote(), log: cmp.Or(options.Log, zap.NewNop()), started: time.Now()}
 	var page bytes.Buffer
 	if err := dashboardPage.write(&page, cmp.Or(options.Title, "dashboard"), ""); err != nil {

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/fleet"
+	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -15,7 +15,7 @@ import (
 // stateCache holds the newest snapshot as JSON, so that a hundred browsers cost one encoding.
 type stateCache struct {
 	sync.Mutex
-	snapshot *fleet.Snapshot
+	snapshot *service.Snapshot
 	stalled  bool
 	document document
 }
@@ -34,7 +34,7 @@ func (s *Server) getState(*http.Request) (any, error) {
 	return cache.document, nil
 }
 
-func viewState(snapshot *fleet.Snapshot) api.State {
+func viewState(snapshot *service.Snapshot) api.State {
 	state := api.State{
 		Time: seconds(snapshot.Now), Mode: string(snapshot.Settings.Mode), Algorithm: string(snapshot.Settings.Algorithm),
 		Floor: viewFloor(snapshot.Floor), Counts: viewCounts(snapshot.Counts), Alerts: viewAlerts(snapshot.Alerts),

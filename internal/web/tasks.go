@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/fleet"
-	"github.com/tokenfleet/tokenfleet/internal/fleet/request"
+	"github.com/tokenfleet/tokenfleet/internal/service"
+	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
 )
@@ -111,7 +111,7 @@ func parseTaskQuery(values url.Values) (taskQuery, error) {
 }
 
 // run lists the open tasks from the oldest, and then the ended ones from the newest.
-func (q taskQuery) run(snapshot *fleet.Snapshot) api.TaskList {
+func (q taskQuery) run(snapshot *service.Snapshot) api.TaskList {
 	list := api.TaskList{Time: seconds(snapshot.Now), Tasks: []api.TaskStatus{}}
 	consider := func(task *coordinator.TaskStatus) {
 		if !q.matches(task) {

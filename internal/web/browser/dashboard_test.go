@@ -12,7 +12,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/fleet"
+	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 	"github.com/tokenfleet/tokenfleet/internal/web/webtest"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -122,7 +122,7 @@ func TestDashboardClosesAnAisle(t *testing.T) {
 	page, f := openDashboard(t)
 	closed := func(cells ...planning.Point) {
 		t.Helper()
-		f.Await(t, "the closed cells", func(s *fleet.Snapshot) bool { return slices.Equal(s.Floor.Closed, cells) })
+		f.Await(t, "the closed cells", func(s *service.Snapshot) bool { return slices.Equal(s.Floor.Closed, cells) })
 	}
 	page.click("#tab-floor")
 	page.click("#aisle-mark")
@@ -184,8 +184,8 @@ func TestDashboardManagesRobots(t *testing.T) {
 
 func TestDashboardClearsDoubtsOnTheOperatorsWord(t *testing.T) {
 	page, f := openDashboard(t)
-	alerted := func(code coordinator.Code) func(*fleet.Snapshot) bool {
-		return func(s *fleet.Snapshot) bool {
+	alerted := func(code coordinator.Code) func(*service.Snapshot) bool {
+		return func(s *service.Snapshot) bool {
 			return slices.ContainsFunc(s.Alerts, func(a coordinator.Alert) bool { return a.Robot == "r1" && a.Code == code })
 		}
 	}
@@ -200,7 +200,7 @@ func TestDashboardClearsDoubtsOnTheOperatorsWord(t *testing.T) {
 	page.click("#ask-no")
 	page.await(`!$("ask").open`)
 	since := f.Service.Snapshot().Now
-	f.Await(t, "the robot to have stood", func(s *fleet.Snapshot) bool { return s.Now > since+5*time.Second })
+	f.Await(t, "the robot to have stood", func(s *service.Snapshot) bool { return s.Now > since+5*time.Second })
 	if !alerted(coordinator.CodeDoubtedPose)(f.Service.Snapshot()) {
 		t.Fatal("going back cleared the alert")
 	}
@@ -213,7 +213,7 @@ func TestDashboardClearsDoubtsOnTheOperatorsWord(t *testing.T) {
 	page.press("#alerts .warning", "It has dropped its old plan…: r1")
 	page.sees("#ask", "Has r1 dropped its old plan?")
 	page.click("#ask-yes")
-	f.Await(t, "both alerts to end", func(s *fleet.Snapshot) bool {
+	f.Await(t, "both alerts to end", func(s *service.Snapshot) bool {
 		return !alerted(coordinator.CodeDoubtedPose)(s) && !alerted(coordinator.CodeOldPlan)(s)
 	})
 	page.await(`!/where it says|old plan/.test($("details").textContent)`)

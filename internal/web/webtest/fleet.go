@@ -8,11 +8,11 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/body"
-	"github.com/tokenfleet/tokenfleet/internal/drive"
-	"github.com/tokenfleet/tokenfleet/internal/fleet"
-	"github.com/tokenfleet/tokenfleet/internal/fleet/request"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/robot/body"
+	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
+	"github.com/tokenfleet/tokenfleet/internal/service"
+	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -25,7 +25,7 @@ const step = 50 * time.Millisecond
 
 // Fleet ticks a service on a goroutine of its own until the test ends.
 type Fleet struct {
-	Service *fleet.Service
+	Service *service.Service
 	// Mutex is held for each tick, so a test that takes it stops the coordinator.
 	sync.Mutex
 	site     *planning.Site
@@ -42,7 +42,7 @@ type robot struct {
 // Run starts a fleet whose clock runs up to pace times as fast as the wall's.
 func Run(t testing.TB, site *planning.Site, settings coordinator.Settings, pace int) *Fleet {
 	t.Helper()
-	service, err := fleet.Open(site, settings, fleet.Options{})
+	service, err := service.Open(site, settings, service.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -78,7 +78,7 @@ func RunBusy(t testing.TB) *Fleet {
 	if _, err := f.Service.Remote().DoAll(t.Context(), orders); err != nil {
 		t.Fatal(err)
 	}
-	f.Await(t, "the robots to have work", func(s *fleet.Snapshot) bool { return s.Counts.Assigned+s.Counts.Carrying >= 450 })
+	f.Await(t, "the robots to have work", func(s *service.Snapshot) bool { return s.Counts.Assigned+s.Counts.Carrying >= 450 })
 	return f
 }
 
@@ -116,7 +116,7 @@ func (f *Fleet) tick() {
 }
 
 // Await waits until a snapshot meets a condition.
-func (f *Fleet) Await(t testing.TB, what string, met func(*fleet.Snapshot) bool) {
+func (f *Fleet) Await(t testing.TB, what string, met func(*service.Snapshot) bool) {
 	t.Helper()
 	for deadline := time.Now().Add(Patience); !met(f.Service.Snapshot()); time.Sleep(10 * time.Millisecond) {
 		if s := f.Service.Snapshot(); time.Now().After(deadline) {
@@ -128,7 +128,7 @@ func (f *Fleet) Await(t testing.TB, what string, met func(*fleet.Snapshot) bool)
 // AwaitTask waits until a task is in a state, and returns its status.
 func (f *Fleet) AwaitTask(t testing.TB, id string, state coordinator.TaskState) (found coordinator.TaskStatus) {
 	t.Helper()
-	f.Await(t, fmt.Sprintf("task %q to be %v", id, state), func(s *fleet.Snapshot) bool {
+	f.Await(t, fmt.Sprintf("task %q to be %v", id, state), func(s *service.Snapshot) bool {
 		for _, list := range [][]coordinator.TaskStatus{s.Open, s.Ended} {
 			for _, found = range list {
 				if found.Task.ID == id {

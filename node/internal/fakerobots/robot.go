@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/internal/body"
-	"github.com/tokenfleet/tokenfleet/internal/drive"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/robot/body"
+	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
 	"github.com/tokenfleet/tokenfleet/node/internal/localize"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/fleet"
+	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -82,7 +82,7 @@ func occupancy(header msg.Header, site *planning.Site) *msg.OccupancyGrid {
 
 // drawing is one view of the fleet as markers. Their stamp is zero, so RViz draws them whatever its clock says.
 type drawing struct {
-	*fleet.Snapshot
+	*service.Snapshot
 	header  msg.Header
 	markers []msg.Marker
 }

@@ -1,6 +1,6 @@
 //go:build ros
 
-// Package fleetnode is the coordinator node: a ROS shell round a fleet.Service.
+// Package fleetnode is the coordinator node: a ROS shell round a service.Service.
 // It makes no decision about robots or tasks. All of it runs on the spinning goroutine.
 package fleetnode
 
@@ -15,7 +15,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/fleet"
+	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
@@ -36,7 +36,7 @@ type node struct {
 	log     *zap.Logger
 	config  *config.Node
 	site    *planning.Site
-	service *fleet.Service
+	service *service.Service
 
 	robots   *robots
 	presence *presence
@@ -86,7 +86,7 @@ func Run(ctx context.Context, ros *rcl.Node) (err error) {
 }
 
 func (n *node) open() (err error) {
-	options := fleet.Options{
+	options := service.Options{
 		Journal: n.config.Journal, Record: n.config.Record, RecordLimit: n.config.RecordLimit << 20,
 		ExactJournal: n.config.Journal != "",
 		Wake:         func() { n.ros.Post(func() {}) },
@@ -97,11 +97,11 @@ func (n *node) open() (err error) {
 		options.Journal = ""
 		n.log.Warn("journal is off: tasks and releases will not outlive a restart")
 	case "":
-		if options.Journal, err = fleet.DefaultJournal(n.ros.Namespace(), n.config.Site); err != nil {
+		if options.Journal, err = service.DefaultJournal(n.ros.Namespace(), n.config.Site); err != nil {
 			return err
 		}
 	}
-	if n.service, err = fleet.Open(n.site, n.config.Settings, options); err != nil || options.Journal == "" {
+	if n.service, err = service.Open(n.site, n.config.Settings, options); err != nil || options.Journal == "" {
 		return err
 	}
 	switch opening := n.service.Opening(); {

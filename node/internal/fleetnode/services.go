@@ -11,8 +11,8 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/fleet/request"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/planning"

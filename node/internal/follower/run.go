@@ -10,8 +10,8 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/drive"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
 	"github.com/tokenfleet/tokenfleet/node/internal/localize"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/internal/drive"
+	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
 	"github.com/tokenfleet/tokenfleet/maps"
 )
 

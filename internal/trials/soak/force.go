@@ -1,0 +1,109 @@
+package soak
+
+import (
+	"math"
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// pushSpeed is how fast a robot is shoved, in m/s.
+const pushSpeed = 1.5
+
+func (r *robot) push(over func()) bool {
+	return r.shove(r.dice.between(-math.Pi, math.Pi), r.dice.between(0.1, 0.7), over)
+}
+
+// pushTowardsAnother shoves a robot at its nearest neighbour, if it has one within a cell or so.
+func (r *robot) pushTowardsAnother(over func()) bool {
+	for _, other := range r.robots {
+		if a, b := r.body.Pose(), other.body.Pose(); other != r && plane.Distance(a, b) < 1.5*r.Site.CellSize {
+			return r.shove(math.Atan2(b.Y-a.Y, b.X-a.X), r.dice.between(0.16, 0.5), over)
+		}
+	}
+	return false
+}
+
+func (r *robot) shove(angle, cells float64, over func()) bool {
+	pose, reach := r.body.Pose(), cells*r.Site.CellSize
+	to := coordinator.Pose{X: pose.X + reach*math.Cos(angle), Y: pose.Y + reach*math.Sin(angle), Yaw: pose.Yaw + r.dice.between(-1, 1)}
+	return r.move("is pushed", []coordinator.Pose{to}, pushSpeed, over)
+}
+
+// missWithdrawal has a robot that gets no plans pushed off its line, and later put back on it, so that it drives its old plan.
+func (r *robot) missWithdrawal(over func()) bool {
+	from := r.body.Pose()
+	if r.checker.plans[r.name].Released < 3 || !r.shove(from.Yaw+pick(r.dice, -1, 1.0)*math.Pi/2, 0.19, func() {}) {
+		return false
+	}
+	stalled := r.dice.seconds(8, 25)
+	r.body.Stall(stalled)
+	r.after(r.dice.seconds(3, 7), func() { r.move("is put back", []coordinator.Pose{from}, pushSpeed, func() {}) })
+	return r.suffer("gets no plans", stalled+r.dice.seconds(2, 8), over, &r.deaf)
+}
+
+func (r *robot) driveByHand(over func()) bool {
+	var way []coordinator.Pose
+	for cell, tries := r.cell(), 0; tries < 6; tries++ {
+		if d := planning.Direction(r.dice.IntN(4)); r.Site.Grid.Free(cell.Step(d)) {
+			cell = cell.Step(d)
+			way = append(way, r.somewhereIn(cell))
+		}
+	}
+	return len(way) > 0 && r.move("is driven by hand", way, 0.5, over)
+}
+
+// relocalise has a robot turn up somewhere else from one moment to the next.
+func (r *robot) relocalise(over func()) bool {
+	cell := r.cell()
+	cell.X, cell.Y = cell.X+r.dice.IntN(7)-3, cell.Y+r.dice.IntN(7)-3
+	if !r.move("turns up elsewhere", []coordinator.Pose{r.somewhereIn(cell)}, math.Inf(1), over) {
+		return false
+	}
+	r.teleported = r.now
+	return true
+}
+
+func (r *robot) somewhereIn(cell planning.Point) coordinator.Pose {
+	x, y := r.Site.Centre(cell)
+	aside := func() float64 { return r.dice.between(-0.18, 0.18) * r.Site.CellSize }
+	return coordinator.Pose{X: x + aside(), Y: y + aside(), Yaw: r.dice.between(-math.Pi, math.Pi)}
+}
+
+// move takes a robot along a way by force, as far as is fair. No coordinator can keep robots from one that is
+// put in their way, or moved while it cannot be heard or nothing can be stored, so the hand stops short of both.
+func (r *robot) move(what string, way []coordinator.Pose, speed float64, over func()) bool {
+	next := func() (pose coordinator.Pose, arrived, fair bool) {
+		from, to := r.body.Pose(), way[0]
+		share := min(1, speed*step.Seconds()/plane.Distance(from, to))
+		pose = coordinator.Pose{X: from.X + share*(to.X-from.X), Y: from.Y + share*(to.Y-from.Y), Yaw: to.Yaw}
+		return pose, share == 1, r.heardLive() && r.checker.vacant(r, pose)
+	}
+	if _, _, fair := next(); !fair || r.dead || r.lie != nil || !r.wellKnown() {
+		return false
+	}
+	r.story.say("%s %s, from %.2f towards %.2f", r.name, what, r.body.Pose(), way)
+	r.nearby++
+	r.checker.moved[r.name], r.forcedFrom = true, r.body.Pose()
+	r.hand = func() {
+		pose, arrived, fair := next()
+		if fair {
+			r.body.Place(pose)
+			r.checker.noteForced(r)
+		}
+		if arrived {
+			way = way[1:]
+		}
+		if !fair || len(way) == 0 {
+			r.story.say("%s is let go at %.2f", r.name, r.body.Pose())
+			r.hand = nil
+			r.after(time.Second, func() {
+				r.nearby--
+				over()
+			})
+		}
+	}
+	return true
+}

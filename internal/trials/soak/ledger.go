@@ -1,0 +1,139 @@
+package soak
+
+import (
+	"slices"
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/service"
+	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// taskRecord is the checker's account of one task.
+type taskRecord struct {
+	task                  coordinator.Task
+	from, to              planning.Station
+	sent, loaded          time.Duration // loaded is when the robot came to the pickup
+	accepted, handled     time.Duration // handled is when it was picked up, or ended
+	acknowledged, backlog bool
+	status                coordinator.TaskStatus
+	cancelled, botched    bool
+	confirmed             [3]bool // by action
+}
+
+func (c *checker) expect(task coordinator.Task, from, to planning.Station) *taskRecord {
+	c.tasks[task.ID] = &taskRecord{task: task, from: from, to: to, sent: c.now}
+	return c.tasks[task.ID]
+}
+
+// checkStatus sees that a task only goes forward, ends once, and is not said to be where its robot has not been.
+func (c *checker) checkStatus(s coordinator.TaskStatus) {
+	id := s.Task.ID
+	t := c.tasks[id]
+	switch {
+	case t == nil || t.task != s.Task:
+		c.fail(ErrTask, "there is a status for %+v, which was never sent", s.Task)
+	case s.State == coordinator.Refused:
+		if c.result.Codes[s.Code]++; t.acknowledged || s.Code != service.CodeDiskFull {
+			c.fail(ErrTask, "%s was refused: %s", id, s.Reason)
+		}
+	case t.status.State.Ended():
+		if s != t.status {
+			c.fail(ErrTask, "%s had ended as %+v, and is now %+v", id, t.status, s)
+		}
+	case t.status.State == coordinator.Carrying && (s.State < coordinator.Carrying || s.Robot != t.status.Robot):
+		c.fail(ErrTask, "%s was on board %s, and is now %v with %q", id, t.status.Robot, s.State, s.Robot)
+	default:
+		c.advanceTask(t, s)
+	}
+}
+
+func (c *checker) advanceTask(t *taskRecord, s coordinator.TaskStatus) {
+	if !t.acknowledged {
+		// In the step in which the disk nearly fills, a task may have come first.
+		if c.host.free == 0 || c.host.free != roomyDisk && c.now > c.host.filled {
+			c.fail(ErrRule, "%s was accepted on a full disk", s.Task.ID)
+		}
+		t.acknowledged, t.accepted = true, c.now
+		c.ordered = append(c.ordered, t)
+		c.open++
+		c.result.Acknowledged++
+	}
+	if s.Code != "" && s.Code != t.status.Code {
+		c.result.Codes[s.Code]++
+	}
+	if s.State == coordinator.Carrying && t.status.State != coordinator.Carrying {
+		if other := c.loads[s.Robot]; other != "" {
+			c.fail(ErrTask, "%s picked up %s with %s on board", s.Robot, s.Task.ID, other)
+		}
+		t.loaded = c.checkHandled(t, s.Robot, t.from, coordinator.Pickup, t.sent)
+		c.loads[s.Robot], c.progress, t.handled = s.Task.ID, c.now, c.now
+	}
+	if s.State.Ended() {
+		c.checkEnd(t, s)
+	}
+	t.status = s
+}
+
+func (c *checker) checkEnd(t *taskRecord, s coordinator.TaskStatus) {
+	id, carried := s.Task.ID, t.status.State == coordinator.Carrying
+	switch s.State {
+	case coordinator.Done:
+		if c.result.Done++; !carried || t.cancelled || t.botched {
+			c.fail(ErrTask, "%s is called done (picked up: %t, cancelled: %t, failed: %t)", id, carried, t.cancelled, t.botched)
+		}
+		c.checkHandled(t, s.Robot, t.to, coordinator.Deliver, t.loaded)
+	case coordinator.Cancelled:
+		if c.result.Cancelled++; !t.cancelled {
+			c.fail(ErrTask, "%s is called cancelled, and nobody asked for that", id)
+		}
+		if carried {
+			c.checkHandled(t, s.Robot, t.from, coordinator.Deliver, t.loaded)
+		}
+	case coordinator.Failed:
+		plan, gone := c.gone[s.Robot] // a robot that was released its pickup may have loaded unheard
+		tookTheLoad := gone && (carried || t.status.Code == coordinator.CodeReturning || plan.Released > 0 && plan.Waypoints[plan.Released-1].At == t.from.At)
+		if c.result.Failed++; s.Reason == "" || !t.botched && !tookTheLoad {
+			c.fail(ErrTask, "%s failed without cause: %q", id, s.Reason)
+		}
+	}
+	if carried {
+		delete(c.loads, s.Robot)
+	}
+	c.open, c.progress, t.handled = c.open-1, c.now, c.now
+}
+
+// checkHandled sees that the robot is at the station, has stayed the dwell time, and was let go by whoever must
+// confirm. Of one that has been moved by force, it asks only for a visit since the given time. It returns the visit's start.
+func (c *checker) checkHandled(t *taskRecord, robot string, at planning.Station, action coordinator.Action, since time.Duration) time.Duration {
+	if at.Confirm && !t.confirmed[action] {
+		c.fail(ErrTask, "the %v of %s at %s was not confirmed", action, t.task.ID, at.Name)
+	}
+	for _, v := range slices.Backward(c.everyone[robot].visits) {
+		if v.cell == at.At && v.until >= since {
+			if stay := c.now - v.from; stay < at.Dwell-2*step && !c.moved[robot] {
+				c.fail(ErrTask, "%s stayed %v at %s, whose dwell time is %v", robot, stay, at.Name, at.Dwell)
+			}
+			return v.from
+		}
+		if !c.moved[robot] {
+			break
+		}
+	}
+	c.fail(ErrTask, "%s was not at %s for the %v of %s", robot, at.Name, action, t.task.ID)
+	return 0
+}
+
+// checkRestart asks a new coordinator after every acknowledged task.
+func (c *checker) checkRestart(service *service.Service) {
+	for _, t := range c.ordered {
+		task := t.task
+		was := t.status.State
+		service.Do(c.host.clock(), request.Lookup(task.ID), func(reply request.Reply) {
+			if reply.Refusal != nil || was >= coordinator.Carrying && reply.Status.State != was {
+				c.fail(ErrTask, "%s was %v before the restart, and now: %+v", task.ID, was, reply)
+			}
+		})
+	}
+}

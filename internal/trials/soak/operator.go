@@ -1,0 +1,93 @@
+package soak
+
+import (
+	"math"
+	"strings"
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
+	"github.com/tokenfleet/tokenfleet/internal/service/request"
+)
+
+// How long the operator leaves an alert to clear by itself.
+const (
+	lookAfter = 6 * time.Second
+	mendAfter = 45 * time.Second
+)
+
+// operator reads the alerts, goes and looks, and does what their remedies say where that is true. It knows nothing else.
+type operator struct {
+	*world
+	dice  dice
+	since map[alertKey]time.Duration
+}
+
+type alertKey struct {
+	robot string
+	code  coordinator.Code
+}
+
+func (o *operator) read(alerts []coordinator.Alert) {
+	since := make(map[alertKey]time.Duration, len(alerts))
+	for _, r := range o.robots {
+		r.awaitsOperator = false
+	}
+	for _, a := range alerts {
+		key := alertKey{a.Robot, a.Code}
+		began, known := o.since[key]
+		if !known {
+			began = o.now
+			o.story.say("alert %s: %s", a.Code, a.Message)
+			o.checker.checkAlert(a)
+		}
+		since[key] = began
+		if r := o.byName[a.Robot]; r != nil {
+			o.attend(r, a, o.now-began)
+		} else if a.Code == coordinator.CodeNotInSite && o.now-began >= lookAfter { // a late message has brought it back
+			o.do(request.RemoveRobot(a.Robot), a.Code)
+		}
+	}
+	o.since = since
+}
+
+func (o *operator) attend(r *robot, a coordinator.Alert, lasted time.Duration) {
+	switch a.Code {
+	case coordinator.CodeDoubtedPose, coordinator.CodeAtOrigin:
+		r.awaitsOperator = true
+		if shown, _ := o.host.shown(r); lasted >= lookAfter && r.lie == nil && plane.Distance(shown, r.body.Pose()) < 0.05 {
+			o.do(request.ClearRobot(r.name, a.Code), a.Code)
+		}
+	case coordinator.CodeOldPlan:
+		if lasted >= 2*mendAfter && r.version >= r.voidedBy && r.heardLive() && r.body.Velocity().X == 0 {
+			o.do(request.ClearRobot(r.name, a.Code), a.Code)
+		}
+	case coordinator.CodeStuck:
+		// The follower's log says that it has stopped for good, and to restart it if nothing is wrong.
+		if state := r.follower.State(); lasted >= mendAfter && (state == drive.Jumped || state == drive.Blocked) && r.lie == nil && !r.body.Stalled() {
+			o.story.say("%s's follower is restarted", r.name)
+			r.follower.Reset()
+			r.version = 0
+			o.result.Helped[a.Code]++
+		}
+	case coordinator.CodeOffPath:
+		// Only two robots that are both off their paths may need parting.
+		for _, other := range o.robots {
+			_, astray := o.since[alertKey{other.name, coordinator.CodeOffPath}]
+			if lasted >= mendAfter && astray && strings.Contains(a.Remedy, `"`+other.name+`"`) &&
+				r.shove(o.dice.between(-math.Pi, math.Pi), o.dice.between(0.1, 0.6), func() {}) {
+				o.result.Helped[a.Code]++
+			}
+		}
+	}
+}
+
+func (o *operator) do(ask request.Request, code coordinator.Code) {
+	o.host.service.Do(o.host.clock(), ask, func(reply request.Reply) {
+		if o.story.request(ask, reply); reply.Refusal == nil {
+			o.result.Helped[code]++
+			o.checker.excuse()
+		}
+	})
+}

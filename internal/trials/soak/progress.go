@@ -1,0 +1,75 @@
+package soak
+
+import (
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// patience is how long the fleet may go without a pickup or the end of a task. It is also how long each task
+// may go without one, of its own or of an older task. The end of a fault starts both again.
+const patience = 5 * time.Minute
+
+// excuse starts the wait again, as when a fault ends.
+func (c *checker) excuse() { c.progress, c.faultEnded = c.now, c.now }
+
+// excused reports whether nobody is waiting for a task: it is of the backlog, or needs a station that nobody attends.
+func (c *checker) excused(t *taskRecord) bool { return t.backlog || c.unattended(t) }
+
+func (c *checker) unattended(t *taskRecord) bool {
+	absent := c.warehouse.absent
+	return absent != nil && (t.from.At == *absent && (t.status.State < coordinator.Carrying || t.cancelled) || t.to.At == *absent || c.shutIn(t, *absent))
+}
+
+// shutIn reports whether a load's only open way to its delivery leads through a cell, as after a push into a dead end.
+func (c *checker) shutIn(t *taskRecord, by planning.Point) bool {
+	r := c.byName[t.status.Robot]
+	if r == nil || t.status.State != coordinator.Carrying {
+		return false
+	}
+	seen := map[planning.Point]bool{by: true, r.cell(): true}
+	for queue := []planning.Point{r.cell()}; len(queue) > 0; queue = queue[1:] {
+		for d := planning.East; d <= planning.South; d++ {
+			if next := queue[0].Step(d); c.Site.Grid.Allows(queue[0], d) && !seen[next] && !c.closed[next] {
+				seen[next], queue = true, append(queue, next)
+			}
+		}
+	}
+	return !seen[t.to.At]
+}
+
+// allTied reports whether every robot has a load for the unattended station, or stands at it. A sound fleet must
+// not let that happen, but robots that were out of service when the station was left can bring it about.
+func (c *checker) allTied() bool {
+	if len(c.result.Injected) == 1 {
+		return false
+	}
+	for _, r := range c.robots {
+		if load := c.tasks[c.loads[r.name]]; c.warehouse.absent == nil || r.cell() != *c.warehouse.absent && (load == nil || !c.unattended(load)) {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *checker) checkProgress() {
+	if c.now-c.progress > patience {
+		c.fail(ErrDeadlock, "nothing has been picked up or ended for %v, with %d tasks open", patience, c.open)
+	}
+	if c.now%(10*time.Second) != 0 || c.now-c.faultEnded <= patience {
+		return
+	}
+	// Fleet mode lets newer tasks pass a waiting one for 600 steps, and classic mode for ever.
+	passing := time.Duration(600 * c.Site.CellSize / c.Settings.Speed * float64(time.Second))
+	headway := c.faultEnded
+	for _, t := range c.ordered {
+		if headway = max(headway, t.handled); t.status.State.Ended() || c.unattended(t) ||
+			t.status.State == coordinator.Waiting && c.Settings.Mode == coordinator.Classic {
+			continue
+		}
+		if c.now-headway > patience && (t.status.State == coordinator.Carrying || c.now-t.accepted > passing+patience) {
+			c.fail(ErrDeadlock, "neither %s nor an older task has got on for %v: it is %v %s", t.task.ID, patience, t.status.State, t.status.Robot)
+		}
+	}
+}

@@ -1,0 +1,149 @@
+package soak
+
+import (
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/robot/body"
+	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// remembered is how many of its odometry messages a robot's link can deliver again: eight seconds' worth.
+const remembered = 80
+
+// robot is a base with the real control law. It knows only its own plan, and avoids nothing.
+type robot struct {
+	*world
+	name     string
+	body     *body.Body
+	follower *drive.Follower
+	version  uint64        // of the plan that it has taken
+	clock    time.Duration // what its clock reads, less the true time
+	clockSet time.Duration // when that last jumped
+	sent     [remembered]odometry
+	reports  int
+	streak   int // poses in a row that were sent to a running coordinator without delay
+	boots    int
+
+	// Any of its faults may be on at once. These count the ones that have each effect.
+	off    int // its software does not run
+	mute   int // nothing that it sends arrives
+	deaf   int // no plan reaches it
+	lost   int // it stops, and its odometry cannot be put in the map frame
+	nearby int // its odometry gets through whatever the link does
+
+	dead  bool        // it is about to be carried off
+	lie   *lie        // a false pose
+	queue *[]odometry // what waits on a link that is too slow
+	hand  func()      // moves it in place of its wheels
+
+	account // the checker's
+}
+
+type odometry struct {
+	pose  coordinator.Pose
+	stamp time.Duration
+}
+
+// place puts a robot on the floor.
+func (w *world) place(member planning.Robot) *robot {
+	control := drive.ConfigFor(w.Settings, w.Site.CellSize)
+	control.Omni = w.Omni
+	base := body.ConfigFor(control)
+	base.Noise, base.Slip, base.Stalls, base.Slowdowns = w.Noise, w.Slip, w.Stalls, w.Slowdowns
+	base.DeadBand, base.TurnDeadBand = w.DeadBand, w.DeadBand
+	x, y := w.Site.Centre(member.Start)
+	r := &robot{
+		world: w, name: member.Name, follower: drive.New(control), clock: w.dice.seconds(0, 2e9), clockSet: -time.Hour,
+		account: account{forcedAt: -time.Hour, teleported: -time.Hour, forcedFrom: coordinator.Pose{X: 1e9}},
+		body:    body.New(base, coordinator.Pose{X: x, Y: y, Yaw: member.Yaw}, w.dice.Uint64()),
+	}
+	w.robots, w.byName[r.name], w.everyone[r.name] = append(w.robots, r), r, r
+	return r
+}
+
+func (r *robot) step() {
+	if r.lie != nil && !r.lie.fair() {
+		r.lie = nil
+	}
+	if r.off+r.lost > 0 || r.hand != nil {
+		r.follower.Halt()
+		r.body.Command(drive.Velocity{})
+	} else if pose := r.body.Measure(); r.lie != nil && r.lie.onBoard {
+		r.body.Command(r.follower.Step(r.lie.pose(pose), step))
+	} else {
+		r.body.Command(r.follower.Step(pose, step))
+	}
+	r.body.Step(step)
+	if r.hand != nil {
+		r.hand()
+	}
+	if r.lost > 0 && r.host.service != nil {
+		r.host.service.Lose(r.host.clock(), r.name)
+	}
+	if r.streak++; r.off+r.lost+r.mute > 0 || r.queue != nil || !r.link.sound() || r.host.service == nil || r.now-r.clockSet < 2*time.Second {
+		r.streak = 0
+	}
+	if r.off+r.lost == 0 {
+		r.report()
+	}
+}
+
+func (r *robot) report() {
+	m := odometry{r.body.Measure(), r.now + r.clock}
+	if r.lie != nil {
+		m.pose = r.lie.pose(m.pose)
+	}
+	if r.Unstamped {
+		m.stamp = 0
+	}
+	r.sent[r.reports%remembered] = m
+	r.reports++
+	switch {
+	case r.mute > 0:
+	case r.queue != nil:
+		*r.queue = append(*r.queue, m)
+	default:
+		r.transmit(m)
+	}
+}
+
+func (r *robot) transmit(m odometry) {
+	if r.nearby > 0 || r.link.sound() {
+		r.host.observe(r.name, m)
+	} else {
+		r.link.send(func() { r.host.observe(r.name, m) })
+	}
+}
+
+// told returns the pose in its last odometry.
+func (r *robot) told() coordinator.Pose { return r.sent[(r.reports+remembered-1)%remembered].pose }
+
+func (r *robot) sendPlan(plan coordinator.Plan) {
+	if r.BreakRelease {
+		plan.Released = len(plan.Waypoints)
+	}
+	if r.link.sound() {
+		r.receive(plan)
+	} else {
+		r.link.send(func() { r.receive(plan) })
+	}
+}
+
+func (r *robot) receive(plan coordinator.Plan) {
+	if r.off+r.deaf > 0 {
+		return
+	}
+	if r.follower.SetPlan(plan) {
+		r.version = plan.Version
+	}
+	if version := r.version; r.Acknowledges && r.follower.Seen() && r.mute == 0 && r.withdrawn != nil {
+		r.link.send(func() { r.host.acknowledge(r.name, version) })
+	}
+}
+
+func (r *robot) cell() planning.Point {
+	pose := r.body.Pose()
+	return r.Site.Locate(pose.X, pose.Y)
+}
