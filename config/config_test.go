@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 func TestEveryCoordinatorSettingHasARow(t *testing.T) {
-	fields := reflect.TypeFor[coordinator.Settings]()
+	fields := reflect.TypeFor[model.Settings]()
 	for i := range fields.NumField() {
 		name := fields.Field(i).Name
 		found := false
@@ -43,11 +43,11 @@ func TestDefaultsSurviveGetAndSet(t *testing.T) {
 }
 
 func TestFlagsAndParametersMeanTheSame(t *testing.T) {
-	want := coordinator.Defaults()
-	want.Mode, want.PIter, want.Speed, want.PD, want.Seed = coordinator.Classic, 3, 2, 0.1, 1<<62+1
-	want.SilentAfter, want.Without = 1500*time.Millisecond, coordinator.Improve|coordinator.Reassign
+	want := model.Defaults()
+	want.Mode, want.PIter, want.Speed, want.PD, want.Seed = model.Classic, 3, 2, 0.1, 1<<62+1
+	want.SilentAfter, want.Without = 1500*time.Millisecond, model.Improve|model.Reassign
 
-	flagged := coordinator.Defaults()
+	flagged := model.Defaults()
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	Coordinator().AddFlags(flags, &flagged)
 	err := flags.Parse(strings.Fields(

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // Localization says how odometry is brought into the map frame.
@@ -28,7 +28,7 @@ const Off = "off"
 
 // Node configures the coordinator node. Start from NodeDefaults.
 type Node struct {
-	coordinator.Settings
+	model.Settings
 	Site               string
 	CellSize           float64
 	Localization       Localization
@@ -57,7 +57,7 @@ type RobotNames struct {
 // NodeDefaults returns what the coordinator node uses unless told otherwise.
 func NodeDefaults() Node {
 	return Node{
-		Settings: coordinator.Defaults(), CellSize: 1, Localization: InMapFrame,
+		Settings: model.Defaults(), CellSize: 1, Localization: InMapFrame,
 		RecordLimit: 256, Dashboard: "127.0.0.1:8750", MapFrame: "map", TFTimeout: 2 * time.Second,
 		Patterns: RobotNames{
 			OdomTopic: "{robot}/odom", PlanTopic: "{robot}/fleet_plan", PathTopic: "{robot}/fleet_path", TFTopic: "/tf",
@@ -91,7 +91,7 @@ func NodeTable() Table[Node] {
 		SecondsSetting("tf_timeout", "localization tf: seconds without a newer transform after which it is stale",
 			func(n *Node) *time.Duration { return &n.TFTimeout }),
 	}
-	own = append(own, Within(Coordinator(), func(n *Node) *coordinator.Settings { return &n.Settings })...)
+	own = append(own, Within(Coordinator(), func(n *Node) *model.Settings { return &n.Settings })...)
 	return append(own, Within(namesTable(), func(n *Node) *RobotNames { return &n.Patterns })...)
 }
 

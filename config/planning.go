@@ -6,30 +6,30 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // techniques names what `without` can switch off.
 var techniques = []struct {
 	name string
-	bit  coordinator.Technique
+	bit  model.Technique
 }{
-	{"improve", coordinator.Improve},
-	{"share_stations", coordinator.ShareStations},
-	{"matching", coordinator.Matching},
-	{"reassign", coordinator.Reassign},
-	{"short_first", coordinator.ShortFirst},
-	{"plan_turns", coordinator.PlanTurns},
+	{"improve", model.Improve},
+	{"share_stations", model.ShareStations},
+	{"matching", model.Matching},
+	{"reassign", model.Reassign},
+	{"short_first", model.ShortFirst},
+	{"plan_turns", model.PlanTurns},
 }
 
 // Planning returns the settings that say how to plan: all that the lockstep model uses.
-func Planning() Table[coordinator.Settings] {
-	type S = coordinator.Settings
+func Planning() Table[model.Settings] {
+	type S = model.Settings
 	return Table[S]{
 		StringSetting("mode", "classic (Token Passing as published) or fleet",
-			func(s *S) *coordinator.Mode { return &s.Mode }, coordinator.Classic, coordinator.Fleet),
+			func(s *S) *model.Mode { return &s.Mode }, model.Classic, model.Fleet),
 		StringSetting("algorithm", "the rule that makes plans robust to delays: tp, k-tp or p-tp",
-			func(s *S) *coordinator.Algorithm { return &s.Algorithm }, coordinator.TP, coordinator.KTP, coordinator.PTP),
+			func(s *S) *model.Algorithm { return &s.Algorithm }, model.TP, model.KTP, model.PTP),
 		IntSetting("k", "k-tp: the delays per robot that a path survives", func(s *S) *int { return &s.K }),
 		FloatSetting("p", "p-tp: the collision probability accepted, above 0 and up to 1",
 			func(s *S) *float64 { return &s.P }),
@@ -38,15 +38,15 @@ func Planning() Table[coordinator.Settings] {
 		IntSetting("p_iter", "classic p-tp: the paths tried each step", func(s *S) *int { return &s.PIter }),
 		IntSetting("seed", "seeds every random choice", func(s *S) *int64 { return &s.Seed }),
 		newSetting("without", Strings,
-			fmt.Sprintf("techniques to switch off, to measure them: any of %v", fromTechniques(^coordinator.Technique(0))),
-			func(s *S) *coordinator.Technique { return &s.Without }, toTechniques, fromTechniques),
+			fmt.Sprintf("techniques to switch off, to measure them: any of %v", fromTechniques(^model.Technique(0))),
+			func(s *S) *model.Technique { return &s.Without }, toTechniques, fromTechniques),
 		IntSetting("max_tasks", "open tasks; more are refused", func(s *S) *int { return &s.MaxTasks }),
 	}
 }
 
 // Coordinator returns all of a coordinator's settings: those of Planning, and those that describe real robots.
-func Coordinator() Table[coordinator.Settings] {
-	type S = coordinator.Settings
+func Coordinator() Table[model.Settings] {
+	type S = model.Settings
 	return append(Planning(),
 		FloatSetting("speed", "the speed that plans assume, in m/s", func(s *S) *float64 { return &s.Speed }),
 		FloatSetting("turn_rate", "the turning rate that plans assume, in rad/s",
@@ -68,7 +68,7 @@ func Coordinator() Table[coordinator.Settings] {
 
 func toPD(value any) (float64, error) {
 	if scalar(value) == "auto" {
-		return coordinator.AutoPD, nil
+		return model.AutoPD, nil
 	}
 	pd, err := toFloat(value)
 	if err != nil || pd < 0 { // a negative number must not pass for AutoPD
@@ -78,13 +78,13 @@ func toPD(value any) (float64, error) {
 }
 
 func fromPD(pd float64) any {
-	if pd == coordinator.AutoPD {
+	if pd == model.AutoPD {
 		return "auto"
 	}
 	return pd
 }
 
-func toTechniques(value any) (coordinator.Technique, error) {
+func toTechniques(value any) (model.Technique, error) {
 	names, err := toStrings(value)
 	if err != nil {
 		return 0, err
@@ -93,7 +93,7 @@ func toTechniques(value any) (coordinator.Technique, error) {
 	for i, t := range techniques {
 		known[i] = t.name
 	}
-	var set coordinator.Technique
+	var set model.Technique
 	for _, name := range names {
 		if name == "" { // ROS parameter files cannot hold an empty list, so they say [""]
 			continue
@@ -107,7 +107,7 @@ func toTechniques(value any) (coordinator.Technique, error) {
 	return set, nil
 }
 
-func fromTechniques(set coordinator.Technique) any {
+func fromTechniques(set model.Technique) any {
 	names := []string{}
 	for _, t := range techniques {
 		if set&t.bit != 0 {

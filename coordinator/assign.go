@@ -80,9 +80,9 @@ func (c *Coordinator) assign() {
 // One whose path ends at a station would lose its turn there.
 func (c *Coordinator) mayGiveOut(t *task) bool {
 	if t.State == Waiting {
-		return c.settings.uses(ShareStations) || !c.claimed(t.pickup) && !c.claimed(t.delivery)
+		return uses(c.settings, ShareStations) || !c.claimed(t.pickup) && !c.claimed(t.delivery)
 	}
-	return t.State == Assigned && c.settings.uses(Reassign) && t.robot.inService && !c.stopReleased(t.robot) &&
+	return t.State == Assigned && uses(c.settings, Reassign) && t.robot.inService && !c.stopReleased(t.robot) &&
 		!c.restsAtStop(t.robot) && t.Code != CodeReturning && (t.setbacks < maxSetbacks || t.robot.failures > 0)
 }
 
@@ -115,7 +115,7 @@ func (c *Coordinator) match(size int) bool {
 		columns = append(columns, c.side(t.pickup, c.taskCost(t), t.robot))
 	}
 	a.sides = [2][]side{rows, columns}
-	byTask := len(columns) < len(rows) && c.settings.uses(Matching)
+	byTask := len(columns) < len(rows) && uses(c.settings, Matching)
 	if byTask {
 		rows, columns = columns, rows
 	}
@@ -141,7 +141,7 @@ func (c *Coordinator) match(size int) bool {
 
 func (c *Coordinator) solve(columns int) []int32 {
 	a := &c.planner.assigner
-	if c.settings.uses(Matching) {
+	if uses(c.settings, Matching) {
 		before := a.solver.Work
 		taken := a.solver.Solve(a.rows, columns)
 		c.budget.spend((a.solver.Work - before) / 8)
@@ -161,7 +161,7 @@ func (c *Coordinator) solve(columns int) []int32 {
 // taskCost is the part of a pair's cost that is the task's alone. It decides which tasks wait when robots are short.
 func (c *Coordinator) taskCost(t *task) int32 {
 	cost := -(c.step - t.since) / stepsPerUnit
-	if !c.settings.uses(ShortFirst) {
+	if !uses(c.settings, ShortFirst) {
 		return cost
 	}
 	if !t.measured && c.affordable(t.delivery) {

@@ -69,7 +69,7 @@ func New(site *planning.Site, settings Settings, memory Memory) (*Coordinator, e
 	if err != nil {
 		return nil, err
 	}
-	if err := settings.fits(site.CellSize); err != nil {
+	if err := fits(settings, site.CellSize); err != nil {
 		return nil, err
 	}
 	if err := c.restore(memory); err != nil {
@@ -114,7 +114,7 @@ func realMotion(s Settings, cellSize float64) motion {
 	if m.lookahead == 0 {
 		m.lookahead = 1 + int(math.Ceil((stopAndStart/2+linkOutage)/step))
 	}
-	if s.uses(PlanTurns) {
+	if uses(s, PlanTurns) {
 		turn := func(angle float64) planning.Step {
 			return planning.Step(min(math.Round((angle/s.TurnRate+stopAndStart)/step), 1000))
 		}

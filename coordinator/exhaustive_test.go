@@ -16,15 +16,15 @@ var deeper = flag.Int("deeper", 0, "how many events to add to each depth of the 
 // explore tries every order of events up to a depth, from each moment of a run in which nothing goes wrong and every
 // task is done. It returns the number of different states, and the first violation with the events that led to it.
 func explore(s scenario, depth int) (states int, violation string) {
-	replay := func(events []event) *model {
-		m := newModel(s)
+	replay := func(events []event) *world {
+		m := newWorld(s)
 		for _, e := range events {
 			m.apply(e)
 		}
 		return m
 	}
 	seen, level := map[string]bool{}, [][]event{nil}
-	for m, run := newModel(s), []event(nil); m.c.Counts().Done < len(s.tasks); {
+	for m, run := newWorld(s), []event(nil); m.c.Counts().Done < len(s.tasks); {
 		if len(run) > 100 {
 			return 0, "the tasks are not done even when nothing goes wrong"
 		}
@@ -88,16 +88,16 @@ func TestTheReleaseRuleHoldsInEveryOrderOfEvents(t *testing.T) {
 func TestTheExhaustiveCheckCatchesABrokenRule(t *testing.T) {
 	for name, c := range map[string]struct {
 		afterStart func(*Coordinator)
-		afterTick  func(*model)
+		afterTick  func(*world)
 		lastEvent  string
 	}{
 		"a cell is freed 0.35 of a cell early": {afterStart: func(c *Coordinator) { c.settings.Tolerance += 0.35 }, lastEvent: "settle"},
-		"standing still counts as obeying": {lastEvent: "push", afterTick: func(m *model) {
+		"standing still counts as obeying": {lastEvent: "push", afterTick: func(m *world) {
 			for r := range m.c.eachRobot {
 				m.c.Acknowledge(m.now, r.name, r.plan.Version)
 			}
 		}},
-		"the first pose after a restart is trusted": {lastEvent: "late pose", afterTick: func(m *model) {
+		"the first pose after a restart is trusted": {lastEvent: "late pose", afterTick: func(m *world) {
 			for r := range m.c.eachRobot {
 				if !r.heard && m.restarts > 0 {
 					r.stamps.newest, r.along, r.heard, r.heardAt = 0, 1, true, m.c.elapsed

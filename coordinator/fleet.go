@@ -122,7 +122,7 @@ func (c *Coordinator) direct(r *robot) {
 func (c *Coordinator) fleetQuery(r *robot, stops []planning.Stop, avoid []planning.Cell) planning.Query {
 	q := c.query(r)
 	q.Stops, q.Risk, q.Haste = stops, c.delays.risk, haste
-	if len(stops) == 0 || c.settings.uses(ShareStations) && !c.endsPath(stops[len(stops)-1].Cell) {
+	if len(stops) == 0 || uses(c.settings, ShareStations) && !c.endsPath(stops[len(stops)-1].Cell) {
 		q.Rest = c.restingPlace(r, avoid)
 	}
 	return q

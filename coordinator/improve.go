@@ -31,7 +31,7 @@ type member struct {
 }
 
 func (c *Coordinator) improvementEffort() int {
-	if !c.settings.uses(Improve) {
+	if !uses(c.settings, Improve) {
 		return 0
 	}
 	return effortPerRobot * max(len(c.byName), 25)

@@ -7,7 +7,11 @@
 // Grid or Site may be read by many.
 package planning
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/tokenfleet/tokenfleet/model"
+)
 
 // Limits on a grid's size.
 const (
@@ -16,13 +20,7 @@ const (
 )
 
 // Point is a cell's column and row. X grows with the map frame's x, and Y with its y.
-type Point struct {
-	X int `json:"x"`
-	Y int `json:"y"`
-}
-
-// String writes the point as messages show it: "(12, 7)".
-func (p Point) String() string { return fmt.Sprintf("(%d, %d)", p.X, p.Y) }
+type Point = model.Point
 
 // Cell is a point's position in a grid's flat arrays: Y*width + X.
 type Cell int32
@@ -31,23 +29,15 @@ type Cell int32
 const NoCell Cell = -1
 
 // Direction is one of the four ways out of a cell, in quarter turns from +x.
-type Direction uint8
+type Direction = model.Direction
 
 // The four directions.
 const (
-	East  Direction = iota // +x
-	North                  // +y
-	West                   // -x
-	South                  // -y
+	East  = model.East  // +x
+	North = model.North // +y
+	West  = model.West  // -x
+	South = model.South // -y
 )
-
-// Opposite returns the direction that undoes d.
-func (d Direction) Opposite() Direction { return (d + 2) & 3 }
-
-// Step returns the point next to p in direction d.
-func (p Point) Step(d Direction) Point {
-	return Point{p.X + [4]int{1, 0, -1, 0}[d], p.Y + [4]int{0, 1, 0, -1}[d]}
-}
 
 // Grid is a four-connected floor with obstacles and forbidden moves.
 type Grid struct {
@@ -70,7 +60,7 @@ func NewGrid(width, height int) (*Grid, error) {
 		blocked: make([]bool, size), exits: make([]uint8, size), points: make([][2]int16, size),
 	}
 	for c := range size {
-		p := Point{c % width, c / width}
+		p := Point{X: c % width, Y: c / width}
 		g.points[c] = [2]int16{int16(p.X), int16(p.Y)}
 		for d := East; d <= South; d++ {
 			if g.Contains(p.Step(d)) {
@@ -107,7 +97,7 @@ func (g *Grid) Cell(p Point) Cell {
 }
 
 // Point returns where c is.
-func (g *Grid) Point(c Cell) Point { return Point{int(g.points[c][0]), int(g.points[c][1])} }
+func (g *Grid) Point(c Cell) Point { return Point{X: int(g.points[c][0]), Y: int(g.points[c][1])} }
 
 // Block makes p an obstacle. A point outside the grid is ignored.
 func (g *Grid) Block(p Point) {

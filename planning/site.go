@@ -53,5 +53,5 @@ func (s *Site) Locate(x, y float64) Point {
 	index := func(metres float64) int {
 		return int(max(-2*MaxSide, min(2*MaxSide, math.Floor(metres/s.CellSize))))
 	}
-	return Point{index(x - s.OriginX), index(y - s.OriginY)}
+	return Point{X: index(x - s.OriginX), Y: index(y - s.OriginY)}
 }

@@ -78,7 +78,7 @@ func TestFlawsNameWhatIsInTheWay(t *testing.T) {
 
 func TestValidateNamesEveryClash(t *testing.T) {
 	site := testsite.Draw("A.B# 0.1.")
-	site.Stations = append(site.Stations, Station{Name: "A", At: Point{1, 0}}, Station{Name: "C", At: Point{3, 0}})
+	site.Stations = append(site.Stations, Station{Name: "A", At: Point{X: 1, Y: 0}}, Station{Name: "C", At: Point{X: 3, Y: 0}})
 	site.Robots[1].Start = site.Robots[0].Start
 	got := site.Validate().Error()
 	for _, want := range []string{"has the name of the one at (0, 0)", `"C" at (3, 0) is not on a free cell`, `shares its cell with robot "r0"`} {

@@ -18,6 +18,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/testkit/testfiles"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/sim"
 )
 
@@ -33,7 +34,7 @@ func usage() (time.Duration, float64) {
 func milliseconds(d time.Duration) float64 { return 1e3 * d.Seconds() }
 
 // measure runs the scenarios in each iteration, file reading aside, and returns the processor time of one run.
-func measure(b *testing.B, paths []string, settings coordinator.Settings) time.Duration {
+func measure(b *testing.B, paths []string, settings model.Settings) time.Duration {
 	var scenarios []*maps.Scenario
 	for _, path := range paths {
 		scenarios = append(scenarios, must(maps.Load(path, 0)))
@@ -74,7 +75,7 @@ func BenchmarkClassic(b *testing.B) {
 		paths := testfiles.Files(b, "thesis/runs/"+site+"/*.yaml")
 		var tp time.Duration
 		for k, name := range []string{"tp", "k=1", "k=2"} {
-			settings := setting(coordinator.Classic, coordinator.KTP)
+			settings := setting(model.Classic, model.KTP)
 			settings.K = k
 			b.Run(site+"/"+name, func(b *testing.B) {
 				took := measure(b, paths, settings)
@@ -87,7 +88,7 @@ func BenchmarkClassic(b *testing.B) {
 			})
 		}
 		for _, p := range []float64{0.5, 0.25, 0.1, 0.05} {
-			settings := setting(coordinator.Classic, coordinator.PTP)
+			settings := setting(model.Classic, model.PTP)
 			settings.P = p
 			b.Run(site+"/p="+strconv.FormatFloat(p, 'g', -1, 64), func(b *testing.B) {
 				if took := measure(b, paths, settings); tp > 0 {
@@ -106,7 +107,7 @@ func BenchmarkKiva(b *testing.B) {
 	} {
 		mode, file, _ := strings.Cut(name, "/")
 		b.Run(name, func(b *testing.B) {
-			measure(b, testfiles.Files(b, "kiva/"+file+".yaml"), setting(coordinator.Mode(mode), coordinator.TP))
+			measure(b, testfiles.Files(b, "kiva/"+file+".yaml"), setting(model.Mode(mode), model.TP))
 			_, peak := usage()
 			b.ReportMetric(peak, "peak-MiB")
 		})
@@ -127,8 +128,8 @@ func BenchmarkLongRun(b *testing.B) {
 	}
 	for b.Loop() {
 		next, start := 20_000, 0.0
-		must(sim.Run(b.Context(), scenario, coordinator.Defaults(),
-			func(step int, fleet *coordinator.Lockstep, _ []coordinator.TaskStatus) error {
+		must(sim.Run(b.Context(), scenario, model.Defaults(),
+			func(step int, fleet *coordinator.Lockstep, _ []model.TaskStatus) error {
 				if step == 0 {
 					start = liveHeap()
 				} else if fleet.Counts().Done >= next {

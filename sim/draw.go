@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -115,8 +115,8 @@ func (w *Workload) findStations() error {
 // findWindow makes the thesis's four trial runs, each with delays over the longest so far. They depend
 // on neither seed nor settings, so that every setting meets the same delays at the same density.
 func (w *Workload) findWindow(ctx context.Context) error {
-	baseline := coordinator.Defaults()
-	baseline.Mode, baseline.Algorithm, baseline.MaxTasks = coordinator.Classic, coordinator.TP, MaxTasks
+	baseline := model.Defaults()
+	baseline.Mode, baseline.Algorithm, baseline.MaxTasks = model.Classic, model.TP, MaxTasks
 	for trial := range uint64(4) {
 		result, err := Run(ctx, w.draw(trial, streamsPerRun), baseline)
 		if err != nil && !errors.Is(err, ErrStuck) { // the run itself will say if it is stuck too

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 	"github.com/tokenfleet/tokenfleet/sim"
 )
@@ -69,7 +69,7 @@ func TestDelaysAreDistinctAndUniformOverTheWindow(t *testing.T) {
 
 func TestTheWindowIsAsLongAsARun(t *testing.T) {
 	w := workload(t, "small-4", sim.Demand{})
-	result := must(sim.Run(t.Context(), w.Draw(0), setting(coordinator.Classic, coordinator.TP)))
+	result := must(sim.Run(t.Context(), w.Draw(0), setting(model.Classic, model.TP)))
 	if ratio := float64(w.Window()) / float64(result.Makespan); ratio < 0.8 || ratio > 1.4 {
 		t.Errorf("the window is %d, and a run takes %d", w.Window(), result.Makespan)
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // MaxStep is the latest step at which a task may arrive. Every step up to it is simulated.
@@ -39,11 +40,11 @@ type Result struct {
 
 // Watcher sees the fleet at each step from 0, with the changes to tasks since
 // the step before. It must not change the fleet or keep the slice. Its error ends the run.
-type Watcher func(step int, fleet *coordinator.Lockstep, changes []coordinator.TaskStatus) error
+type Watcher func(step int, fleet *coordinator.Lockstep, changes []model.TaskStatus) error
 
 // Run simulates the scenario's fixed tasks and delays until every task is delivered; a Workload draws
 // them. If that cannot happen, the error is an ErrStuck that says why, and the result is that so far.
-func Run(ctx context.Context, scenario *maps.Scenario, settings coordinator.Settings, watchers ...Watcher) (Result, error) {
+func Run(ctx context.Context, scenario *maps.Scenario, settings model.Settings, watchers ...Watcher) (Result, error) {
 	r, err := newRun(scenario)
 	if err != nil {
 		return Result{}, err
@@ -65,7 +66,7 @@ type run struct {
 	total   int
 	delays  [][]int // for each robot, the steps yet to come, in order
 	step    int
-	changes []coordinator.TaskStatus
+	changes []model.TaskStatus
 
 	done, service, makespan int
 	clock, setUp            time.Duration
@@ -129,13 +130,13 @@ func (r *run) submit() error {
 	for len(r.tasks) > 0 && r.tasks[0].Step <= r.step {
 		task := r.tasks[0]
 		r.tasks = r.tasks[1:]
-		r.changes = append(r.changes, r.fleet.Submit(coordinator.Task{
+		r.changes = append(r.changes, r.fleet.Submit(model.Task{
 			ID: task.Name, Pickup: maps.CellName(task.Pickup), Delivery: maps.CellName(task.Delivery),
 		}))
 	}
 	for _, change := range r.changes {
 		switch {
-		case change.State == coordinator.Done:
+		case change.State == model.Done:
 			r.done++
 			r.service += steps(change.Finished - change.Submitted)
 			r.makespan = steps(change.Finished)

@@ -13,6 +13,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/testkit/testfiles"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/sim"
 )
 
@@ -23,15 +24,15 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func setting(mode coordinator.Mode, algorithm coordinator.Algorithm) coordinator.Settings {
-	s := coordinator.Defaults()
+func setting(mode model.Mode, algorithm model.Algorithm) model.Settings {
+	s := model.Defaults()
 	s.Mode, s.Algorithm, s.K, s.P, s.PD = mode, algorithm, 1, 0.25, 0.1
 	return s
 }
 
-func forEachSetting(t *testing.T, test func(*testing.T, coordinator.Settings)) {
-	for _, mode := range []coordinator.Mode{coordinator.Classic, coordinator.Fleet} {
-		for _, algorithm := range []coordinator.Algorithm{coordinator.TP, coordinator.KTP, coordinator.PTP} {
+func forEachSetting(t *testing.T, test func(*testing.T, model.Settings)) {
+	for _, mode := range []model.Mode{model.Classic, model.Fleet} {
+		for _, algorithm := range []model.Algorithm{model.TP, model.KTP, model.PTP} {
 			t.Run(fmt.Sprint(mode, "/", algorithm), func(t *testing.T) {
 				t.Parallel()
 				test(t, setting(mode, algorithm))
@@ -46,7 +47,7 @@ func drawn(t *testing.T, site string, seed int64) *maps.Scenario {
 }
 
 // runValid runs a scenario, has the validator check its trace against the text, and returns the trace.
-func runValid(t *testing.T, scenario *maps.Scenario, text []byte, settings coordinator.Settings) *sim.Trace {
+func runValid(t *testing.T, scenario *maps.Scenario, text []byte, settings model.Settings) *sim.Trace {
 	t.Helper()
 	var trace sim.Trace
 	result, err := sim.Run(t.Context(), scenario, settings, trace.Watch)
@@ -73,7 +74,7 @@ func textOf(scenario *maps.Scenario) []byte {
 }
 
 func TestDrawnRunsAreValidAndRepeatable(t *testing.T) {
-	forEachSetting(t, func(t *testing.T, settings coordinator.Settings) {
+	forEachSetting(t, func(t *testing.T, settings model.Settings) {
 		for i, site := range []string{"small-4", "small-8", "large-24"} {
 			settings.Seed = int64(i)
 			scenario := drawn(t, site, settings.Seed)
@@ -92,7 +93,7 @@ func TestSharedRunsAreValid(t *testing.T) {
 	paths := testfiles.Files(t, "thesis/runs/*/00.yaml")
 	paths = append(paths, testfiles.Files(t, "thesis/environments/input.yaml")...)
 	paths = append(paths, testfiles.Files(t, "thesis/environments/input_small.yaml")...)
-	forEachSetting(t, func(t *testing.T, settings coordinator.Settings) {
+	forEachSetting(t, func(t *testing.T, settings model.Settings) {
 		for _, path := range paths {
 			runValid(t, must(maps.Load(path, 0)), must(os.ReadFile(path)), settings)
 		}
@@ -108,7 +109,7 @@ tasks: [{task_name: "a: \"b\" <é😀>", start_time: 2, start: [1, 0], goal: [4,
 func TestFiguresOfARunWorkedByHand(t *testing.T) {
 	// The task comes at step 2 and takes five moves. Delays at 3 and 5 hold them up; those at 2 and 40 do not.
 	text := []byte(corridor + `delays: {"no": [2, 3, 5, 40]}`)
-	trace := runValid(t, must(maps.Parse("corridor", text, 0)), text, setting(coordinator.Classic, coordinator.TP))
+	trace := runValid(t, must(maps.Parse("corridor", text, 0)), text, setting(model.Classic, model.TP))
 	var out bytes.Buffer
 	must(0, trace.WriteJSON(&out))
 	var decoded map[string]any
@@ -121,7 +122,7 @@ func TestFiguresOfARunWorkedByHand(t *testing.T) {
 }
 
 func TestALongDelayIsNotTakenForAStandstill(t *testing.T) {
-	forEachSetting(t, func(t *testing.T, settings coordinator.Settings) {
+	forEachSetting(t, func(t *testing.T, settings model.Settings) {
 		scenario := must(maps.Parse("corridor", []byte(corridor), 0))
 		scenario.Delays = map[string][]int{}
 		for step := 4; step <= 8000; step++ {
@@ -141,7 +142,7 @@ func TestRunsThatCannotFinishSayWhy(t *testing.T) {
 			"map: {dimensions: [5, 1], non_task_endpoints: [[1, 0], [2, 0]]}",
 	} {
 		t.Run(name, func(t *testing.T) {
-			forEachSetting(t, func(t *testing.T, settings coordinator.Settings) {
+			forEachSetting(t, func(t *testing.T, settings model.Settings) {
 				result, err := sim.Run(t.Context(), must(maps.Parse(name, []byte(text+task), 0)), settings)
 				if !errors.Is(err, sim.ErrStuck) || !strings.Contains(err.Error(), "crate") || result.Done != 0 {
 					t.Errorf("got %+v, %v", result, err)
@@ -163,8 +164,8 @@ func TestCancellingOrAWatchersErrorEndsARun(t *testing.T) {
 		if errors.Is(want, context.Canceled) {
 			runCtx = ctx
 		}
-		result, err := sim.Run(runCtx, drawn(t, "small-4", 0), coordinator.Defaults(),
-			func(step int, _ *coordinator.Lockstep, _ []coordinator.TaskStatus) error {
+		result, err := sim.Run(runCtx, drawn(t, "small-4", 0), model.Defaults(),
+			func(step int, _ *coordinator.Lockstep, _ []model.TaskStatus) error {
 				if step == 10 {
 					return atStepTen()
 				}

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // MaxTracePositions bounds robots x steps in a trace. Its file takes about 30 bytes for each.
@@ -18,12 +19,12 @@ const MaxTracePositions = 50_000_000
 type Trace struct {
 	robots  []string
 	cells   [][2]int16 // step after step, each with all the robots
-	served  []coordinator.TaskStatus
+	served  []model.TaskStatus
 	replans int
 }
 
 // Watch is a Watcher.
-func (t *Trace) Watch(step int, fleet *coordinator.Lockstep, changes []coordinator.TaskStatus) error {
+func (t *Trace) Watch(step int, fleet *coordinator.Lockstep, changes []model.TaskStatus) error {
 	if step == 0 {
 		*t = Trace{}
 		for _, robot := range fleet.Robots() {
@@ -38,7 +39,7 @@ func (t *Trace) Watch(step int, fleet *coordinator.Lockstep, changes []coordinat
 		t.cells = append(t.cells, [2]int16{int16(at.X), int16(at.Y)})
 	}
 	for _, change := range changes {
-		if change.State == coordinator.Done {
+		if change.State == model.Done {
 			t.served = append(t.served, change)
 		}
 	}

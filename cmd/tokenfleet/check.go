@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/sites/sitecheck"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 func init() { commands = append(commands, newCheckCommand) }
@@ -50,7 +50,7 @@ func newCheckCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVarP(&output, "output", "o", "", "draw the site, with its problems marked, in this PNG `file`")
 	flags.Float64Var(&options.RobotRadius, "robot-radius", 0, "check for a robot of this radius in `metres` (default: the site's)")
-	flags.Float64Var(&options.Tolerance, "tolerance", coordinator.Defaults().Tolerance, "`metres` that the robot may be from its line; a site's own replaces the default")
+	flags.Float64Var(&options.Tolerance, "tolerance", model.Defaults().Tolerance, "`metres` that the robot may be from its line; a site's own replaces the default")
 	flags.Float64Var(&options.CellSize, "cell-size", 1, "a cell's side in `metres`, for a thesis scenario")
 	flags.BoolVar(&asJSON, "json", false, "print the report as JSON")
 	return cmd

@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/sites/importer"
 	"github.com/tokenfleet/tokenfleet/internal/sites/occupancy"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -54,7 +54,7 @@ func newImportCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVarP(&output, "output", "o", "", "the site `file` to write")
 	flags.Float64Var(&options.RobotRadius, "robot-radius", 0, "`metres` from a robot's centre to its farthest corner, load included; needed for a Nav2 map")
-	flags.Float64Var(&options.Tolerance, "tolerance", coordinator.Defaults().Tolerance, "the margin: `metres` that a robot may be from its line")
+	flags.Float64Var(&options.Tolerance, "tolerance", model.Defaults().Tolerance, "the margin: `metres` that a robot may be from its line")
 	flags.Float64Var(&options.CellSize, "cell-size", 0, "a cell's side in `metres` (default: chosen to fit the robot and the aisles)")
 	flags.IntVar(&options.Robots, "robots", 0, "propose parking for `N` robots")
 	flags.IntVar(&options.Stations, "stations", 0, "propose `M` stations")

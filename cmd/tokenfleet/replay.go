@@ -14,9 +14,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/store/recording"
 	"github.com/tokenfleet/tokenfleet/internal/web"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 func init() { commands = append(commands, newReplayCommand) }
@@ -76,14 +76,14 @@ type replayPage struct {
 	spans        map[*recording.Run][2]time.Duration
 	otherSite    bool // the run is not on the page's site
 	leftOut      bool
-	earlierPlans map[string]coordinator.Plan // what the frames before the page's first have left
-	earlierTasks map[string]coordinator.TaskStatus
+	earlierPlans map[string]model.Plan // what the frames before the page's first have left
+	earlierTasks map[string]model.TaskStatus
 }
 
 func (p *replayPage) add(run *recording.Run, f recording.Frame) {
 	if p.run == nil {
 		p.first, p.last, p.spans = f.Time, f.Time, map[*recording.Run][2]time.Duration{}
-		p.earlierPlans, p.earlierTasks = map[string]coordinator.Plan{}, map[string]coordinator.TaskStatus{}
+		p.earlierPlans, p.earlierTasks = map[string]model.Plan{}, map[string]model.TaskStatus{}
 	}
 	gap := f.Time - p.last
 	if gap < 0 || gap > time.Minute {
@@ -123,7 +123,7 @@ func (p *replayPage) show(run *recording.Run, f recording.Frame) {
 		p.replay.Site, p.replay.RobotRadius = run.Site, run.Settings.RobotRadius
 		p.skip(recording.Frame{Plans: f.Plans})
 		f.Plans = slices.Collect(maps.Values(p.earlierPlans))
-		f.Tasks = append(slices.SortedFunc(maps.Values(p.earlierTasks), func(a, b coordinator.TaskStatus) int {
+		f.Tasks = append(slices.SortedFunc(maps.Values(p.earlierTasks), func(a, b model.TaskStatus) int {
 			return cmp.Or(cmp.Compare(a.Submitted, b.Submitted), cmp.Compare(a.Task.ID, b.Task.ID))
 		}), f.Tasks...)
 	}

@@ -9,23 +9,23 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/sim"
 )
 
 func init() { commands = append(commands, newSimCommand) }
 
 type simOptions struct {
-	settings coordinator.Settings
+	settings model.Settings
 	demand   sim.Demand
 	files    simFiles
 	json     bool
 }
 
 func newSimCommand() *cobra.Command {
-	o := simOptions{settings: coordinator.Defaults()}
+	o := simOptions{settings: model.Defaults()}
 	cmd := &cobra.Command{
 		Use:   "sim SCENARIO",
 		Short: "Run a site or a thesis scenario in lockstep",

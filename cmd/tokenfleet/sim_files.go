@@ -17,6 +17,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/sim"
 )
 
@@ -77,7 +78,7 @@ func (f *simFiles) watchers(scenario *maps.Scenario) []sim.Watcher {
 	return watchers
 }
 
-func (f *simFiles) addFrame(step int, fleet *coordinator.Lockstep, changes []coordinator.TaskStatus) error {
+func (f *simFiles) addFrame(step int, fleet *coordinator.Lockstep, changes []model.TaskStatus) error {
 	var frame web.Frame
 	if f.replay.Dropped() == 0 { // a full replay only counts frames
 		frame = web.Frame{

@@ -12,6 +12,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/sim"
 )
 
@@ -35,7 +36,7 @@ type simReport struct {
 	Stuck       string  `json:"stuck,omitempty"`
 }
 
-func newSimReport(s *maps.Scenario, settings coordinator.Settings, window int, r sim.Result, outcome error) simReport {
+func newSimReport(s *maps.Scenario, settings model.Settings, window int, r sim.Result, outcome error) simReport {
 	report := simReport{
 		Setting: experiment.Label(settings), Seed: settings.Seed,
 		Robots: len(s.Site.Robots), Tasks: len(s.Tasks), Done: r.Done, DelayWindow: window,
@@ -85,7 +86,7 @@ type statusLine struct {
 	shown bool
 }
 
-func (s *statusLine) watch(step int, fleet *coordinator.Lockstep, _ []coordinator.TaskStatus) error {
+func (s *statusLine) watch(step int, fleet *coordinator.Lockstep, _ []model.TaskStatus) error {
 	if step == 0 {
 		s.last = time.Now()
 	} else if time.Since(s.last) > time.Second/2 {
@@ -103,8 +104,8 @@ func (s *statusLine) clear() {
 
 // warnOfAlerts prints, once each, the alerts that a run's figures would not show.
 func warnOfAlerts(out io.Writer) sim.Watcher {
-	due := map[coordinator.Code]bool{coordinator.CodeStarved: true, coordinator.CodePlannerFault: true}
-	return func(step int, fleet *coordinator.Lockstep, _ []coordinator.TaskStatus) error {
+	due := map[model.Code]bool{model.CodeStarved: true, model.CodePlannerFault: true}
+	return func(step int, fleet *coordinator.Lockstep, _ []model.TaskStatus) error {
 		if step%100 != 99 {
 			return nil
 		}

@@ -13,8 +13,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/trials/soak"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 func init() { commands = append(commands, newSoakCommand) }
@@ -60,7 +60,7 @@ func newSoakCommand() *cobra.Command {
 }
 
 func (o *soakOptions) run(cmd *cobra.Command, tell bool) error {
-	out, total, told := cmd.OutOrStdout(), soakTotals{clearance: math.Inf(1), faults: map[soak.Fault]int{}, helped: map[coordinator.Code]int{}}, time.Now()
+	out, total, told := cmd.OutOrStdout(), soakTotals{clearance: math.Inf(1), faults: map[soak.Fault]int{}, helped: map[model.Code]int{}}, time.Now()
 	if _, err := os.Stat(o.record); err == nil {
 		return fmt.Errorf("%s exists; choose another name for --record", o.record)
 	}
@@ -96,7 +96,7 @@ type soakTotals struct {
 	elapsed                                    time.Duration
 	clearance                                  float64
 	faults                                     map[soak.Fault]int
-	helped                                     map[coordinator.Code]int
+	helped                                     map[model.Code]int
 }
 
 func (t *soakTotals) add(r soak.Result) {

@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/internal/web/console"
 	"github.com/tokenfleet/tokenfleet/internal/web/taskcsv"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 func init() { commands = append(commands, newTaskCommand) }
@@ -94,7 +94,7 @@ func (c *connection) submit(cmd *cobra.Command, file *taskcsv.File) error {
 	}
 	var refused []error
 	for i, status := range statuses {
-		if status.State != coordinator.Refused.String() {
+		if status.State != model.Refused.String() {
 			continue
 		}
 		problem := fmt.Errorf("task %s is refused (%s): %s", textfile.Quote(status.ID), status.Code, console.Plain(status.Reason))

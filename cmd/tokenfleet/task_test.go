@@ -12,11 +12,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/internal/web/webtest"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // serveFleet starts a fleet behind a token, and points the commands at it.
@@ -26,7 +26,7 @@ func serveFleet(t *testing.T) *webtest.Fleet {
 	if err := os.WriteFile(options.TokenFile, []byte("0123456789abcdef\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	f := webtest.Run(t, webtest.Small(), coordinator.Defaults(), 25)
+	f := webtest.Run(t, webtest.Small(), model.Defaults(), 25)
 	server, err := web.Start(f.Service, options)
 	if err != nil {
 		t.Fatal(err)
@@ -60,20 +60,20 @@ func TestTaskAndStatusCommands(t *testing.T) {
 	f := serveFleet(t)
 	operate(t, "task list", "", "^no tasks\n$")
 	operate(t, "task submit shelf 11,5 --id .. --priority -3", "", `^\.\. is waiting`)
-	f.AwaitTask(t, "..", coordinator.Done)
+	f.AwaitTask(t, "..", model.Done)
 	operate(t, "task submit shelf dock --id .. --priority -3", "", `known already, and is done`)
 	operate(t, "task list ..", "", `\n\.\. +done +shelf +11,5 +-3 +r\d `)
 	operate(t, "task submit shelf moon", "", `^failed: task "task-\w+" is refused \(unknown_station\)`)
 
 	operate(t, "task submit shelf bay --id red\x1b[31m\nline", "", `^"red\\x1b\[31m\\nline" is waiting`)
 	f.Await(t, "the load to reach the bay", func(s *service.Snapshot) bool {
-		return s.Counts.Carrying == 1 && (s.Robots[0].State == coordinator.Handling || s.Robots[1].State == coordinator.Handling)
+		return s.Counts.Carrying == 1 && (s.Robots[0].State == model.Handling || s.Robots[1].State == model.Handling)
 	})
 	operate(t, "status", "", `1 carrying\nEnded +1 done.*handling +"red\\x1b.* yes .*confirmation \(deliver\)`)
 	operate(t, "task submit gate dock --id c", "", "c is waiting")
 	f.SwitchOff("r1")
 	f.SwitchOff("r2")
-	f.Await(t, "silence", func(s *service.Snapshot) bool { return len(s.Alerts) >= 2 && s.Robots[1].State == coordinator.Silent })
+	f.Await(t, "silence", func(s *service.Snapshot) bool { return len(s.Alerts) >= 2 && s.Robots[1].State == model.Silent })
 	operate(t, "status", "", `error \(silent\): robot "r2".*\n  check its power`)
 	operate(t, "task cancel absent c ..", "", `^c is .*cancelled.*failed: there is no task "absent"\ntask "\.\." has ended`)
 	operate(t, "task list --state all --limit 1", "", `\nand 2 more\n$`)

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/sites/gazebo"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 func init() { commands = append(commands, newWorldCommand) }
@@ -43,7 +43,7 @@ func newWorldCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVarP(&output, "output", "o", "", "the folder to write in")
 	flags.Float64Var(&cellSize, "cell-size", 1, "a thesis scenario's cell size, in m; a site file has its own")
-	flags.Float64Var(&options.RobotRadius, "robot-radius", coordinator.Defaults().RobotRadius,
+	flags.Float64Var(&options.RobotRadius, "robot-radius", model.Defaults().RobotRadius,
 		"the robots' radius, in m; without this flag, the site's own if it has one")
 	flags.StringVar((*string)(&options.Odometry), "odometry", string(gazebo.Exact),
 		"what ROBOT/odom carries: exact (the true pose in the map frame) or wheels (starts at zero and drifts)")

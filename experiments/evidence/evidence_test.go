@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/testkit/testfiles"
 	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 func TestBandsHaveTheirStatedEdges(t *testing.T) {
@@ -21,7 +21,7 @@ func TestBandsHaveTheirStatedEdges(t *testing.T) {
 		{0, 899, 4.9, "miss miss"}, {1, 1051, 13.6, "miss miss"},
 	} {
 		row := comparison{
-			record{"cost": "1000", "replans": "10"}, coordinator.Settings{Algorithm: coordinator.KTP, K: c.k},
+			record{"cost": "1000", "replans": "10"}, model.Settings{Algorithm: model.KTP, K: c.k},
 			experiment.Summary{Mean: c.cost}, experiment.Summary{Mean: c.replans},
 		}
 		if got := row.verdict(row.costInBand()) + " " + row.verdict(row.replansInBand()); got != c.want {

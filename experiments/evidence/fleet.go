@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // shareTargets are the most that fleet mode's service time should be, as a share of the thesis's program's, for k = 0 and 1.
@@ -64,9 +64,9 @@ func reportRisk(results experiment.Results, p page) error {
 	for _, c := range results {
 		for _, classic := range c.Series {
 			i := slices.IndexFunc(c.Series, func(s experiment.Series) bool {
-				return s.Settings.Mode == coordinator.Fleet && s.Settings.PD == coordinator.AutoPD && s.Settings.P == classic.Settings.P
+				return s.Settings.Mode == model.Fleet && s.Settings.PD == model.AutoPD && s.Settings.P == classic.Settings.P
 			})
-			if classic.Settings.Mode == coordinator.Classic && i >= 0 {
+			if classic.Settings.Mode == model.Classic && i >= 0 {
 				table = append(table, riskRow(c.Title(), classic, c.Series[i]))
 			}
 		}

@@ -10,18 +10,18 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // comparison is one row of a published table, beside ours.
 type comparison struct {
 	published     record
-	settings      coordinator.Settings
+	settings      model.Settings
 	cost, replans experiment.Summary
 }
 
-func (c comparison) banded() bool { return c.settings.Algorithm == coordinator.KTP }
+func (c comparison) banded() bool { return c.settings.Algorithm == model.KTP }
 
 func (c comparison) costRatio() float64 { return c.cost.Mean / c.published.number("cost") }
 
@@ -70,8 +70,8 @@ func findOurs(results experiment.Results, row record) (comparison, bool) {
 		}
 		for _, series := range c.Series {
 			s := series.Settings
-			sameK := s.Algorithm == coordinator.KTP && float64(s.K) == row.number("k")
-			sameP := s.Algorithm == coordinator.PTP && s.P == row.number("p") && s.PD == row.number("pd")
+			sameK := s.Algorithm == model.KTP && float64(s.K) == row.number("k")
+			sameP := s.Algorithm == model.PTP && s.P == row.number("p") && s.PD == row.number("pd")
 			if string(s.Algorithm) == row["algorithm"] && (sameK || sameP) {
 				return comparison{row, s, series.Summary(experiment.Cost), series.Summary(experiment.Replans)}, true
 			}

@@ -4,12 +4,12 @@ package plane
 import (
 	"math"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // Pose is a position and a heading. It also serves as the transform from the
 // frame that it is given in to a frame that stands at it.
-type Pose = coordinator.Pose
+type Pose = model.Pose
 
 // Compose returns where local, which is given relative to frame, lies in frame's parent.
 func Compose(frame, local Pose) Pose {

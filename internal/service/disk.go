@@ -6,8 +6,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/store/journal"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 const retryPeriod = time.Second
@@ -24,7 +24,7 @@ type disk struct {
 	lost           bool // the journal cannot even be read, so there is no way back
 }
 
-func (d *disk) code() coordinator.Code {
+func (d *disk) code() model.Code {
 	if errors.Is(d.failure, syscall.ENOSPC) || errors.Is(d.failure, syscall.EDQUOT) {
 		return CodeDiskFull
 	}
@@ -39,7 +39,7 @@ func (s *Service) hasRoom() bool {
 }
 
 // store reports whether out may be published.
-func (s *Service) store(now time.Duration, out coordinator.Output) bool {
+func (s *Service) store(now time.Duration, out model.Output) bool {
 	if s.journal == nil || !journal.Needed(out) {
 		return true
 	}
@@ -55,16 +55,16 @@ func (s *Service) store(now time.Duration, out coordinator.Output) bool {
 }
 
 // rollBack undoes a tick that could not be stored, and the requests that went into it.
-func (s *Service) rollBack(unstored coordinator.Output) {
+func (s *Service) rollBack(unstored model.Output) {
 	counts := s.Counts()
 	for _, status := range unstored.Tasks {
 		switch status.State {
-		case coordinator.Done:
+		case model.Done:
 			counts.Done--
 			counts.ServiceTime -= status.Finished - status.Submitted
-		case coordinator.Cancelled:
+		case model.Cancelled:
 			counts.Cancelled--
-		case coordinator.Failed:
+		case model.Failed:
 			counts.Failed--
 		}
 	}
@@ -76,7 +76,7 @@ func (s *Service) rollBack(unstored coordinator.Output) {
 	}
 	for i := range s.pending {
 		p := &s.pending[i]
-		if p.reply.Status.State != coordinator.Refused {
+		if p.reply.Status.State != model.Refused {
 			p.reply, _ = s.withoutCoordinator(p.request)
 		}
 	}
@@ -88,15 +88,15 @@ func (s *Service) retryStore(now time.Duration) {
 		return
 	}
 	if d.tried = now; s.hasRoom() {
-		d.failure = s.journal.Store(coordinator.Output{})
+		d.failure = s.journal.Store(model.Output{})
 	}
 }
 
-func (s *Service) diskAlerts() (alerts []coordinator.Alert) {
+func (s *Service) diskAlerts() (alerts []model.Alert) {
 	makeRoom := fmt.Sprintf("free more than %d MiB on the disk of %s; work then resumes by itself", journal.Reserve>>20, s.options.Journal)
 	switch d := &s.disk; {
 	case d.failure != nil:
-		alert := coordinator.Alert{
+		alert := model.Alert{
 			Code: d.code(), Severe: true, Remedy: makeRoom,
 			Message: fmt.Sprintf("nothing can be stored, so nothing is released and requests are refused: %v", d.failure),
 		}
@@ -107,12 +107,12 @@ func (s *Service) diskAlerts() (alerts []coordinator.Alert) {
 		}
 		alerts = append(alerts, alert)
 	case s.journal != nil && !s.journal.HasRoom():
-		alerts = append(alerts, coordinator.Alert{
+		alerts = append(alerts, model.Alert{
 			Code: CodeDiskFull, Severe: true, Message: "the journal's disk is full, so new tasks are refused", Remedy: makeRoom,
 		})
 	}
 	if err := s.recorder.Err(); err != nil {
-		alerts = append(alerts, coordinator.Alert{
+		alerts = append(alerts, model.Alert{
 			Code: CodeNotRecording, Message: fmt.Sprintf("recording to %s has stopped: %v", s.options.Record, err),
 			Remedy: "the fleet is not affected; mend the cause and restart the coordinator to record again",
 		})

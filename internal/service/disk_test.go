@@ -8,8 +8,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // smallDisk mounts 3 MiB. Its fill leaves so many bytes free, and returns what undoes that.
@@ -28,8 +28,8 @@ func smallDisk(t *testing.T) (folder string, fill func(leave int64) func()) {
 	}
 }
 
-func (r *rig) alerted(code coordinator.Code) bool {
-	return slices.ContainsFunc(r.Alerts(), func(a coordinator.Alert) bool { return a.Code == code && a.Remedy != "" })
+func (r *rig) alerted(code model.Code) bool {
+	return slices.ContainsFunc(r.Alerts(), func(a model.Alert) bool { return a.Code == code && a.Remedy != "" })
 }
 
 func TestANearlyFullDiskRefusesNewTasksAndFinishesTheOld(t *testing.T) {
@@ -43,7 +43,7 @@ func TestANearlyFullDiskRefusesNewTasksAndFinishesTheOld(t *testing.T) {
 	if reply := r.ask(request.Submit(order("old"))); !reply.Repeat {
 		t.Errorf("a repeat got %+v", reply)
 	}
-	r.runUntil(t, "old", coordinator.Done)
+	r.runUntil(t, "old", model.Done)
 	makeRoom()
 	r.step()
 	if reply := r.ask(request.Submit(order("new"))); reply.Refusal != nil || reply.Repeat || r.alerted(CodeDiskFull) {
@@ -55,7 +55,7 @@ func TestAFailedWritePublishesNothingAndIsRecoveredFrom(t *testing.T) {
 	folder, fill := smallDisk(t)
 	r := start(t, Options{Journal: filepath.Join(folder, "journal"), Record: filepath.Join(folder, "recording")})
 	r.ask(request.Submit(order("old")))
-	r.runUntil(t, "old", coordinator.Carrying)
+	r.runUntil(t, "old", model.Carrying)
 	stored, _ := r.Plan("r")
 
 	// The disk fills after the coordinator has taken these, and before they are stored.
@@ -64,7 +64,7 @@ func TestAFailedWritePublishesNothingAndIsRecoveredFrom(t *testing.T) {
 	}
 	makeRoom := fill(0)
 	out := r.step()
-	if len(out.Tasks) != 1000 || slices.ContainsFunc(out.Tasks, func(s coordinator.TaskStatus) bool { return s.Code != CodeDiskFull }) {
+	if len(out.Tasks) != 1000 || slices.ContainsFunc(out.Tasks, func(s model.TaskStatus) bool { return s.Code != CodeDiskFull }) {
 		t.Fatalf("%d answers, the first %+v", len(out.Tasks), out.Tasks[0])
 	}
 	for range 10 {
@@ -79,7 +79,7 @@ func TestAFailedWritePublishesNothingAndIsRecoveredFrom(t *testing.T) {
 	}
 
 	makeRoom()
-	r.runUntil(t, "old", coordinator.Done)
+	r.runUntil(t, "old", model.Done)
 	if n := r.Counts(); n.Done != 1 || n.Refused != 1000 || r.alerted(CodeDiskFull) {
 		t.Errorf("%+v, with %+v", n, r.Alerts())
 	}
@@ -93,7 +93,7 @@ func TestAJournalThatCouldNotBeCreatedIsNotTakenForDamaged(t *testing.T) {
 	options := Options{Journal: filepath.Join(folder, "journal")}
 	for _, free := range []int64{0, 8 << 10, 16 << 10} {
 		makeRoom := fill(free)
-		if _, err := Open(corridor(), coordinator.Defaults(), options); err == nil {
+		if _, err := Open(corridor(), model.Defaults(), options); err == nil {
 			t.Fatalf("a journal was made in %d bytes", free)
 		}
 		makeRoom()

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/store/journal"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // noticePeriod is how long an alert about the start lasts, on the wall clock. Nothing can show that it was dealt with.
@@ -22,13 +23,13 @@ type Opening struct {
 	RenamedFrom string // the path that it had, if it was that of another site file
 
 	at      time.Time
-	notices []coordinator.Alert
+	notices []model.Alert
 }
 
 // Opening returns how the journal was found, for the log.
 func (s *Service) Opening() Opening { return s.opening }
 
-func (o *Opening) alerts() []coordinator.Alert {
+func (o *Opening) alerts() []model.Alert {
 	if len(o.notices) == 0 || time.Since(o.at) > noticePeriod {
 		return nil
 	}
@@ -41,7 +42,7 @@ func DefaultJournal(namespace, site string) (string, error) {
 }
 
 // openJournal opens the journal, and starts the coordinator from it.
-func (s *Service) openJournal() (memory coordinator.Memory, err error) {
+func (s *Service) openJournal() (memory model.Memory, err error) {
 	path, o := s.options.Journal, &s.opening
 	var neighbours []journal.Neighbour
 	if !s.options.ExactJournal && journal.AtDefaultPlace(path) {
@@ -125,7 +126,7 @@ func (o *Opening) noteNeighbours(path string, neighbours []journal.Neighbour) {
 		matters = func(n journal.Neighbour) bool { return hasWork(n) || n.Err != nil }
 	}
 	if neighbours = slices.DeleteFunc(neighbours, func(n journal.Neighbour) bool { return !matters(n) }); len(neighbours) > 0 {
-		o.notices = append(o.notices, coordinator.Alert{
+		o.notices = append(o.notices, model.Alert{
 			Code: CodeOtherJournal, Message: fmt.Sprintf(message, path, list(neighbours)),
 			Remedy: "if that is this fleet's, restart with its site file, or else check the robots' loads and send its open tasks again; " +
 				"if it is not, move it to another folder. This warning ends after an hour",
@@ -134,7 +135,7 @@ func (o *Opening) noteNeighbours(path string, neighbours []journal.Neighbour) {
 }
 
 func (o *Opening) noteBehind(path string) {
-	o.notices = append(o.notices, coordinator.Alert{
+	o.notices = append(o.notices, model.Alert{
 		Code: CodeJournalBehind,
 		Message: fmt.Sprintf("journal %s had a damaged header, so its last write may be lost: "+
 			"the tasks, cancellations, confirmations, pauses, closures and robots that changed in one tick", path),

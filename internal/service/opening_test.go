@@ -9,10 +9,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/internal/store/journal"
 	"github.com/tokenfleet/tokenfleet/internal/store/recording"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -23,8 +23,8 @@ func check(t *testing.T, err error) {
 	}
 }
 
-func alertOf(alerts []coordinator.Alert, code coordinator.Code) string {
-	if i := slices.IndexFunc(alerts, func(a coordinator.Alert) bool { return a.Code == code && !a.Severe && a.Remedy != "" }); i >= 0 {
+func alertOf(alerts []model.Alert, code model.Code) string {
+	if i := slices.IndexFunc(alerts, func(a model.Alert) bool { return a.Code == code && !a.Severe && a.Remedy != "" }); i >= 0 {
 		return alerts[i].Message
 	}
 	return ""
@@ -36,14 +36,14 @@ func TestATornHeaderIsAWarningAndTheWorkGoesOn(t *testing.T) {
 		options.Record = options.Journal + ".rec"
 		r := start(t, options)
 		r.ask(request.Submit(order("old")))
-		r.runUntil(t, "old", coordinator.Carrying)
+		r.runUntil(t, "old", model.Carrying)
 		check(t, r.Close())
 		file := must(os.OpenFile(options.Journal, os.O_WRONLY, 0))
 		must(file.WriteAt(make([]byte, 512), page*4096))
 		check(t, file.Close())
 
-		r.Service = must(Open(corridor(), coordinator.Defaults(), options))
-		r.runUntil(t, "old", coordinator.Done)
+		r.Service = must(Open(corridor(), model.Defaults(), options))
+		r.runUntil(t, "old", model.Done)
 		if !strings.Contains(alertOf(r.Alerts(), CodeJournalBehind), options.Journal) {
 			t.Errorf("page %d: the alerts are %+v", page, r.Alerts())
 		}
@@ -84,7 +84,7 @@ type life struct {
 // run starts a coordinator, gives it the tasks, and stops it.
 func (n *namespace) run(options Options, site *planning.Site, tasks ...string) life {
 	n.t.Helper()
-	s, err := Open(site, coordinator.Defaults(), options)
+	s, err := Open(site, model.Defaults(), options)
 	check(n.t, err)
 	l := life{s.Opening(), len(s.Tasks()), alertOf(s.Alerts(), CodeOtherJournal)}
 	for _, id := range tasks {
@@ -152,7 +152,7 @@ func TestSeveralJournalsOfOneGrid(t *testing.T) {
 	if l := n.run(placeOf("b"), corridor(), "task"); l.RenamedFrom != placeOf("z").Journal {
 		t.Errorf("with no work in any, it must take the newest: %+v", l)
 	}
-	_, err := Open(corridor(), coordinator.Defaults(), placeOf("c"))
+	_, err := Open(corridor(), model.Defaults(), placeOf("c"))
 	if _, missing := os.Stat(placeOf("c").Journal); err == nil || missing == nil ||
 		!strings.Contains(err.Error(), "b.journal (open tasks: 1)") || !strings.Contains(err.Error(), "a.journal (open tasks: 0)") {
 		t.Errorf("with work in one, it must ask, and make no file: %v", err)
@@ -168,8 +168,8 @@ func TestSeveralJournalsOfOneGrid(t *testing.T) {
 
 func TestANeighbourThatCannotBeReadIsNamed(t *testing.T) {
 	n := newNamespace(t)
-	running := must(Open(corridor(), coordinator.Defaults(), placeOf("hall")))
-	if _, err := Open(corridor(), coordinator.Defaults(), placeOf("hall-v2")); !errors.Is(err, journal.ErrLocked) {
+	running := must(Open(corridor(), model.Defaults(), placeOf("hall")))
+	if _, err := Open(corridor(), model.Defaults(), placeOf("hall-v2")); !errors.Is(err, journal.ErrLocked) {
 		t.Errorf("beside a running coordinator: %v", err)
 	}
 	check(t, errors.Join(running.Close(), os.Truncate(placeOf("hall").Journal, 9000)))

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -21,7 +21,7 @@ type pending struct {
 
 // Submit takes a task from a sender that has no reply channel. Whether it is new, a repeat
 // or refused, its status is in the next Output.
-func (s *Service) Submit(now time.Duration, task coordinator.Task) {
+func (s *Service) Submit(now time.Duration, task model.Task) {
 	s.take(now, request.Submit(task), nil)
 }
 
@@ -64,7 +64,7 @@ func (s *Service) withoutCoordinator(r request.Request) (reply request.Reply, se
 	}
 	switch failure := s.disk.failure; {
 	case failure != nil && r.Kind == request.KindLookup:
-		return r.Refuse(coordinator.CodeUnknownTask, fmt.Sprintf("there is no task %q", r.Task.ID)), true
+		return r.Refuse(model.CodeUnknownTask, fmt.Sprintf("there is no task %q", r.Task.ID)), true
 	case failure != nil:
 		return s.refuse(r, s.disk.code(), fmt.Sprintf("nothing can be stored: %v; send it again when that is mended", failure)), true
 	case r.Kind == request.KindSubmit && !s.hasRoom():
@@ -74,22 +74,22 @@ func (s *Service) withoutCoordinator(r request.Request) (reply request.Reply, se
 }
 
 // recall answers from a stored status as the coordinator would.
-func (s *Service) recall(r request.Request, status coordinator.TaskStatus) request.Reply {
+func (s *Service) recall(r request.Request, status model.TaskStatus) request.Reply {
 	var reply request.Reply
 	switch id := r.Task.ID; {
 	case r.Kind == request.KindSubmit && !s.same(r.Task, status.Task):
-		return s.refuse(r, coordinator.CodeIDInUse, fmt.Sprintf("the id %q belongs to another task, from %q to %q; choose a new one",
+		return s.refuse(r, model.CodeIDInUse, fmt.Sprintf("the id %q belongs to another task, from %q to %q; choose a new one",
 			id, status.Task.Pickup, status.Task.Delivery))
-	case r.Kind == request.KindCancel && status.State != coordinator.Cancelled,
-		r.Kind == request.KindConfirm && r.On != (status.State == coordinator.Done || status.Code == coordinator.CodeReturned):
-		reply = r.Refuse(coordinator.CodeTooLate, fmt.Sprintf("task %q has already ended: %v", id, status.State))
+	case r.Kind == request.KindCancel && status.State != model.Cancelled,
+		r.Kind == request.KindConfirm && r.On != (status.State == model.Done || status.Code == model.CodeReturned):
+		reply = r.Refuse(model.CodeTooLate, fmt.Sprintf("task %q has already ended: %v", id, status.State))
 	}
 	reply.Status, reply.Repeat = status, r.Kind == request.KindSubmit
 	return reply
 }
 
 // same reports whether two orders are one, whether they give a station's name or its cell.
-func (s *Service) same(a, b coordinator.Task) bool {
+func (s *Service) same(a, b model.Task) bool {
 	cell := func(name string) string {
 		if i := slices.IndexFunc(s.site.Stations, func(s planning.Station) bool { return s.Name == name }); i >= 0 {
 			return maps.CellName(s.site.Stations[i].At)
@@ -99,7 +99,7 @@ func (s *Service) same(a, b coordinator.Task) bool {
 	return a == b || a.Priority == b.Priority && cell(a.Pickup) == cell(b.Pickup) && cell(a.Delivery) == cell(b.Delivery)
 }
 
-func (s *Service) refuse(r request.Request, code coordinator.Code, reason string) request.Reply {
+func (s *Service) refuse(r request.Request, code model.Code, reason string) request.Reply {
 	if r.Kind == request.KindSubmit {
 		s.inherited.Refused++
 	}

@@ -12,16 +12,17 @@ import (
 	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/store/journal"
 	"github.com/tokenfleet/tokenfleet/internal/store/recording"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // Codes of the refusals and alerts that a Service adds to the coordinator's.
 const (
-	CodeDiskFull      coordinator.Code = "disk_full"
-	CodeJournalFailed coordinator.Code = "journal_failed"
-	CodeNotRecording  coordinator.Code = "not_recording"
-	CodeJournalBehind coordinator.Code = "journal_behind"
-	CodeOtherJournal  coordinator.Code = "other_journal"
+	CodeDiskFull      model.Code = "disk_full"
+	CodeJournalFailed model.Code = "journal_failed"
+	CodeNotRecording  model.Code = "not_recording"
+	CodeJournalBehind model.Code = "journal_behind"
+	CodeOtherJournal  model.Code = "other_journal"
 )
 
 // recentTasks is how many ended tasks a snapshot shows, and a restart publishes again.
@@ -37,12 +38,12 @@ type Options struct {
 	// Record is the recording's path, or empty for none. RecordLimit bounds it in bytes; 0 means 256 MiB.
 	Record      string
 	RecordLimit int64
-	// Epoch is that of coordinator.Memory; 0 takes it from the wall clock.
+	// Epoch is that of model.Memory; 0 takes it from the wall clock.
 	Epoch uint64
 	// Wake is called, on other goroutines, when a Remote wants a Tick soon. It must not block. It may be nil.
 	Wake func()
 	// Alerts may amend and add to the alerts that Service.Alerts and snapshots show. It may be nil.
-	Alerts func([]coordinator.Alert) []coordinator.Alert
+	Alerts func([]model.Alert) []model.Alert
 
 	// JournalOptions and NoSnapshots are for simulations.
 	JournalOptions journal.Options
@@ -51,9 +52,9 @@ type Options struct {
 
 // Output is what a Tick asks its caller to publish, in order. All of it is stored.
 type Output struct {
-	Plans   []coordinator.Plan       // those that changed
-	Tasks   []coordinator.TaskStatus // changes, the answers to Submit, and on the first Tick what the journal held
-	Delays  []coordinator.Delay
+	Plans   []model.Plan       // those that changed
+	Tasks   []model.TaskStatus // changes, the answers to Submit, and on the first Tick what the journal held
+	Delays  []model.Delay
 	Added   []string // robots that joined at run time; those at the start are in Robots
 	Removed []string // robots that left; apply these before Added
 }
@@ -61,7 +62,7 @@ type Output struct {
 // Service runs a fleet. One goroutine owns it; others use its Remote.
 type Service struct {
 	site     *planning.Site
-	settings coordinator.Settings
+	settings model.Settings
 	options  Options
 	core     *coordinator.Coordinator
 	journal  *journal.Journal // nil if there is none
@@ -73,10 +74,10 @@ type Service struct {
 	disk    disk
 
 	// What is stored, and so may be told.
-	plans     map[string]coordinator.Plan // every member has an entry, of version 0 until it is placed
-	ended     []coordinator.TaskStatus    // at least the last recentTasks; only ever appended to, for snapshots share it
-	restored  []coordinator.TaskStatus    // for the first Tick: a forerunner may have stored these and died before telling
-	inherited coordinator.Counts          // from coordinators that a failed store replaced
+	plans     map[string]model.Plan // every member has an entry, of version 0 until it is placed
+	ended     []model.TaskStatus    // at least the last recentTasks; only ever appended to, for snapshots share it
+	restored  []model.TaskStatus    // for the first Tick: a forerunner may have stored these and died before telling
+	inherited model.Counts          // from coordinators that a failed store replaced
 
 	now       time.Duration
 	ticks     Ticks
@@ -85,17 +86,17 @@ type Service struct {
 }
 
 // Open locks and reads the journal, and starts a coordinator from it.
-func Open(site *planning.Site, settings coordinator.Settings, options Options) (*Service, error) {
+func Open(site *planning.Site, settings model.Settings, options Options) (*Service, error) {
 	if options.Epoch == 0 {
 		options.Epoch = uint64(max(0, time.Now().UnixMicro()))
 	}
-	s := &Service{site: site, settings: settings, options: options, plans: map[string]coordinator.Plan{}}
+	s := &Service{site: site, settings: settings, options: options, plans: map[string]model.Plan{}}
 	s.remote = &Remote{service: s, calls: make(chan call, remoteQueue), closed: make(chan struct{})}
 	if err := s.open(); err != nil {
 		return nil, errors.Join(err, s.closeFiles())
 	}
 	for _, robot := range s.core.Robots() {
-		s.plans[robot.Name] = coordinator.Plan{Robot: robot.Name}
+		s.plans[robot.Name] = model.Plan{Robot: robot.Name}
 	}
 	s.takeSnapshot()
 	return s, nil
@@ -103,7 +104,7 @@ func Open(site *planning.Site, settings coordinator.Settings, options Options) (
 
 func (s *Service) open() (err error) {
 	// A bad site or setting is found before it can leave a journal behind, or be blamed on one.
-	memory := coordinator.Memory{Epoch: s.options.Epoch}
+	memory := model.Memory{Epoch: s.options.Epoch}
 	if s.core, err = coordinator.New(s.site, s.settings, memory); err != nil {
 		return err
 	}
@@ -122,7 +123,7 @@ func (s *Service) open() (err error) {
 }
 
 // restore replaces the coordinator with one that knows just what the journal does.
-func (s *Service) restore() (coordinator.Memory, error) {
+func (s *Service) restore() (model.Memory, error) {
 	memory, err := s.journal.Load(recentTasks)
 	if err != nil {
 		return memory, err
@@ -138,7 +139,7 @@ func (s *Service) restore() (coordinator.Memory, error) {
 }
 
 // Observe takes a robot's pose in the map frame.
-func (s *Service) Observe(now time.Duration, robot string, pose coordinator.Pose, stamp time.Duration) {
+func (s *Service) Observe(now time.Duration, robot string, pose model.Pose, stamp time.Duration) {
 	s.recorder.Observe(now, robot, pose, stamp)
 	s.core.Observe(now, robot, pose, stamp)
 }
@@ -195,7 +196,7 @@ func (s *Service) advance(now time.Duration) Output {
 	}
 	for _, record := range out.Robots {
 		if _, member := s.plans[record.Name]; !member {
-			s.plans[record.Name] = coordinator.Plan{Robot: record.Name}
+			s.plans[record.Name] = model.Plan{Robot: record.Name}
 			stored.Added = append(stored.Added, record.Name)
 		}
 	}
@@ -208,7 +209,7 @@ func (s *Service) advance(now time.Duration) Output {
 	return stored
 }
 
-func (s *Service) noteTasks(changes []coordinator.TaskStatus) {
+func (s *Service) noteTasks(changes []model.TaskStatus) {
 	for _, status := range changes {
 		if s.openStale = true; status.State.Ended() {
 			s.ended = append(s.ended, status)
@@ -221,19 +222,19 @@ func (s *Service) noteTasks(changes []coordinator.TaskStatus) {
 
 // Plan returns the robot's newest stored plan, for repeating. It is false until there is one.
 // Its waypoints, like those of an Output, are shared with snapshots and must not be changed.
-func (s *Service) Plan(robot string) (coordinator.Plan, bool) {
+func (s *Service) Plan(robot string) (model.Plan, bool) {
 	plan := s.plans[robot]
 	return plan, plan.Version > 0
 }
 
 // Robots returns the fleet's members, those added at run time included.
-func (s *Service) Robots() []coordinator.RobotStatus { return s.core.Robots() }
+func (s *Service) Robots() []model.RobotStatus { return s.core.Robots() }
 
 // Tasks returns the open tasks in the order of submission. Right after a Tick, all are stored.
-func (s *Service) Tasks() []coordinator.TaskStatus { return s.core.Tasks() }
+func (s *Service) Tasks() []model.TaskStatus { return s.core.Tasks() }
 
 // Counts returns the fleet's figures.
-func (s *Service) Counts() coordinator.Counts {
+func (s *Service) Counts() model.Counts {
 	n, before := s.core.Counts(), &s.inherited
 	n.Done += before.Done
 	n.Cancelled += before.Cancelled
@@ -248,10 +249,10 @@ func (s *Service) Counts() coordinator.Counts {
 }
 
 // Floor returns what the operator has set for the whole site.
-func (s *Service) Floor() coordinator.FloorRecord { return s.core.Floor() }
+func (s *Service) Floor() model.FloorRecord { return s.core.Floor() }
 
 // Alerts returns the coordinator's alerts and those about the journal and the recording.
-func (s *Service) Alerts() []coordinator.Alert {
+func (s *Service) Alerts() []model.Alert {
 	alerts := append(s.opening.alerts(), s.diskAlerts()...)
 	if s.disk.failure == nil { // otherwise the coordinator does not tick, and its alerts are stale
 		alerts = append(alerts, s.core.Alerts()...)

@@ -14,8 +14,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -35,19 +35,19 @@ func corridor() *planning.Site {
 	}
 }
 
-func order(id any) coordinator.Task {
-	return coordinator.Task{ID: fmt.Sprint(id), Pickup: "in", Delivery: "out"}
+func order(id any) model.Task {
+	return model.Task{ID: fmt.Sprint(id), Pickup: "in", Delivery: "out"}
 }
 
 // rig is a Service with a robot that hops to its next released waypoint at each step.
 type rig struct {
 	*Service
 	now  time.Duration
-	pose coordinator.Pose
+	pose model.Pose
 }
 
 func start(t testing.TB, options Options) *rig {
-	r := &rig{Service: must(Open(corridor(), coordinator.Defaults(), options)), pose: coordinator.Pose{X: 0.5, Y: 0.5}}
+	r := &rig{Service: must(Open(corridor(), model.Defaults(), options)), pose: model.Pose{X: 0.5, Y: 0.5}}
 	t.Cleanup(func() { _ = r.Close() })
 	return r
 }
@@ -56,7 +56,7 @@ func (r *rig) restart(t testing.TB) {
 	if err := r.Close(); err != nil {
 		t.Fatal(err)
 	}
-	r.Service = must(Open(corridor(), coordinator.Defaults(), r.options))
+	r.Service = must(Open(corridor(), model.Defaults(), r.options))
 }
 
 func (r *rig) step() Output {
@@ -74,7 +74,7 @@ func (r *rig) ask(req request.Request) (reply request.Reply) {
 	return reply
 }
 
-func (r *rig) runUntil(t *testing.T, id string, state coordinator.TaskState) {
+func (r *rig) runUntil(t *testing.T, id string, state model.TaskState) {
 	t.Helper()
 	for range 100 {
 		if r.ask(request.Lookup(id)).Status.State == state {
@@ -84,7 +84,7 @@ func (r *rig) runUntil(t *testing.T, id string, state coordinator.TaskState) {
 	t.Fatalf("task %s never became %v: %+v", id, state, r.Alerts())
 }
 
-func code(reply request.Reply) coordinator.Code {
+func code(reply request.Reply) model.Code {
 	if reply.Refusal == nil {
 		return ""
 	}
@@ -110,7 +110,7 @@ func TestABurstIsStoredInOneWriteBeforeAnyAnswer(t *testing.T) {
 func TestSubmitIsAnsweredInTheOutputAndNeverGoesBack(t *testing.T) {
 	r := start(t, Options{})
 	r.step()
-	for _, task := range []coordinator.Task{order("a"), order("a"), {ID: "b", Pickup: "nowhere"}} {
+	for _, task := range []model.Task{order("a"), order("a"), {ID: "b", Pickup: "nowhere"}} {
 		r.Submit(r.now, task)
 	}
 	var got []string
@@ -125,7 +125,7 @@ func TestSubmitIsAnsweredInTheOutputAndNeverGoesBack(t *testing.T) {
 func TestARestartCarriesOnAndTellsWhatItMayNotHaveTold(t *testing.T) {
 	r := start(t, journalled(t))
 	r.ask(request.Submit(order("a")))
-	r.runUntil(t, "a", coordinator.Carrying)
+	r.runUntil(t, "a", model.Carrying)
 	r.ask(request.SetClosed([]planning.Point{{X: 0, Y: 1}}, true))
 	r.Do(r.now, request.AddRobot("new", planning.Point{X: 1, Y: 1}), nil)
 	if out := r.step(); !slices.Equal(out.Added, []string{"new"}) {
@@ -135,9 +135,9 @@ func TestARestartCarriesOnAndTellsWhatItMayNotHaveTold(t *testing.T) {
 	if len(r.Floor().Closed) != 1 || len(r.Robots()) != 2 || !r.Robots()[0].Loaded {
 		t.Errorf("after a restart: %+v, %+v", r.Floor(), r.Robots())
 	}
-	r.runUntil(t, "a", coordinator.Done)
+	r.runUntil(t, "a", model.Done)
 	r.restart(t)
-	if tasks := r.step().Tasks; len(tasks) != 1 || tasks[0].State != coordinator.Done {
+	if tasks := r.step().Tasks; len(tasks) != 1 || tasks[0].State != model.Done {
 		t.Errorf("the first tick told %+v", tasks)
 	}
 }
@@ -160,7 +160,7 @@ func TestARobotThatComesBackGetsNewerPlansThoughTheClockWasSetBack(t *testing.T)
 func TestLongEndedTasksAreAnsweredFromTheJournal(t *testing.T) {
 	r := start(t, journalled(t))
 	r.ask(request.Submit(order("old")))
-	r.runUntil(t, "old", coordinator.Done)
+	r.runUntil(t, "old", model.Done)
 	for i := range recentTasks + 1 {
 		r.Submit(r.now, order(i))
 		r.Do(r.now, request.Cancel(fmt.Sprint(i)), nil)
@@ -172,18 +172,18 @@ func TestLongEndedTasksAreAnsweredFromTheJournal(t *testing.T) {
 	}
 	for _, c := range []struct {
 		request request.Request
-		state   coordinator.TaskState
-		code    coordinator.Code
+		state   model.TaskState
+		code    model.Code
 	}{
-		{request.Submit(order("old")), coordinator.Done, ""},
-		{request.Submit(coordinator.Task{ID: "old", Pickup: "2, 0", Delivery: "9,0"}), coordinator.Done, ""},
-		{request.Submit(coordinator.Task{ID: "old", Pickup: "out", Delivery: "in"}), coordinator.Refused, coordinator.CodeIDInUse},
-		{request.Lookup("old"), coordinator.Done, ""},
-		{request.Cancel("old"), coordinator.Done, coordinator.CodeTooLate},
-		{request.Cancel("0"), coordinator.Cancelled, ""},
-		{request.Confirm("old", coordinator.Deliver, true, ""), coordinator.Done, ""},
-		{request.Confirm("old", coordinator.Deliver, false, ""), coordinator.Done, coordinator.CodeTooLate},
-		{request.Lookup("never"), 0, coordinator.CodeUnknownTask},
+		{request.Submit(order("old")), model.Done, ""},
+		{request.Submit(model.Task{ID: "old", Pickup: "2, 0", Delivery: "9,0"}), model.Done, ""},
+		{request.Submit(model.Task{ID: "old", Pickup: "out", Delivery: "in"}), model.Refused, model.CodeIDInUse},
+		{request.Lookup("old"), model.Done, ""},
+		{request.Cancel("old"), model.Done, model.CodeTooLate},
+		{request.Cancel("0"), model.Cancelled, ""},
+		{request.Confirm("old", model.Deliver, true, ""), model.Done, ""},
+		{request.Confirm("old", model.Deliver, false, ""), model.Done, model.CodeTooLate},
+		{request.Lookup("never"), 0, model.CodeUnknownTask},
 	} {
 		if reply := r.ask(c.request); reply.Status.State != c.state || code(reply) != c.code {
 			t.Errorf("%v: %v, %q", c.request, reply.Status.State, code(reply))
@@ -196,7 +196,7 @@ func TestLongEndedTasksAreAnsweredFromTheJournal(t *testing.T) {
 
 func TestABadSettingLeavesNoJournal(t *testing.T) {
 	options := journalled(t)
-	_, err := Open(corridor(), coordinator.Settings{}, options)
+	_, err := Open(corridor(), model.Settings{}, options)
 	if _, missing := os.Stat(options.Journal); err == nil || missing == nil {
 		t.Errorf("Open said %v, and Stat %v", err, missing)
 	}
@@ -208,11 +208,11 @@ func TestAnOpenTaskWhoseStationIsGoneIsNamed(t *testing.T) {
 	_ = r.Close()
 	site := corridor()
 	site.Stations[0].Name = "renamed"
-	if _, err := Open(site, coordinator.Defaults(), r.options); err == nil || !strings.Contains(err.Error(), `"a"`) {
+	if _, err := Open(site, model.Defaults(), r.options); err == nil || !strings.Contains(err.Error(), `"a"`) {
 		t.Errorf("got %v", err)
 	}
 	r.restart(t) // the refusal has let go of the journal, and left the task in it
-	r.runUntil(t, "a", coordinator.Done)
+	r.runUntil(t, "a", model.Done)
 }
 
 // The test runs itself as a coordinator that prints each acknowledged id, and kills it while it writes.
@@ -265,7 +265,7 @@ func TestRemoteCallsFromManyGoroutines(t *testing.T) {
 	for i := range 40 {
 		callers.Go(func() {
 			replies, err := r.Remote().DoAll(t.Context(), []request.Request{request.Submit(order(i)), request.Submit(order(i))})
-			shown := slices.ContainsFunc(r.Remote().Snapshot().Open, func(s coordinator.TaskStatus) bool { return s.Task == order(i) })
+			shown := slices.ContainsFunc(r.Remote().Snapshot().Open, func(s model.TaskStatus) bool { return s.Task == order(i) })
 			if err != nil || replies[0].Repeat || !replies[1].Repeat || !shown {
 				t.Errorf("task %d: %+v, %v; in the snapshot: %t", i, replies, err, shown)
 			}

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -13,16 +13,16 @@ const snapshotPeriod = 200 * time.Millisecond
 // Snapshot is the fleet at one moment. Nobody may change it, so any goroutine may read it.
 type Snapshot struct {
 	Site     *planning.Site
-	Settings coordinator.Settings
+	Settings model.Settings
 	Now      time.Duration // on the coordinator's clock
 	Taken    time.Time     // on the wall clock; an old one means that the coordinator's loop has stopped
-	Robots   []coordinator.RobotStatus
-	Plans    []coordinator.Plan       // Plans[i] is that of Robots[i], and has no waypoints until it is placed
-	Open     []coordinator.TaskStatus // in the order of submission
-	Ended    []coordinator.TaskStatus // the last 1,000 to end, oldest first
-	Counts   coordinator.Counts
-	Floor    coordinator.FloorRecord
-	Alerts   []coordinator.Alert
+	Robots   []model.RobotStatus
+	Plans    []model.Plan       // Plans[i] is that of Robots[i], and has no waypoints until it is placed
+	Open     []model.TaskStatus // in the order of submission
+	Ended    []model.TaskStatus // the last 1,000 to end, oldest first
+	Counts   model.Counts
+	Floor    model.FloorRecord
+	Alerts   []model.Alert
 	Ticks    Ticks
 }
 
@@ -50,7 +50,7 @@ func (s *Service) takeSnapshot() {
 	if s.openStale {
 		next.Open, s.openStale = s.Tasks(), false
 	}
-	next.Plans = make([]coordinator.Plan, len(next.Robots))
+	next.Plans = make([]model.Plan, len(next.Robots))
 	for i, robot := range next.Robots {
 		next.Plans[i] = s.plans[robot.Name]
 	}

@@ -11,14 +11,14 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/internal/web/webtest"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 func TestATaskFromSubmissionToMetrics(t *testing.T) {
-	b := newBench(t, Options{}, coordinator.Defaults())
+	b := newBench(t, Options{}, model.Defaults())
 	const task = `{"id": "a/b ü", "pickup": "gate", "delivery": "11,5", "priority": 2}`
 	b.expect("POST /api/v1/tasks", task, 201, `"state":"waiting"`)
 	b.expect("POST /api/v1/tasks", "\ufeff"+task, 200, `"repeat":true`)
@@ -29,7 +29,7 @@ func TestATaskFromSubmissionToMetrics(t *testing.T) {
 	b.expect("GET /api/v1/state", "", 200, `"backlog":["gate"]`)
 	b.expect("POST /api/v1/confirm", `{"id": "a/b ü", "action": "deliver", "ok": true}`, 409, "not_handling")
 	b.expect("POST /api/v1/confirm", `{"id": "a/b ü", "action": "pickup", "ok": true}`, 200, "{}")
-	b.fleet.AwaitTask(t, "a/b ü", coordinator.Done)
+	b.fleet.AwaitTask(t, "a/b ü", model.Done)
 
 	status := get[api.TaskStatus](b, "/api/v1/tasks/a%2Fb%20%C3%BC")
 	if status.State != "done" || status.Priority != 2 || status.Submitted >= status.PickedUp || status.PickedUp >= status.Finished {
@@ -51,7 +51,7 @@ func TestATaskFromSubmissionToMetrics(t *testing.T) {
 }
 
 func TestSiteAndState(t *testing.T) {
-	b := newBench(t, Options{}, coordinator.Defaults())
+	b := newBench(t, Options{}, model.Defaults())
 	site := get[api.Site](b, "/api/v1/site")
 	if site.Rows[3] != "bffe####bffe" || site.Rows[4] != "bfff3333fffe" || site.Stations[2].Name != webtest.Markup {
 		t.Errorf("the site is %+v", site)
@@ -67,7 +67,7 @@ func TestSiteAndState(t *testing.T) {
 }
 
 func TestListingTasks(t *testing.T) {
-	b := newBench(t, Options{}, coordinator.Defaults())
+	b := newBench(t, Options{}, model.Defaults())
 	b.expect("POST /api/v1/set_paused", `{"paused": true}`, 200, "")
 	var tasks []api.Task
 	for i, pickup := range []string{"gate", "shelf", "nowhere", "gate", "shelf", "gate"} {
@@ -92,7 +92,7 @@ func TestListingTasks(t *testing.T) {
 }
 
 func TestBadRequestsAreNamedAndChangeNothing(t *testing.T) {
-	b := newBench(t, Options{}, coordinator.Defaults())
+	b := newBench(t, Options{}, model.Defaults())
 	b.expect("POST /api/v1/set_paused", `{"paused": true}`, 200, "")
 	const task = `{"id": "t", "pickup": "shelf", "delivery": "dock"}`
 	for _, c := range []struct {
@@ -144,7 +144,7 @@ func TestBadRequestsAreNamedAndChangeNothing(t *testing.T) {
 }
 
 func TestAFullQueueAsksForPatience(t *testing.T) {
-	settings := coordinator.Defaults()
+	settings := model.Defaults()
 	settings.MaxTasks = 1
 	b := newBench(t, Options{}, settings)
 	b.expect("POST /api/v1/tasks", `{"id": "1", "pickup": "gate", "delivery": "dock"}`, 201, "")
@@ -159,7 +159,7 @@ func TestTheManualNamesEveryRouteCodeAndMetric(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	b := newBench(t, Options{}, coordinator.Defaults())
+	b := newBench(t, Options{}, model.Defaults())
 	names := regexp.MustCompile(`TYPE tokenfleet_\w+`).FindAllString(b.send("GET /metrics", "").body, -1)
 	for path, methods := range b.endpoints() {
 		for method := range methods {

@@ -11,12 +11,12 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 func invalid(format string, args ...any) error {
-	return refusal(coordinator.CodeInvalid, format, args...)
+	return refusal(model.CodeInvalid, format, args...)
 }
 
 // readBody returns a request's JSON. It insists on the content type, which a form on another site cannot send.

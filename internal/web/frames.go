@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -89,7 +89,7 @@ func (e *frameEncoder) encode(site *planning.Site, f Frame) *frameDelta {
 	return d
 }
 
-func (e *frameEncoder) setStatus(d *frameDelta, row *robotRow, site *planning.Site, robot coordinator.RobotStatus) {
+func (e *frameEncoder) setStatus(d *frameDelta, row *robotRow, site *planning.Site, robot model.RobotStatus) {
 	whole := func(value float64) int { return int(max(-1e9, min(1e9, math.Round(finite(value))))) }
 	row[colX] = whole(100 * (robot.X - site.OriginX) / site.CellSize)
 	row[colY] = whole(100 * (robot.Y - site.OriginY) / site.CellSize)
@@ -107,9 +107,9 @@ func (e *frameEncoder) setStatus(d *frameDelta, row *robotRow, site *planning.Si
 }
 
 // setPlan stores a new path only if the plan is not simply the rest of the old one.
-func (e *frameEncoder) setPlan(d *frameDelta, row *robotRow, known *[]planning.Point, plan coordinator.Plan) {
+func (e *frameEncoder) setPlan(d *frameDelta, row *robotRow, known *[]planning.Point, plan model.Plan) {
 	behind := len(*known) - len(plan.Waypoints)
-	same := func(p planning.Point, w coordinator.Waypoint) bool { return p == w.At }
+	same := func(p planning.Point, w model.Waypoint) bool { return p == w.At }
 	if behind < 0 || !slices.EqualFunc((*known)[behind:], plan.Waypoints, same) {
 		*known, behind = cellsOf(plan), 0
 		d.Paths = append(d.Paths, corners(*known))

@@ -9,12 +9,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/web/webtest"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 func TestOtherSitesCannotUseTheServer(t *testing.T) {
-	b := newBench(t, Options{}, coordinator.Defaults())
+	b := newBench(t, Options{}, model.Defaults())
 	const pause, body = "POST /api/v1/set_paused", `{"paused": true}`
 	for _, host := range []string{"other.example", "localhost.other.example:8750", "192.0.2.7"} {
 		for _, line := range []string{"GET /", "GET /api/v1/state", "GET /metrics", pause} {
@@ -41,7 +41,7 @@ func TestOtherSitesCannotUseTheServer(t *testing.T) {
 
 func TestTheTokenGuardsAllButThePage(t *testing.T) {
 	options := Options{TokenFile: tokenFile(t, "\ufeff"+testToken+"\r\n"), Hosts: []string{"Fleet.example"}}
-	b := newBench(t, options, coordinator.Defaults())
+	b := newBench(t, options, model.Defaults())
 	for path, methods := range b.endpoints() {
 		for method := range methods {
 			if path == "/{$}" {
@@ -61,7 +61,7 @@ func TestTheTokenGuardsAllButThePage(t *testing.T) {
 
 // None of these gets as far as listening.
 func TestStartRefusesToBeOpenToOthers(t *testing.T) {
-	service := webtest.Run(t, webtest.Small(), coordinator.Defaults(), 1).Service
+	service := webtest.Run(t, webtest.Small(), model.Defaults(), 1).Service
 	for _, c := range []struct {
 		options Options
 		want    string

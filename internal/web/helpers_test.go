@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/web/webtest"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 const testToken = "0123456789abcdef0123"
@@ -31,7 +31,7 @@ type bench struct {
 	fleet *webtest.Fleet
 }
 
-func newBench(t *testing.T, options Options, settings coordinator.Settings) bench {
+func newBench(t *testing.T, options Options, settings model.Settings) bench {
 	t.Helper()
 	f := webtest.Run(t, webtest.Small(), settings, 25)
 	options.Address = "127.0.0.1:0"

@@ -8,8 +8,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 func metricsHandler(remote *service.Remote) http.Handler {
@@ -52,9 +52,9 @@ func (c fleetCollector) Collect(out chan<- prometheus.Metric) {
 
 type metrics struct{ out chan<- prometheus.Metric }
 
-func (m metrics) tasks(c coordinator.Counts) {
+func (m metrics) tasks(c model.Counts) {
 	for state, n := range []int{c.Waiting, c.Assigned, c.Carrying, c.Done, c.Cancelled, c.Failed, c.Refused} {
-		state := coordinator.TaskState(state)
+		state := model.TaskState(state)
 		if labels := (prometheus.Labels{"state": state.String()}); state.Ended() {
 			m.counter("tasks_ended_total", "Tasks that have ended, by outcome.", n, labels)
 		} else {
@@ -64,20 +64,20 @@ func (m metrics) tasks(c coordinator.Counts) {
 	m.summary("service_seconds", "Time from submission to delivery.", c.Done, c.ServiceTime)
 }
 
-func (m metrics) robots(robots []coordinator.RobotStatus) {
-	var inState [coordinator.Silent + 1]float64
+func (m metrics) robots(robots []model.RobotStatus) {
+	var inState [model.Silent + 1]float64
 	var lag time.Duration
 	for _, robot := range robots {
 		inState[robot.State]++
 		lag = max(lag, robot.Lag)
 	}
 	for state, n := range inState {
-		m.gauge("robots", "Robots, by state.", n, prometheus.Labels{"state": coordinator.RobotState(state).String()})
+		m.gauge("robots", "Robots, by state.", n, prometheus.Labels{"state": model.RobotState(state).String()})
 	}
 	m.gauge("greatest_lag_seconds", "The lag of the robot that is furthest behind its plan.", lag.Seconds(), nil)
 }
 
-func (m metrics) alerts(alerts []coordinator.Alert) {
+func (m metrics) alerts(alerts []model.Alert) {
 	counts := map[[2]string]float64{}
 	for _, alert := range alerts {
 		severity := "warning"

@@ -6,9 +6,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -73,12 +73,12 @@ func (a confirm) request() (request.Request, error) {
 	if err := require(a.ID != "" && a.OK != nil, "id, action and ok"); err != nil {
 		return request.Request{}, err
 	}
-	for _, action := range []coordinator.Action{coordinator.Pickup, coordinator.Deliver} {
+	for _, action := range []model.Action{model.Pickup, model.Deliver} {
 		if a.Action == action.String() {
 			return request.Confirm(a.ID, action, *a.OK, a.Reason), nil
 		}
 	}
-	return request.Request{}, invalid("action must be %q or %q", coordinator.Pickup, coordinator.Deliver)
+	return request.Request{}, invalid("action must be %q or %q", model.Pickup, model.Deliver)
 }
 
 type setPaused struct {
@@ -114,8 +114,8 @@ func (a removeRobot) request() (request.Request, error) {
 }
 
 type clearRobot struct {
-	Robot string           `json:"robot"`
-	Alert coordinator.Code `json:"alert"`
+	Robot string     `json:"robot"`
+	Alert model.Code `json:"alert"`
 }
 
 func (a clearRobot) request() (request.Request, error) {

@@ -9,8 +9,8 @@ import (
 	"io"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -46,14 +46,14 @@ type Fact struct {
 type Frame struct {
 	// Time is on the same clock as the tasks' times. The page counts from the first frame.
 	Time   time.Duration
-	Robots []coordinator.RobotStatus
+	Robots []model.RobotStatus
 	// Plans are matched to robots by name. A robot with none here keeps the one that it had.
-	Plans []coordinator.Plan
+	Plans []model.Plan
 	// Tasks are the changes since the frame before, new tasks included.
-	Tasks  []coordinator.TaskStatus
-	Counts coordinator.Counts
-	Floor  coordinator.FloorRecord
-	Alerts []coordinator.Alert
+	Tasks  []model.TaskStatus
+	Counts model.Counts
+	Floor  model.FloorRecord
+	Alerts []model.Alert
 }
 
 // Add records a frame, and keeps nothing of the caller's. Past MaxReplayBytes it only counts the frame as dropped.

@@ -10,8 +10,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/web/webtest"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -20,8 +20,8 @@ import (
 func fill(r *Replay, frames int) *Replay {
 	r.Site = webtest.Small()
 	for i := range frames {
-		robot := coordinator.RobotStatus{Name: "r1", Pose: coordinator.Pose{X: float64(i), Y: math.NaN(), Yaw: math.Inf(1)}}
-		r.Add(Frame{Time: time.Duration(i) * time.Second, Robots: []coordinator.RobotStatus{robot}})
+		robot := model.RobotStatus{Name: "r1", Pose: model.Pose{X: float64(i), Y: math.NaN(), Yaw: math.Inf(1)}}
+		r.Add(Frame{Time: time.Duration(i) * time.Second, Robots: []model.RobotStatus{robot}})
 	}
 	return r
 }

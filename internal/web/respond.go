@@ -13,48 +13,48 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // Codes that the server adds to the fleet's.
 const (
-	codeForeignHost   coordinator.Code = "foreign_host"
-	codeForeignOrigin coordinator.Code = "foreign_origin"
-	codeNotFound      coordinator.Code = "not_found"
-	codeWrongMethod   coordinator.Code = "wrong_method"
-	codeNotJSON       coordinator.Code = "not_json"
-	codeTooLarge      coordinator.Code = "too_large"
-	codeUnavailable   coordinator.Code = "unavailable"
-	codeNoAnswer      coordinator.Code = "no_answer"
+	codeForeignHost   model.Code = "foreign_host"
+	codeForeignOrigin model.Code = "foreign_origin"
+	codeNotFound      model.Code = "not_found"
+	codeWrongMethod   model.Code = "wrong_method"
+	codeNotJSON       model.Code = "not_json"
+	codeTooLarge      model.Code = "too_large"
+	codeUnavailable   model.Code = "unavailable"
+	codeNoAnswer      model.Code = "no_answer"
 )
 
 // httpStatuses has the status of each code, except those that are a conflict with the fleet's state.
-var httpStatuses = map[coordinator.Code]int{
-	coordinator.CodeInvalid:        http.StatusBadRequest,
-	api.CodeUnauthorized:           http.StatusUnauthorized,
-	codeForeignHost:                http.StatusForbidden,
-	codeForeignOrigin:              http.StatusForbidden,
-	codeNotFound:                   http.StatusNotFound,
-	coordinator.CodeUnknownTask:    http.StatusNotFound,
-	coordinator.CodeUnknownRobot:   http.StatusNotFound,
-	codeWrongMethod:                http.StatusMethodNotAllowed,
-	codeTooLarge:                   http.StatusRequestEntityTooLarge,
-	codeNotJSON:                    http.StatusUnsupportedMediaType,
-	coordinator.CodeUnknownStation: http.StatusUnprocessableEntity,
-	coordinator.CodeUnreachable:    http.StatusUnprocessableEntity,
-	coordinator.CodeQueueFull:      http.StatusTooManyRequests,
-	codeUnavailable:                http.StatusServiceUnavailable,
-	service.CodeJournalFailed:      http.StatusServiceUnavailable,
-	codeNoAnswer:                   http.StatusGatewayTimeout,
-	service.CodeDiskFull:           http.StatusInsufficientStorage,
+var httpStatuses = map[model.Code]int{
+	model.CodeInvalid:         http.StatusBadRequest,
+	api.CodeUnauthorized:      http.StatusUnauthorized,
+	codeForeignHost:           http.StatusForbidden,
+	codeForeignOrigin:         http.StatusForbidden,
+	codeNotFound:              http.StatusNotFound,
+	model.CodeUnknownTask:     http.StatusNotFound,
+	model.CodeUnknownRobot:    http.StatusNotFound,
+	codeWrongMethod:           http.StatusMethodNotAllowed,
+	codeTooLarge:              http.StatusRequestEntityTooLarge,
+	codeNotJSON:               http.StatusUnsupportedMediaType,
+	model.CodeUnknownStation:  http.StatusUnprocessableEntity,
+	model.CodeUnreachable:     http.StatusUnprocessableEntity,
+	model.CodeQueueFull:       http.StatusTooManyRequests,
+	codeUnavailable:           http.StatusServiceUnavailable,
+	service.CodeJournalFailed: http.StatusServiceUnavailable,
+	codeNoAnswer:              http.StatusGatewayTimeout,
+	service.CodeDiskFull:      http.StatusInsufficientStorage,
 }
 
-func httpStatus(code coordinator.Code) int { return cmp.Or(httpStatuses[code], http.StatusConflict) }
+func httpStatus(code model.Code) int { return cmp.Or(httpStatuses[code], http.StatusConflict) }
 
-func refusal(code coordinator.Code, format string, args ...any) error {
-	return &coordinator.Refusal{Code: code, Reason: fmt.Sprintf(format, args...)}
+func refusal(code model.Code, format string, args ...any) error {
+	return &model.Refusal{Code: code, Reason: fmt.Sprintf(format, args...)}
 }
 
 // reply is a JSON answer with a status other than 200.
@@ -85,7 +85,7 @@ func respond(w http.ResponseWriter, r *http.Request, answer any, err error) {
 
 func explain(err error) reply {
 	code, reason := codeUnavailable, err.Error()
-	if refused, ok := errors.AsType[*coordinator.Refusal](err); ok {
+	if refused, ok := errors.AsType[*model.Refusal](err); ok {
 		code = refused.Code
 	} else if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) {
 		code, reason = codeNoAnswer, "the coordinator did not answer in time; the request may still take effect, and is safe to repeat"

@@ -11,9 +11,9 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zaptest/observer"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/internal/web/webtest"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 func TestOnlyTheDefaultPortGivesWay(t *testing.T) {
@@ -22,7 +22,7 @@ func TestOnlyTheDefaultPortGivesWay(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer busy.Close()
-	service := webtest.Run(t, webtest.Small(), coordinator.Defaults(), 1).Service
+	service := webtest.Run(t, webtest.Small(), model.Defaults(), 1).Service
 	core, logs := observer.New(zap.WarnLevel)
 	options := Options{Address: busy.Addr().String(), Log: zap.New(core)}
 	if _, err := Start(service, options); err == nil || !strings.Contains(err.Error(), "in use") {
@@ -43,7 +43,7 @@ func TestOnlyTheDefaultPortGivesWay(t *testing.T) {
 }
 
 func TestSlowClientsHoldUpNobody(t *testing.T) {
-	b := newBench(t, Options{}, coordinator.Defaults())
+	b := newBench(t, Options{}, model.Defaults())
 	// These read nothing of far more than a socket holds, or never finish a request.
 	for _, text := range []string{
 		strings.Repeat("GET / HTTP/1.1\r\nHost: localhost\r\n\r\nGET /api/v1/state HTTP/1.1\r\nHost: localhost\r\n\r\n", 200),
@@ -62,7 +62,7 @@ func TestSlowClientsHoldUpNobody(t *testing.T) {
 		}
 	}
 	b.expect("POST /api/v1/tasks", `{"id": "t", "pickup": "shelf", "delivery": "dock"}`, 201, "")
-	b.fleet.AwaitTask(t, "t", coordinator.Done)
+	b.fleet.AwaitTask(t, "t", model.Done)
 	b.expect("GET /api/v1/state", "", 200, `"done":1`)
 	if err := b.Close(); err != nil {
 		t.Error(err)
@@ -73,7 +73,7 @@ func TestAStoppedCoordinatorIsReported(t *testing.T) {
 	stalled, wait := stalledAfter, answerTimeout
 	t.Cleanup(func() { stalledAfter, answerTimeout = stalled, wait })
 	stalledAfter, answerTimeout = 50*time.Millisecond, 100*time.Millisecond
-	b := newBench(t, Options{}, coordinator.Defaults())
+	b := newBench(t, Options{}, model.Defaults())
 	b.fleet.Lock()
 	defer b.fleet.Unlock()
 	b.expect("POST /api/v1/set_paused", `{"paused": true}`, http.StatusGatewayTimeout, "may still take effect")

@@ -6,9 +6,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -49,8 +49,8 @@ func viewState(snapshot *service.Snapshot) api.State {
 	for i, robot := range snapshot.Robots {
 		plan := snapshot.Plans[i]
 		state.Robots[i] = viewRobot(robot, plan)
-		if robot.State == coordinator.Handling && len(plan.Waypoints) > 0 {
-			if here := plan.Waypoints[0]; here.Action != coordinator.NoAction && confirms[here.At] {
+		if robot.State == model.Handling && len(plan.Waypoints) > 0 {
+			if here := plan.Waypoints[0]; here.Action != model.NoAction && confirms[here.At] {
 				state.Robots[i].Confirm = here.Action.String()
 			}
 		}
@@ -58,7 +58,7 @@ func viewState(snapshot *service.Snapshot) api.State {
 	return state
 }
 
-func viewRobot(robot coordinator.RobotStatus, plan coordinator.Plan) api.Robot {
+func viewRobot(robot model.RobotStatus, plan model.Plan) api.Robot {
 	short := func(value float64) float64 { return finite(math.Round(value*1000) / 1000) }
 	cells := cellsOf(plan)
 	return api.Robot{
@@ -68,10 +68,10 @@ func viewRobot(robot coordinator.RobotStatus, plan coordinator.Plan) api.Robot {
 	}
 }
 
-func backlog(open []coordinator.TaskStatus) []string {
+func backlog(open []model.TaskStatus) []string {
 	stations, seen := []string{}, map[string]bool{}
 	for i := range open {
-		if pickup := open[i].Task.Pickup; open[i].State < coordinator.Carrying && !seen[pickup] {
+		if pickup := open[i].Task.Pickup; open[i].State < model.Carrying && !seen[pickup] {
 			stations, seen[pickup] = append(stations, pickup), true
 		}
 	}

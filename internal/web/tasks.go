@@ -11,11 +11,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // submit takes one task, or an array of them. Each of an array is accepted or refused by itself.
@@ -26,7 +26,7 @@ func (s *Server) submit(r *http.Request) (any, error) {
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), answerTimeout)
 	defer cancel()
-	answers, err := s.remote.DoAll(ctx, convert(tasks, func(t api.Task) request.Request { return request.Submit(coordinator.Task(t)) }))
+	answers, err := s.remote.DoAll(ctx, convert(tasks, func(t api.Task) request.Request { return request.Submit(model.Task(t)) }))
 	if err != nil {
 		return nil, err
 	}
@@ -113,7 +113,7 @@ func parseTaskQuery(values url.Values) (taskQuery, error) {
 // run lists the open tasks from the oldest, and then the ended ones from the newest.
 func (q taskQuery) run(snapshot *service.Snapshot) api.TaskList {
 	list := api.TaskList{Time: seconds(snapshot.Now), Tasks: []api.TaskStatus{}}
-	consider := func(task *coordinator.TaskStatus) {
+	consider := func(task *model.TaskStatus) {
 		if !q.matches(task) {
 			return
 		}
@@ -130,7 +130,7 @@ func (q taskQuery) run(snapshot *service.Snapshot) api.TaskList {
 	return list
 }
 
-func (q taskQuery) matches(t *coordinator.TaskStatus) bool {
+func (q taskQuery) matches(t *model.TaskStatus) bool {
 	group := "open"
 	if t.State.Ended() {
 		group = "ended"

@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -47,7 +47,7 @@ func cellCharacter(grid *planning.Grid, p planning.Point) byte {
 }
 
 // viewTask reports a task with its times counted from start.
-func viewTask(s coordinator.TaskStatus, start time.Duration) api.TaskStatus {
+func viewTask(s model.TaskStatus, start time.Duration) api.TaskStatus {
 	since := func(t time.Duration) float64 {
 		if t == 0 {
 			return 0
@@ -60,7 +60,7 @@ func viewTask(s coordinator.TaskStatus, start time.Duration) api.TaskStatus {
 	}
 }
 
-func viewCounts(c coordinator.Counts) api.Counts {
+func viewCounts(c model.Counts) api.Counts {
 	return api.Counts{
 		Waiting: c.Waiting, Assigned: c.Assigned, Carrying: c.Carrying,
 		Done: c.Done, Cancelled: c.Cancelled, Failed: c.Failed, Refused: c.Refused,
@@ -68,20 +68,20 @@ func viewCounts(c coordinator.Counts) api.Counts {
 	}
 }
 
-func viewAlerts(alerts []coordinator.Alert) []api.Alert {
-	return convert(alerts, func(a coordinator.Alert) api.Alert {
+func viewAlerts(alerts []model.Alert) []api.Alert {
+	return convert(alerts, func(a model.Alert) api.Alert {
 		return api.Alert{Code: string(a.Code), Severe: a.Severe, Robot: a.Robot, Message: a.Message, Remedy: a.Remedy}
 	})
 }
 
-func viewFloor(floor coordinator.FloorRecord) api.Floor {
+func viewFloor(floor model.FloorRecord) api.Floor {
 	return api.Floor{Paused: floor.Paused, Closed: convert(floor.Closed, viewCell)}
 }
 
 func viewCell(p planning.Point) api.Cell { return api.Cell{p.X, p.Y} }
 
-func cellsOf(plan coordinator.Plan) []planning.Point {
-	return convert(plan.Waypoints, func(w coordinator.Waypoint) planning.Point { return w.At })
+func cellsOf(plan model.Plan) []planning.Point {
+	return convert(plan.Waypoints, func(w model.Waypoint) planning.Point { return w.At })
 }
 
 // corners shortens a path to its ends and the cells where it turns.

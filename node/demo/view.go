@@ -11,15 +11,15 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // backgrounds are the ANSI colours of robots by state. A state that is not here is red.
-var backgrounds = map[coordinator.RobotState]string{
-	coordinator.Idle: "47", coordinator.Moving: "46", coordinator.Delayed: "43",
-	coordinator.Blocked: "45", coordinator.Handling: "42",
+var backgrounds = map[model.RobotState]string{
+	model.Idle: "47", model.Moving: "46", model.Delayed: "43",
+	model.Blocked: "45", model.Handling: "42",
 }
 
 // view draws the warehouse in a terminal that has room for it, and otherwise prints progress lines.
@@ -113,9 +113,9 @@ func badge(i int, robot msg.RobotState) string {
 
 func note(robot msg.RobotState) string {
 	switch {
-	case robot.State == coordinator.Blocked && robot.WaitingFor != "":
+	case robot.State == model.Blocked && robot.WaitingFor != "":
 		return "by " + printable(robot.WaitingFor)
-	case robot.State == coordinator.Delayed:
+	case robot.State == model.Delayed:
 		return fmt.Sprintf("%.1f s behind", robot.Lag)
 	}
 	return ""

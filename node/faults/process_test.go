@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/rostest"
@@ -32,7 +32,7 @@ func (f *fleet) watch() *watch {
 		rostest.Must(rcl.Subscribe(w.node, fmt.Sprintf("robot%d/odom", i), rcl.BestEffort(1), func(m *msg.Odometry) {
 			p := m.Pose.Pose.Position
 			w.at[i] = [2]float64{p.X, p.Y}
-			if stopped, ok := w.at[0]; ok && i != 0 && w.robot0().State == coordinator.Silent {
+			if stopped, ok := w.at[0]; ok && i != 0 && w.robot0().State == model.Silent {
 				w.closest = min(w.closest, math.Hypot(p.X-stopped[0], p.Y-stopped[1]))
 			}
 		}))
@@ -61,7 +61,7 @@ func TestARobotsProcessIsStoppedAndContinued(t *testing.T) {
 	one.Signal(syscall.SIGSTOP)
 	f.Until(w.node, "robot0 to be named as silent", func() bool { return node.Says(`robot "robot0" has been silent`) })
 	f.Spin(w.node, 5*time.Second)
-	if math.IsInf(w.closest, 1) || w.closest < 2*coordinator.Defaults().RobotRadius {
+	if math.IsInf(w.closest, 1) || w.closest < 2*model.Defaults().RobotRadius {
 		t.Errorf("the others came within %.2f m of the stopped robot", w.closest)
 	}
 	one.Signal(syscall.SIGCONT)

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/rostest"
@@ -120,7 +120,7 @@ func (s shell) holdUpARobot(probe *rcl.Node, robots []truth) (string, time.Durat
 	s.t.Helper()
 	i := -1
 	s.Until(probe, "a robot at full speed", func() bool {
-		i = slices.IndexFunc(robots, func(r truth) bool { return r.speed() > 0.95*coordinator.Defaults().Speed })
+		i = slices.IndexFunc(robots, func(r truth) bool { return r.speed() > 0.95*model.Defaults().Speed })
 		return i >= 0
 	})
 	robot, cut := robots[i], robots[i].now()
@@ -158,7 +158,7 @@ func (s shell) judge(p *rostest.Process, robots []truth) {
 	if moments < int(10*took.Seconds()) {
 		s.t.Error("too few true poses arrived to judge the run")
 	}
-	if limits := coordinator.Defaults(); closest < 2*limits.RobotRadius || farthest > limits.Tolerance {
+	if limits := model.Defaults(); closest < 2*limits.RobotRadius || farthest > limits.Tolerance {
 		s.t.Errorf("want at least %v m, and at most %v m", 2*limits.RobotRadius, limits.Tolerance)
 	}
 }

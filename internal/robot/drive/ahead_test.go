@@ -4,14 +4,14 @@ import (
 	"math"
 	"testing"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 func TestTheWayAheadIsWhatIsReleasedAndNotYetDriven(t *testing.T) {
 	route := drive.NewRoute(0.15, 1)
-	route.SetPlan(coordinator.Plan{Version: 1, Waypoints: way("EENNN"), Released: 5})
+	route.SetPlan(model.Plan{Version: 1, Waypoints: way("EENNN"), Released: 5})
 	for _, c := range []struct {
 		at, from plane.Pose
 		toCorner bool

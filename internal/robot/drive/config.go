@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // Velocity is in the robot's own frame: m/s forwards and to the left, and rad/s counter-clockwise.
@@ -37,7 +37,7 @@ type Config struct {
 }
 
 // ConfigFor returns a differential base that moves as the coordinator's plans assume.
-func ConfigFor(s coordinator.Settings, cellSize float64) Config {
+func ConfigFor(s model.Settings, cellSize float64) Config {
 	return Config{
 		Limits: Limits{Speed: s.Speed, Acceleration: s.Acceleration, TurnRate: s.TurnRate, TurnAcceleration: 4 * s.TurnRate},
 		Lag:    50 * time.Millisecond, Tolerance: s.Tolerance, CellSize: cellSize,

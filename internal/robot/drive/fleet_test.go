@@ -12,16 +12,17 @@ import (
 	"github.com/tokenfleet/tokenfleet/internal/robot/body"
 	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // serve has sound robots, reporting at 10 Hz, work for the real coordinator until the tasks are done.
-func serve(t *testing.T, s coordinator.Settings, omni bool, tasks int) coordinator.Counts {
+func serve(t *testing.T, s model.Settings, omni bool, tasks int) model.Counts {
 	scenario, err := maps.Load("small-8", 1)
 	if err != nil {
 		t.Fatal(err)
 	}
 	site := scenario.Site
-	c, err := coordinator.New(site, s, coordinator.Memory{})
+	c, err := coordinator.New(site, s, model.Memory{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -35,7 +36,7 @@ func serve(t *testing.T, s coordinator.Settings, omni bool, tasks int) coordinat
 	random := rand.New(rand.NewPCG(uint64(s.Seed), 0))
 	for i := range tasks {
 		pair := random.Perm(len(site.Stations))
-		c.Submit(0, coordinator.Task{ID: strconv.Itoa(i), Pickup: site.Stations[pair[0]].Name, Delivery: site.Stations[pair[1]].Name})
+		c.Submit(0, model.Task{ID: strconv.Itoa(i), Pickup: site.Stations[pair[0]].Name, Delivery: site.Stations[pair[1]].Name})
 	}
 	for now := tick; c.Counts().Done < tasks; now += tick {
 		if now > time.Hour {
@@ -57,11 +58,11 @@ func serve(t *testing.T, s coordinator.Settings, omni bool, tasks int) coordinat
 }
 
 func TestSoundRobotsKeepTheCoordinatorsTime(t *testing.T) {
-	for _, mode := range []coordinator.Mode{coordinator.Fleet, coordinator.Classic} {
+	for _, mode := range []model.Mode{model.Fleet, model.Classic} {
 		for _, omni := range []bool{false, true} {
 			t.Run(fmt.Sprint(mode, " omni ", omni), func(t *testing.T) {
 				for seed := range int64(3) {
-					s := coordinator.Defaults()
+					s := model.Defaults()
 					s.Mode, s.Seed = mode, seed
 					counts := serve(t, s, omni, 30)
 					t.Logf("%+v", counts)

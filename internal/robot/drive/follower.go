@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // State is what a Follower did in its last step.
@@ -57,7 +57,7 @@ func New(c Config) *Follower {
 func (f *Follower) Reset() { *f = *New(f.config) }
 
 // SetPlan takes a plan if it is usable and the newest so far, and reports whether it did. It keeps nothing of p.
-func (f *Follower) SetPlan(p coordinator.Plan) bool {
+func (f *Follower) SetPlan(p model.Plan) bool {
 	if !f.route.SetPlan(p) {
 		return false
 	}

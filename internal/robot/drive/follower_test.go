@@ -7,10 +7,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/robot/body"
 	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // hardship is what a base and its odometry are like, against what the follower is told.
@@ -126,11 +126,11 @@ func TestCommandsKeepToTheLimits(t *testing.T) {
 }
 
 func TestItWaitsStillAtTheLastReleasedWaypoint(t *testing.T) {
-	for action, wantYaw := range map[coordinator.Action]float64{coordinator.NoAction: math.Pi / 2, coordinator.Pickup: 0} {
+	for action, wantYaw := range map[model.Action]float64{model.NoAction: math.Pi / 2, model.Pickup: 0} {
 		points := way("EEN")
 		points[2].Action = action
 		r := soundRig(plane.Pose{})
-		r.SetPlan(coordinator.Plan{Version: 1, Waypoints: points, Released: 3})
+		r.SetPlan(model.Plan{Version: 1, Waypoints: points, Released: 3})
 		r.run(6 * time.Second)
 		at := r.base.Pose()
 		if plane.Distance(at, points[2].Pose) > 0.02 || math.Abs(at.Yaw-wantYaw) > 0.16 {
@@ -154,7 +154,7 @@ func TestItStopsOffItsPathAndRejoinsWhenTold(t *testing.T) {
 		}
 	}
 	rejoin := func(version uint64, at plane.Pose) {
-		r.SetPlan(whole(version, []coordinator.Waypoint{{Index: 100 + version, Pose: at}}))
+		r.SetPlan(whole(version, []model.Waypoint{{Index: 100 + version, Pose: at}}))
 		r.run(6 * time.Second)
 	}
 	if rejoin(50, plane.Pose{X: 2, Y: 1}); r.State() != drive.OffPath {
@@ -192,7 +192,7 @@ func TestARobotWhosePlanTurnsBackAtSpeedBrakesInAStraightLine(t *testing.T) {
 	for r.base.Pose().X < 2.8 {
 		r.step()
 	}
-	r.SetPlan(whole(2, []coordinator.Waypoint{{Index: 200, Pose: plane.Pose{X: 3}}, {Index: 201, Pose: plane.Pose{X: 2}}}))
+	r.SetPlan(whole(2, []model.Waypoint{{Index: 200, Pose: plane.Pose{X: 3}}, {Index: 201, Pose: plane.Pose{X: 2}}}))
 	for range 60 {
 		if r.step(); math.Abs(r.base.Pose().Y) > 0.03 {
 			t.Fatalf("it has swerved to %.2f", r.base.Pose())
@@ -209,7 +209,7 @@ func TestAnEmptyPlanVoidsTheOldOne(t *testing.T) {
 	if r.run(2 * time.Second); r.command != (drive.Velocity{}) || r.State() != drive.OffPath {
 		t.Fatalf("%v, with %+v", r.State(), r.command)
 	}
-	r.SetPlan(whole(4, []coordinator.Waypoint{{Index: 200, Pose: plane.Pose{X: 2}}}))
+	r.SetPlan(whole(4, []model.Waypoint{{Index: 200, Pose: plane.Pose{X: 2}}}))
 	if r.run(6 * time.Second); plane.Distance(r.base.Pose(), plane.Pose{X: 2}) > 0.03 {
 		t.Errorf("rejoined at %+v", r.base.Pose())
 	}
@@ -250,7 +250,7 @@ func TestOnlyTheNewestUsablePlanIsTaken(t *testing.T) {
 	if !f.SetPlan(whole(5, way("E"))) {
 		t.Fatal("a good plan was refused")
 	}
-	for name, p := range map[string]coordinator.Plan{
+	for name, p := range map[string]model.Plan{
 		"older": whole(4, way("EE")), "repeated": whole(5, way("EE")),
 		"NaN": whole(6, nowhere), "disordered": whole(6, disordered),
 		"releases too many": {Version: 6, Waypoints: way("E"), Released: 3},

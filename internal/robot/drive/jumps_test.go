@@ -4,9 +4,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 const lane = "EEEEEEEE"
@@ -67,13 +67,13 @@ func TestAPlanFromBeforeAJumpDoesNotConfirmIt(t *testing.T) {
 }
 
 func TestWhatEndsTheDoubtOfAPose(t *testing.T) {
-	rejoin := []coordinator.Waypoint{{Index: 200, Pose: plane.Pose{X: 5}}, {Index: 201, Pose: plane.Pose{X: 6}}}
+	rejoin := []model.Waypoint{{Index: 200, Pose: plane.Pose{X: 5}}, {Index: 201, Pose: plane.Pose{X: 6}}}
 	for name, end := range map[string]func(*rig){
 		"the pose returns":            func(r *rig) { r.says = nil },
 		"a plan to rejoin":            func(r *rig) { r.SetPlan(whole(2, rejoin)) },
 		"the coordinator believes it": func(r *rig) { r.SetPlan(whole(2, way(lane)[4:])) },
 		"the pose returns after a plan to rejoin where it was": func(r *rig) {
-			r.SetPlan(whole(2, []coordinator.Waypoint{{Index: 200, Pose: plane.Pose{X: 2}}}))
+			r.SetPlan(whole(2, []model.Waypoint{{Index: 200, Pose: plane.Pose{X: 2}}}))
 			r.run(time.Second)
 			r.says = nil
 		},

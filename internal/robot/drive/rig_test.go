@@ -4,19 +4,19 @@ import (
 	"math"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/robot/body"
 	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 const tick = 50 * time.Millisecond
 
-func defaults() drive.Config { return drive.ConfigFor(coordinator.Defaults(), 1) }
+func defaults() drive.Config { return drive.ConfigFor(model.Defaults(), 1) }
 
 // way returns the waypoints of moves such as "EENW", in cells of 1 m from the origin.
-func way(moves string) []coordinator.Waypoint {
-	points := []coordinator.Waypoint{{Index: 100}}
+func way(moves string) []model.Waypoint {
+	points := []model.Waypoint{{Index: 100}}
 	for _, move := range moves {
 		next := points[len(points)-1]
 		step := map[rune][2]float64{'E': {1, 0}, 'N': {0, 1}, 'W': {-1, 0}, 'S': {0, -1}}[move]
@@ -26,8 +26,8 @@ func way(moves string) []coordinator.Waypoint {
 	return points
 }
 
-func whole(version uint64, points []coordinator.Waypoint) coordinator.Plan {
-	return coordinator.Plan{Version: version, Waypoints: points, Released: len(points)}
+func whole(version uint64, points []model.Waypoint) model.Plan {
+	return model.Plan{Version: version, Waypoints: points, Released: len(points)}
 }
 
 // rig is a follower on a simulated base, and a record of how it drove.
@@ -69,12 +69,12 @@ func (r *rig) run(d time.Duration) {
 
 // travel plays the coordinator: it keeps lookahead cells released beyond the last one reached, short of
 // any that the robot is still on. It returns the robot's largest distance from the released line, and whether it got to the end.
-func (r *rig) travel(points []coordinator.Waypoint, lookahead int, each func(reached int)) (worst float64, done bool) {
+func (r *rig) travel(points []model.Waypoint, lookahead int, each func(reached int)) (worst float64, done bool) {
 	limit := r.elapsed + time.Duration(len(points))*time.Minute
 	reached, version := 0, uint64(1)
 	for ; r.elapsed < limit; version++ {
 		released := distinct(points[reached:min(len(points), reached+lookahead+1)])
-		r.SetPlan(coordinator.Plan{Version: version, Waypoints: points[reached:], Released: released})
+		r.SetPlan(model.Plan{Version: version, Waypoints: points[reached:], Released: released})
 		r.step()
 		at := r.base.Pose()
 		worst = max(worst, offLine(at, points[max(0, reached-1):reached+released]))
@@ -91,7 +91,7 @@ func (r *rig) travel(points []coordinator.Waypoint, lookahead int, each func(rea
 	return worst, false
 }
 
-func distinct(points []coordinator.Waypoint) int {
+func distinct(points []model.Waypoint) int {
 	for i, p := range points {
 		for _, before := range points[:i] {
 			if before.Pose == p.Pose {
@@ -103,7 +103,7 @@ func distinct(points []coordinator.Waypoint) int {
 }
 
 // offLine measures against legs that run along the axes, and shares nothing with the follower's geometry.
-func offLine(p plane.Pose, points []coordinator.Waypoint) float64 {
+func offLine(p plane.Pose, points []model.Waypoint) float64 {
 	nearest := math.Inf(1)
 	for i, b := range points {
 		a := points[max(0, i-1)]

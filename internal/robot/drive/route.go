@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // Route is the released part of a robot's newest plan, and the robot's place on it.
@@ -45,7 +45,7 @@ func NewRoute(tolerance, cellSize float64) *Route {
 
 // usable reports whether a plan can be driven: one that releases more than it
 // has, or has a waypoint that is nowhere or out of order, cannot.
-func usable(p coordinator.Plan) bool {
+func usable(p model.Plan) bool {
 	if p.Released < 0 || p.Released > len(p.Waypoints) {
 		return false
 	}
@@ -59,7 +59,7 @@ func usable(p coordinator.Plan) bool {
 
 // SetPlan takes a plan if it is usable and the newest so far, and reports whether it did. It keeps nothing of p.
 // A plan that releases nothing leaves the robot off its path, wherever it is.
-func (r *Route) SetPlan(p coordinator.Plan) bool {
+func (r *Route) SetPlan(p model.Plan) bool {
 	if r.hasPlan && p.Version < r.version || !usable(p) {
 		return false
 	}
@@ -78,7 +78,7 @@ func (r *Route) SetPlan(p coordinator.Plan) bool {
 		r.indices = append(r.indices, released[i].Index)
 		r.unseen = max(r.unseen, released[i].Index+1)
 	}
-	r.handling = p.Released > 0 && released[p.Released-1].Action != coordinator.NoAction
+	r.handling = p.Released > 0 && released[p.Released-1].Action != model.NoAction
 	if r.hasBeyond = p.Released < len(p.Waypoints); r.hasBeyond {
 		r.beyond = p.Waypoints[p.Released].Pose
 	}
@@ -86,7 +86,7 @@ func (r *Route) SetPlan(p coordinator.Plan) bool {
 }
 
 // carryOver finds the robot's leg among newly released waypoints.
-func (r *Route) carryOver(released []coordinator.Waypoint) {
+func (r *Route) carryOver(released []model.Waypoint) {
 	if len(released) > 0 && released[0].Index >= r.unseen {
 		// The robot cannot have driven to a waypoint that it never knew: it is asked to go there.
 		r.placed, r.joining = false, true

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // Apply calls the coordinator.
@@ -13,8 +14,8 @@ func (r Request) Apply(c *coordinator.Coordinator, now time.Duration) (reply Rep
 	var err error
 	switch {
 	case r.Kind == KindSubmit:
-		if reply.Status = c.Submit(now, r.Task); reply.Status.State == coordinator.Refused {
-			err = &coordinator.Refusal{Code: reply.Status.Code, Reason: reply.Status.Reason}
+		if reply.Status = c.Submit(now, r.Task); reply.Status.State == model.Refused {
+			err = &model.Refusal{Code: reply.Status.Code, Reason: reply.Status.Reason}
 		}
 	case r.Kind == KindCancel:
 		reply.Status, err = c.Cancel(now, r.Task.ID)
@@ -27,19 +28,19 @@ func (r Request) Apply(c *coordinator.Coordinator, now time.Duration) (reply Rep
 	case r.Kind == KindRemoveRobot:
 		err = c.RemoveRobot(now, r.Robot)
 	case r.Kind == KindClearRobot:
-		err = c.Clear(now, r.Robot, coordinator.Code(r.Reason))
+		err = c.Clear(now, r.Robot, model.Code(r.Reason))
 	case r.Kind == KindSetClosed:
 		err = c.SetClosed(r.Cells, r.On)
 	case r.Kind == KindLookup:
 		var known bool
 		if reply.Status, known = c.Task(r.Task.ID); !known {
-			return r.Refuse(coordinator.CodeUnknownTask, fmt.Sprintf("there is no task %q", r.Task.ID))
+			return r.Refuse(model.CodeUnknownTask, fmt.Sprintf("there is no task %q", r.Task.ID))
 		}
 	default:
 		err = fmt.Errorf("%v is not a valid request", r)
 	}
 	if err != nil && !errors.As(err, &reply.Refusal) {
-		reply.Refusal = &coordinator.Refusal{Code: coordinator.CodeInvalid, Reason: err.Error()}
+		reply.Refusal = &model.Refusal{Code: model.CodeInvalid, Reason: err.Error()}
 	}
 	return reply
 }

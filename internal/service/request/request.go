@@ -5,7 +5,7 @@ package request
 import (
 	"fmt"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -28,8 +28,8 @@ const (
 // Request is one call of a coordinator. Make it with one of this package's functions.
 type Request struct {
 	Kind   Kind
-	Task   coordinator.Task // only the ID, except to submit
-	Action coordinator.Action
+	Task   model.Task // only the ID, except to submit
+	Action model.Action
 	Robot  string
 	Cells  []planning.Point
 	On     bool   // succeeded, paused or closed
@@ -39,22 +39,22 @@ type Request struct {
 // Reply answers a request.
 type Reply struct {
 	// Status is the task's, in answer to Submit, Cancel and Lookup. A refused submission has one too.
-	Status coordinator.TaskStatus
+	Status model.TaskStatus
 	// Repeat is set if a submitted task was known already.
 	Repeat bool
 	// Refusal is nil if the request was carried out, or was a harmless repeat.
-	Refusal *coordinator.Refusal
+	Refusal *model.Refusal
 }
 
 // Submit adds a task, or asks after one that was sent before.
-func Submit(t coordinator.Task) Request { return Request{Kind: KindSubmit, Task: t} }
+func Submit(t model.Task) Request { return Request{Kind: KindSubmit, Task: t} }
 
 // Cancel withdraws a task.
-func Cancel(id string) Request { return Request{Kind: KindCancel, Task: coordinator.Task{ID: id}} }
+func Cancel(id string) Request { return Request{Kind: KindCancel, Task: model.Task{ID: id}} }
 
 // Confirm reports that a pickup or delivery succeeded, or why it failed.
-func Confirm(id string, action coordinator.Action, ok bool, reason string) Request {
-	return Request{Kind: KindConfirm, Task: coordinator.Task{ID: id}, Action: action, On: ok, Reason: reason}
+func Confirm(id string, action model.Action, ok bool, reason string) Request {
+	return Request{Kind: KindConfirm, Task: model.Task{ID: id}, Action: action, On: ok, Reason: reason}
 }
 
 // SetPaused pauses or resumes one robot, or the fleet if robot is empty.
@@ -71,7 +71,7 @@ func AddRobot(name string, start planning.Point) Request {
 func RemoveRobot(name string) Request { return Request{Kind: KindRemoveRobot, Robot: name} }
 
 // ClearRobot ends the doubt that a robot's alert reports, on the operator's word.
-func ClearRobot(name string, code coordinator.Code) Request {
+func ClearRobot(name string, code model.Code) Request {
 	return Request{Kind: KindClearRobot, Robot: name, Reason: string(code)}
 }
 
@@ -81,13 +81,13 @@ func SetClosed(cells []planning.Point, closed bool) Request {
 }
 
 // Lookup asks for a task's status, and changes nothing.
-func Lookup(id string) Request { return Request{Kind: KindLookup, Task: coordinator.Task{ID: id}} }
+func Lookup(id string) Request { return Request{Kind: KindLookup, Task: model.Task{ID: id}} }
 
 // Refuse returns the reply that turns r down.
-func (r Request) Refuse(code coordinator.Code, reason string) Reply {
-	reply := Reply{Refusal: &coordinator.Refusal{Code: code, Reason: reason}}
+func (r Request) Refuse(code model.Code, reason string) Reply {
+	reply := Reply{Refusal: &model.Refusal{Code: code, Reason: reason}}
 	if r.Kind == KindSubmit {
-		reply.Status = coordinator.TaskStatus{Task: r.Task, State: coordinator.Refused, Code: code, Reason: reason}
+		reply.Status = model.TaskStatus{Task: r.Task, State: model.Refused, Code: code, Reason: reason}
 	}
 	return reply
 }

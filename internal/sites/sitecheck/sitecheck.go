@@ -9,9 +9,9 @@ import (
 	"os"
 	"slices"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/sites/occupancy"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -69,7 +69,7 @@ func (r *Report) checkRobot(s *maps.Scenario, o Options) {
 	switch {
 	case radius > 0:
 	case s.RobotRadius == 0:
-		radius = coordinator.Defaults().RobotRadius
+		radius = model.Defaults().RobotRadius
 	case o.ToleranceGiven:
 		radius = s.RobotRadius
 	default:

@@ -6,7 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // same is reflect.DeepEqual, but for taking an empty list as nil.
@@ -33,7 +33,7 @@ func same(a, b reflect.Value) bool {
 // Every field is drawn by reflection, so this fails when the coordinator gains one that is not stored.
 func TestMemorySurvivesEncoding(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		want := rapid.Make[coordinator.Memory]().Draw(t, "memory")
+		want := rapid.Make[model.Memory]().Draw(t, "memory")
 		data := Encode(want, Memory)
 		got, err := Decode(data, Memory)
 		if err != nil || !same(reflect.ValueOf(got), reflect.ValueOf(want)) {

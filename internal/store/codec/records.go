@@ -1,7 +1,7 @@
 package codec
 
 import (
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -12,14 +12,14 @@ func Point(c *Coder, p *planning.Point) {
 }
 
 // Pose codes a position and a heading.
-func Pose(c *Coder, p *coordinator.Pose) {
+func Pose(c *Coder, p *model.Pose) {
 	Float(c, &p.X)
 	Float(c, &p.Y)
 	Float(c, &p.Yaw)
 }
 
 // Task codes an order.
-func Task(c *Coder, t *coordinator.Task) {
+func Task(c *Coder, t *model.Task) {
 	String(c, &t.ID)
 	String(c, &t.Pickup)
 	String(c, &t.Delivery)
@@ -27,7 +27,7 @@ func Task(c *Coder, t *coordinator.Task) {
 }
 
 // TaskStatus codes all that is known of a task.
-func TaskStatus(c *Coder, s *coordinator.TaskStatus) {
+func TaskStatus(c *Coder, s *model.TaskStatus) {
 	Task(c, &s.Task)
 	Uint(c, &s.State)
 	String(c, &s.Robot)
@@ -39,7 +39,7 @@ func TaskStatus(c *Coder, s *coordinator.TaskStatus) {
 }
 
 // RobotRecord codes what is remembered of a robot.
-func RobotRecord(c *Coder, r *coordinator.RobotRecord) {
+func RobotRecord(c *Coder, r *model.RobotRecord) {
 	RobotRecord1(c, r)
 	Optional(c, &r.SiteStart, Point)
 	Int(c, &r.Stamp)
@@ -48,7 +48,7 @@ func RobotRecord(c *Coder, r *coordinator.RobotRecord) {
 }
 
 // RobotRecord1 codes the part of a RobotRecord that format 1 has.
-func RobotRecord1(c *Coder, r *coordinator.RobotRecord) {
+func RobotRecord1(c *Coder, r *model.RobotRecord) {
 	String(c, &r.Name)
 	Point(c, &r.Start)
 	Uint(c, &r.Version)
@@ -60,21 +60,21 @@ func RobotRecord1(c *Coder, r *coordinator.RobotRecord) {
 }
 
 // Floor codes the fleet's pause and the closed cells.
-func Floor(c *Coder, f *coordinator.FloorRecord) {
+func Floor(c *Coder, f *model.FloorRecord) {
 	Bool(c, &f.Paused)
 	List(c, &f.Closed, Point)
 }
 
 // Memory codes what a coordinator starts from.
-func Memory(c *Coder, m *coordinator.Memory) {
+func Memory(c *Coder, m *model.Memory) {
 	memory(c, m, RobotRecord)
 	Bool(c, &m.Behind)
 }
 
 // Memory1 codes the part of a Memory that format 1 has.
-func Memory1(c *Coder, m *coordinator.Memory) { memory(c, m, RobotRecord1) }
+func Memory1(c *Coder, m *model.Memory) { memory(c, m, RobotRecord1) }
 
-func memory(c *Coder, m *coordinator.Memory, robot func(*Coder, *coordinator.RobotRecord)) {
+func memory(c *Coder, m *model.Memory, robot func(*Coder, *model.RobotRecord)) {
 	Uint(c, &m.Epoch)
 	List(c, &m.Robots, robot)
 	List(c, &m.Removed, String)

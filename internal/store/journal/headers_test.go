@@ -12,7 +12,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // tears are ways to lose the header page, given the other one.
@@ -42,7 +42,7 @@ func mustBeSound(t *testing.T, path string) {
 }
 
 func TestOneTornHeaderCostsAtMostTheLastWrite(t *testing.T) {
-	outputs := append([]coordinator.Output{ended(0, 150)}, history...)
+	outputs := append([]model.Output{ended(0, 150)}, history...)
 	for name, how := range tears {
 		for writes := 1; writes <= len(outputs); writes++ {
 			for id := range 2 {
@@ -70,7 +70,7 @@ func TestBehindLastsUntilACoordinatorStoresSomething(t *testing.T) {
 	tear(t, path, 1, tears["zeros"])
 	for i, free := range []int64{0, 1 << 30, 1 << 30} { // the first start cannot even write the header again
 		j := must(Open(path, floor(), Options{SimulatedDisk: func() int64 { return free }}))
-		if err := j.Store(coordinator.Output{}); (err == nil) != (free > 0) || !must(j.Load(0)).Behind {
+		if err := j.Store(model.Output{}); (err == nil) != (free > 0) || !must(j.Load(0)).Behind {
 			t.Errorf("start %d is not behind, or its write said %v", i, err)
 		}
 		check(t, j.Close())
@@ -128,7 +128,7 @@ func TestAJournalThatWasTornInItsCreationIsNew(t *testing.T) {
 	for i, data := range append(torn, formatting) {
 		check(t, os.WriteFile(path, data, 0o644))
 		j, err := Open(path, floor(), quick)
-		if err != nil || !j.Created() || !reflect.DeepEqual(must(j.Load(1)), coordinator.Memory{}) {
+		if err != nil || !j.Created() || !reflect.DeepEqual(must(j.Load(1)), model.Memory{}) {
 			t.Fatalf("file %d is not new: %v", i, err)
 		}
 		check(t, errors.Join(j.Store(history[0]), j.Store(history[1]), j.Close()))

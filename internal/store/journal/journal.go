@@ -11,8 +11,8 @@ import (
 
 	"go.etcd.io/bbolt"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/store/osfile"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -95,7 +95,7 @@ func (j *Journal) open(site *planning.Site) error {
 	})
 	if err == nil && h.marred {
 		// Two commits write both headers. A full disk must not keep the fleet from starting, and later commits do the same.
-		_ = errors.Join(j.Store(coordinator.Output{}), j.Store(coordinator.Output{}))
+		_ = errors.Join(j.Store(model.Output{}), j.Store(model.Output{}))
 	}
 	return err
 }

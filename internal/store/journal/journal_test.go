@@ -18,6 +18,7 @@ import (
 	"go.etcd.io/bbolt"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -45,33 +46,33 @@ func floor() *planning.Site {
 	return &planning.Site{Grid: grid, CellSize: 0.8, OriginX: -2, Robots: []planning.Robot{{Name: "r1"}, {Name: "r2"}}}
 }
 
-func status(id string, state coordinator.TaskState) coordinator.TaskStatus {
-	return coordinator.TaskStatus{Task: coordinator.Task{ID: id, Pickup: "in", Delivery: "7,4", Priority: -3}, State: state}
+func status(id string, state model.TaskState) model.TaskStatus {
+	return model.TaskStatus{Task: model.Task{ID: id, Pickup: "in", Delivery: "7,4", Priority: -3}, State: state}
 }
 
 // sample is what history leaves in a journal.
-var sample = coordinator.Memory{
+var sample = model.Memory{
 	Epoch: 904,
-	Robots: []coordinator.RobotRecord{{
+	Robots: []model.RobotRecord{{
 		Name: "r1", Start: planning.Point{X: 1}, Version: 12, FirstIndex: 40, Paused: true, Leftover: "broken",
 		Released: []planning.Point{{X: 1, Y: 1}, {X: 2, Y: 1}}, Guarded: []planning.Point{{X: 1, Y: 2}},
-		SiteStart: &planning.Point{}, Stamp: time.Hour, Near: []planning.Point{{X: 1, Y: 2}}, Doubted: &coordinator.Pose{X: -1.5, Yaw: 3},
+		SiteStart: &planning.Point{}, Stamp: time.Hour, Near: []planning.Point{{X: 1, Y: 2}}, Doubted: &model.Pose{X: -1.5, Yaw: 3},
 	}},
 	Removed: []string{"r2"},
-	Tasks: []coordinator.TaskStatus{
+	Tasks: []model.TaskStatus{
 		{
-			Task: coordinator.Task{ID: "broken", Pickup: "in", Delivery: "Tür 2"}, State: coordinator.Failed, Robot: "r1",
+			Task: model.Task{ID: "broken", Pickup: "in", Delivery: "Tür 2"}, State: model.Failed, Robot: "r1",
 			Code: "delivery_failed", Reason: "jammed", Submitted: time.Second, PickedUp: time.Minute, Finished: time.Hour,
 		},
-		status("z", coordinator.Assigned), status("a", coordinator.Waiting),
+		status("z", model.Assigned), status("a", model.Waiting),
 	},
-	Floor: coordinator.FloorRecord{Paused: true, Closed: []planning.Point{{X: 6, Y: 3}}},
+	Floor: model.FloorRecord{Paused: true, Closed: []planning.Point{{X: 6, Y: 3}}},
 }
 
-var history = []coordinator.Output{
+var history = []model.Output{
 	{
-		Robots: []coordinator.RobotRecord{{Name: "r1"}, {Name: "r2", Version: 902}},
-		Tasks:  []coordinator.TaskStatus{status("z", 0), status("broken", 0), status("a", 0)},
+		Robots: []model.RobotRecord{{Name: "r1"}, {Name: "r2", Version: 902}},
+		Tasks:  []model.TaskStatus{status("z", 0), status("broken", 0), status("a", 0)},
 	},
 	{Removed: []string{"r1", "r2"}, Robots: sample.Robots, Tasks: sample.Tasks[:2], Floor: &sample.Floor},
 }
@@ -86,19 +87,19 @@ func written(t testing.TB, options Options, outputs ...coordinator.Output) strin
 	return path
 }
 
-func load(path string) (coordinator.Memory, error) {
+func load(path string) (model.Memory, error) {
 	j, err := Open(path, floor(), quick)
 	if err != nil {
-		return coordinator.Memory{}, err
+		return model.Memory{}, err
 	}
 	defer j.Close()
 	return j.Load(1 << 20)
 }
 
-func ended(from, to int) (out coordinator.Output) {
+func ended(from, to int) (out model.Output) {
 	for i := from; i < to; i++ {
 		id := fmt.Sprintf("order-%08d", i)
-		out.Tasks = append(out.Tasks, status(id, coordinator.Waiting), status(id, coordinator.Done))
+		out.Tasks = append(out.Tasks, status(id, model.Waiting), status(id, model.Done))
 	}
 	return out
 }
@@ -118,10 +119,10 @@ func unpacked(t *testing.T, version int) string {
 }
 
 // sample1 is the part of the sample that format 1 has.
-func sample1() coordinator.Memory {
+func sample1() model.Memory {
 	m, r := sample, sample.Robots[0]
 	r.SiteStart, r.Stamp, r.Near, r.Doubted = nil, 0, nil, nil
-	m.Robots = []coordinator.RobotRecord{r}
+	m.Robots = []model.RobotRecord{r}
 	return m
 }
 
@@ -151,17 +152,17 @@ func TestVersion2StillOpens(t *testing.T) {
 }
 
 func TestTheFirstNewRecordRaisesTheFormat(t *testing.T) {
-	path, old, added := unpacked(t, 1), sample1().Robots[0], coordinator.RobotRecord{Name: "a", Stamp: 5}
-	type records = []coordinator.RobotRecord
+	path, old, added := unpacked(t, 1), sample1().Robots[0], model.RobotRecord{Name: "a", Stamp: 5}
+	type records = []model.RobotRecord
 	for i, step := range []struct {
-		out    coordinator.Output
+		out    model.Output
 		format string
 		want   records
 	}{
 		{ended(0, 1), "tokenfleet journal 1", records{old}},
-		{coordinator.Output{Robots: records{added}}, "tokenfleet journal 2", records{added, old}},
-		{coordinator.Output{Robots: sample.Robots}, "tokenfleet journal 2", records{added, sample.Robots[0]}},
-		{coordinator.Output{Removed: []string{"r1"}}, "tokenfleet journal 2", records{added}},
+		{model.Output{Robots: records{added}}, "tokenfleet journal 2", records{added, old}},
+		{model.Output{Robots: sample.Robots}, "tokenfleet journal 2", records{added, sample.Robots[0]}},
+		{model.Output{Removed: []string{"r1"}}, "tokenfleet journal 2", records{added}},
 	} {
 		j := must(Open(path, floor(), quick))
 		check(t, errors.Join(j.Store(step.out), j.Close()))
@@ -172,7 +173,7 @@ func TestTheFirstNewRecordRaisesTheFormat(t *testing.T) {
 }
 
 func TestOnlyARobotThatTheSiteListsStaysMarkedAsRemoved(t *testing.T) {
-	path := written(t, quick, coordinator.Output{Removed: []string{"r2", "visitor"}})
+	path := written(t, quick, model.Output{Removed: []string{"r2", "visitor"}})
 	if m := must(load(path)); !reflect.DeepEqual(m.Removed, []string{"r2"}) {
 		t.Errorf("the removed robots are %v", m.Removed)
 	}
@@ -181,7 +182,7 @@ func TestOnlyARobotThatTheSiteListsStaysMarkedAsRemoved(t *testing.T) {
 func TestARobotOfFormat1CanBeRemoved(t *testing.T) {
 	path := unpacked(t, 1)
 	j := must(Open(path, floor(), quick))
-	check(t, errors.Join(j.Store(coordinator.Output{Removed: []string{"r1"}}), j.Close()))
+	check(t, errors.Join(j.Store(model.Output{Removed: []string{"r1"}}), j.Close()))
 	if m := must(load(path)); len(m.Robots) != 0 || len(m.Removed) != 2 {
 		t.Errorf("loaded %+v", m)
 	}
@@ -264,7 +265,7 @@ func TestOtherFilesAreLeftAlone(t *testing.T) {
 // Damage to bytes that are not in use may pass, but then nothing is lost and the journal still takes writes.
 // A damaged header may cost the last write, which is made again here.
 func TestDamageIsNamedOrHarmless(t *testing.T) {
-	path := written(t, quick, append([]coordinator.Output{ended(0, 150)}, history...)...)
+	path := written(t, quick, append([]model.Output{ended(0, 150)}, history...)...)
 	whole, want := must(os.ReadFile(path)), must(load(path))
 	random, caught := rand.New(rand.NewPCG(1, 1)), 0
 	for trial := range 900 {
@@ -356,7 +357,7 @@ func TestDefaultPath(t *testing.T) {
 
 // BenchmarkOpenFull opens a journal that remembers all the tasks it can.
 func BenchmarkOpenFull(b *testing.B) {
-	var outputs []coordinator.Output
+	var outputs []model.Output
 	for i := 0; i < DefaultKeep*3/2; i += 100 {
 		outputs = append(outputs, ended(i, i+100))
 	}

@@ -6,13 +6,13 @@ import (
 
 	"go.etcd.io/bbolt"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/store/codec"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // Load returns what a coordinator needs to carry on. Its tasks are the last few that ended, oldest
 // first, and then the open ones in the order of submission. Its epoch is above all that was stored.
-func (j *Journal) Load(ended int) (m coordinator.Memory, err error) {
+func (j *Journal) Load(ended int) (m model.Memory, err error) {
 	err = j.view(func(tx *bbolt.Tx) error {
 		l, err := readLedger(tx)
 		if err != nil {
@@ -42,14 +42,14 @@ func (j *Journal) Load(ended int) (m coordinator.Memory, err error) {
 }
 
 // robots returns the robots' records of both formats, by name.
-func robots(tx *bbolt.Tx) ([]coordinator.RobotRecord, error) {
+func robots(tx *bbolt.Tx) ([]model.RobotRecord, error) {
 	records, err := last(tx.Bucket(robotsBucket), -1, codec.RobotRecord1)
 	if err != nil {
 		return nil, err
 	}
 	newer, err := last(tx.Bucket(robots2Bucket), -1, codec.RobotRecord)
 	records = append(records, newer...)
-	slices.SortFunc(records, func(a, b coordinator.RobotRecord) int { return strings.Compare(a.Name, b.Name) })
+	slices.SortFunc(records, func(a, b model.RobotRecord) int { return strings.Compare(a.Name, b.Name) })
 	return records, err
 }
 
@@ -72,7 +72,7 @@ func last[T any](bucket *bbolt.Bucket, n int, code func(*codec.Coder, *T)) ([]T,
 }
 
 // Task returns the stored status of a task, open or ended.
-func (j *Journal) Task(id string) (status coordinator.TaskStatus, found bool, err error) {
+func (j *Journal) Task(id string) (status model.TaskStatus, found bool, err error) {
 	err = j.view(func(tx *bbolt.Tx) (err error) {
 		key := tx.Bucket(idsBucket).Get([]byte(id))
 		if key == nil {

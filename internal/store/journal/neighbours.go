@@ -11,7 +11,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -19,8 +19,8 @@ import (
 type Neighbour struct {
 	Path     string
 	SameGrid bool
-	Memory   coordinator.Memory // without ended tasks
-	Err      error              // why it cannot be read
+	Memory   model.Memory // without ended tasks
+	Err      error        // why it cannot be read
 	written  time.Time
 }
 

@@ -8,19 +8,19 @@ import (
 
 	"go.etcd.io/bbolt"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/store/codec"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // Needed reports whether out holds anything to store.
-func Needed(out coordinator.Output) bool {
+func Needed(out model.Output) bool {
 	return len(out.Tasks)+len(out.Robots)+len(out.Removed) > 0 || out.Floor != nil
 }
 
 // Store writes what a tick changed, all of it or nothing, and returns once it is on the disk.
 // It commits even if out is empty, which tests whether the disk takes writes.
-func (j *Journal) Store(out coordinator.Output) error {
+func (j *Journal) Store(out model.Output) error {
 	if j.options.SimulatedDisk != nil && j.options.SimulatedDisk() <= 0 {
 		return j.explain(syscall.ENOSPC)
 	}
@@ -89,7 +89,7 @@ func (w *writer) format(site *planning.Site) {
 	}
 	w.raiseFormat()
 	w.put(metaBucket, siteKey, []byte(describe(site)))
-	w.put(metaBucket, floorKey, codec.Encode(coordinator.FloorRecord{}, codec.Floor))
+	w.put(metaBucket, floorKey, codec.Encode(model.FloorRecord{}, codec.Floor))
 }
 
 // raiseFormat makes an older tokenfleet refuse the file, for it would not see all the records.
@@ -130,7 +130,7 @@ func (w *writer) delete(name, key []byte) bool {
 }
 
 // robot keeps all of a robot in one record, so that a release changes the pages of one bucket only.
-func (w *writer) robot(r coordinator.RobotRecord) {
+func (w *writer) robot(r model.RobotRecord) {
 	name := []byte(r.Name)
 	w.delete(removedBucket, name)
 	w.delete(robotsBucket, name)
@@ -139,7 +139,7 @@ func (w *writer) robot(r coordinator.RobotRecord) {
 	w.ledger.epoch = max(w.ledger.epoch, r.Version+2, r.FirstIndex+uint64(len(r.Released))+1)
 }
 
-func (w *writer) task(status coordinator.TaskStatus) {
+func (w *writer) task(status model.TaskStatus) {
 	if w.err != nil {
 		return
 	}
@@ -189,7 +189,7 @@ func (w *writer) forgetOldest(keep uint64) {
 	var keys, ids [][]byte
 	cursor := w.tx.Bucket(endedBucket).Cursor()
 	for key, value := cursor.First(); key != nil && w.err == nil && w.ledger.ended > keep; key, value = cursor.Next() {
-		var status coordinator.TaskStatus
+		var status model.TaskStatus
 		status, w.err = decode(value, codec.TaskStatus)
 		keys, ids = append(keys, bytes.Clone(key)), append(ids, []byte(status.Task.ID))
 		w.ledger.ended--

@@ -5,9 +5,9 @@ import (
 	"hash/crc32"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/internal/store/codec"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -32,23 +32,23 @@ const (
 // Frame is the fleet as the coordinator saw it at one moment.
 type Frame struct {
 	Time   time.Duration
-	Robots []coordinator.RobotStatus
-	Plans  []coordinator.Plan       // those that changed since the frame before, without their times
-	Tasks  []coordinator.TaskStatus // the changes since the frame before
-	Counts coordinator.Counts
-	Floor  coordinator.FloorRecord
-	Alerts []coordinator.Alert
+	Robots []model.RobotStatus
+	Plans  []model.Plan       // those that changed since the frame before, without their times
+	Tasks  []model.TaskStatus // the changes since the frame before
+	Counts model.Counts
+	Floor  model.FloorRecord
+	Alerts []model.Alert
 }
 
 type setup struct {
 	site     *planning.Site
-	settings coordinator.Settings
+	settings model.Settings
 }
 
 type observation struct {
 	now, stamp time.Duration
 	robot      string
-	pose       coordinator.Pose
+	pose       model.Pose
 }
 
 type loss struct {
@@ -70,7 +70,7 @@ type timedRequest struct {
 // codeSetup keeps the settings by name, so that one which is added later reads as its default.
 func codeSetup(c *codec.Coder, s *setup) {
 	if c.Reading() {
-		s.site, s.settings = &planning.Site{}, coordinator.Defaults()
+		s.site, s.settings = &planning.Site{}, model.Defaults()
 	}
 	encoded, _ := json.Marshal(s.settings) // valid settings hold no NaN, and nothing else can fail
 	text := string(encoded)
@@ -176,12 +176,12 @@ func codeRequest(c *codec.Coder, t *timedRequest) {
 }
 
 // codeRoute codes what a picture shows of a plan.
-func codeRoute(c *codec.Coder, p *coordinator.Plan) {
+func codeRoute(c *codec.Coder, p *model.Plan) {
 	codec.String(c, &p.Robot)
 	codec.Uint(c, &p.Version)
 	codec.Int(c, &p.Released)
 	var previous uint64
-	codec.List(c, &p.Waypoints, func(c *codec.Coder, w *coordinator.Waypoint) {
+	codec.List(c, &p.Waypoints, func(c *codec.Coder, w *model.Waypoint) {
 		gap := w.Index - previous
 		if codec.Uint(c, &gap); c.Reading() {
 			w.Index = previous + gap
@@ -198,7 +198,7 @@ func codeRoute(c *codec.Coder, p *coordinator.Plan) {
 
 func codeFrame(c *codec.Coder, f *Frame) {
 	codec.Int(c, &f.Time)
-	codec.List(c, &f.Robots, func(c *codec.Coder, r *coordinator.RobotStatus) {
+	codec.List(c, &f.Robots, func(c *codec.Coder, r *model.RobotStatus) {
 		codec.String(c, &r.Name)
 		codec.Pose(c, &r.Pose)
 		codec.Uint(c, &r.State)
@@ -217,7 +217,7 @@ func codeFrame(c *codec.Coder, f *Frame) {
 	}
 	codec.Int(c, &n.ServiceTime)
 	codec.Floor(c, &f.Floor)
-	codec.List(c, &f.Alerts, func(c *codec.Coder, a *coordinator.Alert) {
+	codec.List(c, &f.Alerts, func(c *codec.Coder, a *model.Alert) {
 		codec.String(c, &a.Code)
 		codec.Bool(c, &a.Severe)
 		codec.String(c, &a.Robot)
@@ -227,9 +227,9 @@ func codeFrame(c *codec.Coder, f *Frame) {
 }
 
 // digest is a checksum of everything in an output. It uses c as scratch space.
-func digest(c *codec.Coder, out *coordinator.Output) uint32 {
+func digest(c *codec.Coder, out *model.Output) uint32 {
 	c.Reset()
-	codec.List(c, &out.Plans, func(c *codec.Coder, p *coordinator.Plan) {
+	codec.List(c, &out.Plans, func(c *codec.Coder, p *model.Plan) {
 		codeRoute(c, p)
 		for i := range p.Waypoints {
 			codec.Pose(c, &p.Waypoints[i].Pose)
@@ -238,7 +238,7 @@ func digest(c *codec.Coder, out *coordinator.Output) uint32 {
 		}
 	})
 	codec.List(c, &out.Tasks, codec.TaskStatus)
-	codec.List(c, &out.Delays, func(c *codec.Coder, d *coordinator.Delay) {
+	codec.List(c, &out.Delays, func(c *codec.Coder, d *model.Delay) {
 		codec.String(c, &d.Robot)
 		codec.Int(c, &d.Lag)
 	})

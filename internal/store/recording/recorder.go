@@ -12,10 +12,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/internal/store/codec"
 	"github.com/tokenfleet/tokenfleet/internal/store/osfile"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -33,12 +33,12 @@ const framePeriod = 250 * time.Millisecond
 
 // Fleet is what a Recorder takes its frames from.
 type Fleet interface {
-	Robots() []coordinator.RobotStatus
-	Plan(robot string) (coordinator.Plan, bool)
-	Tasks() []coordinator.TaskStatus
-	Counts() coordinator.Counts
-	Floor() coordinator.FloorRecord
-	Alerts() []coordinator.Alert
+	Robots() []model.RobotStatus
+	Plan(robot string) (model.Plan, bool)
+	Tasks() []model.TaskStatus
+	Counts() model.Counts
+	Floor() model.FloorRecord
+	Alerts() []model.Alert
 }
 
 // Recorder writes a recording. A failure never reaches the fleet: the Recorder
@@ -54,11 +54,11 @@ type Recorder struct {
 	whole   bool // it must hold every plan and open task, for the frames before it may be lost
 	framed  time.Duration
 	changed map[string]bool // robots with new plans
-	tasks   []coordinator.TaskStatus
+	tasks   []model.TaskStatus
 }
 
 // Open creates a recording, or adds to the one at path. It leaves any other file as it is.
-func Open(path string, limit int64, site *planning.Site, settings coordinator.Settings) (*Recorder, error) {
+func Open(path string, limit int64, site *planning.Site, settings model.Settings) (*Recorder, error) {
 	if limit == 0 {
 		limit = DefaultLimit
 	}
@@ -118,7 +118,7 @@ func (r *Recorder) entry(k kind) *codec.Coder {
 }
 
 // Start notes that a coordinator starts from m.
-func (r *Recorder) Start(m coordinator.Memory) {
+func (r *Recorder) Start(m model.Memory) {
 	if !r.on() {
 		return
 	}
@@ -128,7 +128,7 @@ func (r *Recorder) Start(m coordinator.Memory) {
 }
 
 // Observe notes a call of the coordinator's Observe.
-func (r *Recorder) Observe(now time.Duration, robot string, pose coordinator.Pose, stamp time.Duration) {
+func (r *Recorder) Observe(now time.Duration, robot string, pose model.Pose, stamp time.Duration) {
 	if r.on() {
 		codeObservation(r.entry(observeEntry), &observation{now, stamp, robot, pose})
 	}
@@ -165,7 +165,7 @@ func (r *Recorder) Tick(now time.Duration) {
 }
 
 // Outcome notes what that tick put out.
-func (r *Recorder) Outcome(out coordinator.Output) {
+func (r *Recorder) Outcome(out model.Output) {
 	if r.on() {
 		sum := digest(&r.scratch, &out)
 		codec.Uint(r.entry(outcomeEntry), &sum)
@@ -173,7 +173,7 @@ func (r *Recorder) Outcome(out coordinator.Output) {
 }
 
 // Published notes the plans and task changes that were stored, and takes a frame if one is due.
-func (r *Recorder) Published(now time.Duration, plans []coordinator.Plan, tasks []coordinator.TaskStatus, fleet Fleet) {
+func (r *Recorder) Published(now time.Duration, plans []model.Plan, tasks []model.TaskStatus, fleet Fleet) {
 	if !r.on() {
 		return
 	}

@@ -12,10 +12,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/store/recording"
 	"github.com/tokenfleet/tokenfleet/internal/trials/soak"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 var writeSample = flag.Bool("write-sample", false, "write the sample of the current format, if there is none")
@@ -50,7 +50,7 @@ func replay(t *testing.T, path string) (runs []*recording.Run, frames []recordin
 }
 
 func calm(length time.Duration) soak.Config {
-	return soak.Config{Site: must(maps.Load("small-4", 0)).Site, Settings: coordinator.Defaults(), Length: length, Backlog: 4}
+	return soak.Config{Site: must(maps.Load("small-4", 0)).Site, Settings: model.Defaults(), Length: length, Backlog: 4}
 }
 
 func TestShiftsWithFaultsAreReproducedExactly(t *testing.T) {
@@ -71,7 +71,7 @@ func TestShiftsWithFaultsAreReproducedExactly(t *testing.T) {
 		done := map[string]bool{}
 		for _, f := range frames {
 			for _, status := range f.Tasks {
-				if status.State == coordinator.Done {
+				if status.State == model.Done {
 					done[status.Task.ID] = true
 				}
 			}
@@ -88,9 +88,9 @@ func TestShiftsWithFaultsAreReproducedExactly(t *testing.T) {
 func TestAnotherOutputIsNoticed(t *testing.T) {
 	c, path := calm(0), filepath.Join(t.TempDir(), "recording")
 	r := must(recording.Open(path, 0, c.Site, c.Settings))
-	r.Start(coordinator.Memory{})
+	r.Start(model.Memory{})
 	r.Tick(time.Second)
-	r.Outcome(coordinator.Output{Delays: []coordinator.Delay{{Robot: "agent0"}}})
+	r.Outcome(model.Output{Delays: []model.Delay{{Robot: "agent0"}}})
 	_ = r.Close()
 	if runs, _ := replay(t, path); runs[0].Mismatch == nil || !strings.Contains(runs[0].Mismatch.Error(), "tick 1") {
 		t.Errorf("got %+v", runs[0])
@@ -188,7 +188,7 @@ func TestEveryVersionStillOpens(t *testing.T) {
 		runs, frames := replay(t, fmt.Sprintf("testdata/v%d.rec", version))
 		last := frames[len(frames)-1]
 		if run := runs[0]; !run.FromStart || run.Older != (version == 1) || run.Ticks != 30 || len(run.Site.Robots) != 4 ||
-			run.Settings.Mode != coordinator.Fleet || last.Robots[3].Name != "agent3" || last.Counts.Waiting+last.Counts.Assigned+last.Counts.Carrying != 4 {
+			run.Settings.Mode != model.Fleet || last.Robots[3].Name != "agent3" || last.Counts.Waiting+last.Counts.Assigned+last.Counts.Carrying != 4 {
 			t.Errorf("format %d: read %+v, ending with %+v", version, run, last)
 		}
 	}

@@ -10,13 +10,14 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/store/codec"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // Run is an unbroken stretch of one coordinator's life.
 type Run struct {
 	Site     *planning.Site
-	Settings coordinator.Settings
+	Settings model.Settings
 	From, To time.Duration // the first and last tick, on the coordinator's clock
 	Ticks    int
 	// FromStart is set if the recording holds the coordinator's start. Only then is the run computed again.
@@ -98,11 +99,11 @@ func (p *player) entry(k kind, c *codec.Coder) {
 	case setupEntry:
 		codeSetup(c, &p.setup)
 	case start1Entry:
-		if codec.Memory1(c, new(coordinator.Memory)); c.Err() == nil {
+		if codec.Memory1(c, new(model.Memory)); c.Err() == nil {
 			p.begin().Older = true
 		}
 	case startEntry:
-		var m coordinator.Memory
+		var m model.Memory
 		if codec.Memory(c, &m); c.Err() == nil {
 			run := p.begin()
 			p.core, run.Mismatch = coordinator.New(p.setup.site, p.setup.settings, m)

@@ -5,28 +5,28 @@ import (
 	"strings"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // AlgorithmOf returns the one algorithm that heeds a setting or its flag, or "" if all do.
-func AlgorithmOf(setting string) coordinator.Algorithm {
+func AlgorithmOf(setting string) model.Algorithm {
 	switch setting {
 	case "k":
-		return coordinator.KTP
+		return model.KTP
 	case "p", "pd", "p_iter", "p-iter":
-		return coordinator.PTP
+		return model.PTP
 	}
 	return ""
 }
 
 // Label names a setting by what matters in it, as in "classic k-tp k=2".
-func Label(s coordinator.Settings) string {
+func Label(s model.Settings) string {
 	return label(s, "k", "p", "pd", "p_iter", "without", "max_tasks")
 }
 
-func label(s coordinator.Settings, names ...string) string {
-	defaults := coordinator.Defaults()
+func label(s model.Settings, names ...string) string {
+	defaults := model.Defaults()
 	defaults.Algorithm = s.Algorithm
 	words := []string{string(s.Mode), string(s.Algorithm)}
 	for _, name := range names {
@@ -40,7 +40,7 @@ func label(s coordinator.Settings, names ...string) string {
 }
 
 // settingText returns a setting's value as its flag takes it, or "" if the algorithm ignores it.
-func settingText(s coordinator.Settings, name string) string {
+func settingText(s model.Settings, name string) string {
 	row, err := config.Planning().Find(name)
 	if needs := AlgorithmOf(name); err != nil || needs != "" && needs != s.Algorithm {
 		return ""

@@ -11,9 +11,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/sim"
 )
 
@@ -34,7 +34,7 @@ const (
 type Plan struct {
 	Seed     int64 // of a case's first run; the others count up from it
 	Cases    []Case
-	Settings []coordinator.Settings
+	Settings []model.Settings
 	Warnings []string
 }
 

@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // palette is Okabe and Ito's, which colour-blind readers can tell apart.
@@ -152,7 +152,7 @@ func (c CaseResult) boxPlot(m Metric, labelled bool) (*plot.Plot, error) {
 }
 
 // family labels the settings that differ only in k or p, which make one curve.
-func family(s coordinator.Settings) string { return label(s, "pd", "p_iter", "without", "max_tasks") }
+func family(s model.Settings) string { return label(s, "pd", "p_iter", "without", "max_tasks") }
 
 func (c CaseResult) families() []string {
 	var families []string
@@ -187,7 +187,7 @@ func (c CaseResult) TradeOff(x, y Metric) (*plot.Plot, error) {
 }
 
 // knob labels a point on a family's curve.
-func knob(s coordinator.Settings) string {
+func knob(s model.Settings) string {
 	for _, name := range []string{"k", "p"} {
 		if value := settingText(s, name); value != "" {
 			return name + "=" + value

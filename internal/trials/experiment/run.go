@@ -8,8 +8,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/sim"
 )
 
@@ -24,7 +24,7 @@ type CaseResult struct {
 
 // Series is one setting's runs. Those at the same index in other settings met the same tasks and delays.
 type Series struct {
-	Settings coordinator.Settings
+	Settings model.Settings
 	Runs     []Run
 }
 
@@ -75,7 +75,7 @@ func (p *Plan) runCase(ctx context.Context, c Case, jobs int, bar *progress) (Ca
 	})
 }
 
-func runOne(ctx context.Context, scenario *maps.Scenario, settings coordinator.Settings) (Run, error) {
+func runOne(ctx context.Context, scenario *maps.Scenario, settings model.Settings) (Run, error) {
 	result, err := sim.Run(ctx, scenario, settings)
 	run := Run{Result: result, Scenario: scenario.Name, Seed: settings.Seed}
 	if errors.Is(err, sim.ErrStuck) {

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // settingKeys are what an experiment may vary, the last one fastest. The seed belongs to the run.
@@ -17,12 +17,12 @@ func (r *reader) addSettings(entry textfile.Value) {
 		return
 	}
 	fields := entry.Fields(settingKeys...)
-	grid := []coordinator.Settings{coordinator.Defaults()}
+	grid := []model.Settings{model.Defaults()}
 	for _, key := range settingKeys {
 		values := fields.Get(key)
-		grid = expand(grid, values, maxSettings, func(s *coordinator.Settings, v textfile.Value) { setSetting(s, key, v) })
+		grid = expand(grid, values, maxSettings, func(s *model.Settings, v textfile.Value) { setSetting(s, key, v) })
 		needs := AlgorithmOf(key)
-		if values.Given() && needs != "" && !slices.ContainsFunc(grid, func(s coordinator.Settings) bool { return s.Algorithm == needs }) {
+		if values.Given() && needs != "" && !slices.ContainsFunc(grid, func(s model.Settings) bool { return s.Algorithm == needs }) {
 			values.Problemf("%s has no effect without \"algorithm: %s\"; add that", key, needs)
 		}
 		if len(grid) > maxSettings {
@@ -36,7 +36,7 @@ func (r *reader) addSettings(entry textfile.Value) {
 }
 
 // setSetting leaves s valid, so that each bad value is reported alone, on its own line.
-func setSetting(s *coordinator.Settings, key string, v textfile.Value) {
+func setSetting(s *model.Settings, key string, v textfile.Value) {
 	changed := *s
 	var value any
 	if key == "without" && v.IsList() {
@@ -59,9 +59,9 @@ func setSetting(s *coordinator.Settings, key string, v textfile.Value) {
 	*s = changed
 }
 
-func distinct(settings []coordinator.Settings) []coordinator.Settings {
+func distinct(settings []model.Settings) []model.Settings {
 	seen := map[string]bool{}
-	return slices.DeleteFunc(settings, func(s coordinator.Settings) bool {
+	return slices.DeleteFunc(settings, func(s model.Settings) bool {
 		label := Label(s)
 		repeated := seen[label]
 		seen[label] = true

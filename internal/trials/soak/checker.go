@@ -4,9 +4,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -15,33 +15,33 @@ import (
 type checker struct {
 	*world
 	progress, faultEnded time.Duration
-	poses                []coordinator.Pose
+	poses                []model.Pose
 	owners               []string // by cell: the robot whose newest plan releases it
 
-	plans    map[string]coordinator.Plan // the newest, of each member
-	frontier map[string]uint64           // the highest index ever released under each name
+	plans    map[string]model.Plan // the newest, of each member
+	frontier map[string]uint64     // the highest index ever released under each name
 	versions map[string]uint64
 	paused   map[string]bool // as acknowledged; "" is the fleet
 	closed   map[planning.Point]bool
 
 	tasks   map[string]*taskRecord
-	ordered []*taskRecord               // those that are acknowledged, in that order
-	open    int                         // acknowledged and not ended
-	loads   map[string]string           // the task on board each robot
-	moved   map[string]bool             // robots that were ever moved by force
-	gone    map[string]coordinator.Plan // the last plans of removed robots
+	ordered []*taskRecord         // those that are acknowledged, in that order
+	open    int                   // acknowledged and not ended
+	loads   map[string]string     // the task on board each robot
+	moved   map[string]bool       // robots that were ever moved by force
+	gone    map[string]model.Plan // the last plans of removed robots
 }
 
 func newChecker(w *world) checker {
 	return checker{
 		owners: make([]string, w.Site.Grid.Size()),
-		world:  w, plans: map[string]coordinator.Plan{}, frontier: map[string]uint64{}, versions: map[string]uint64{},
+		world:  w, plans: map[string]model.Plan{}, frontier: map[string]uint64{}, versions: map[string]uint64{},
 		paused: map[string]bool{}, closed: map[planning.Point]bool{}, tasks: map[string]*taskRecord{},
-		loads: map[string]string{}, moved: map[string]bool{}, gone: map[string]coordinator.Plan{},
+		loads: map[string]string{}, moved: map[string]bool{}, gone: map[string]model.Plan{},
 	}
 }
 
-func (c *checker) checkAlert(a coordinator.Alert) {
+func (c *checker) checkAlert(a model.Alert) {
 	if c.result.Codes[a.Code]++; a.Message == "" || a.Remedy == "" {
 		c.fail(ErrRule, "an alert lacks its message or remedy: %+v", a)
 	}
@@ -80,7 +80,7 @@ func (c *checker) noteRemoval(name string) {
 	delete(c.plans, name)
 }
 
-func (c *checker) disown(plan coordinator.Plan) {
+func (c *checker) disown(plan model.Plan) {
 	for _, w := range plan.Waypoints[:plan.Released] {
 		if cell := c.Site.Grid.Cell(w.At); c.owners[cell] == plan.Robot {
 			c.owners[cell] = ""
@@ -89,7 +89,7 @@ func (c *checker) disown(plan coordinator.Plan) {
 }
 
 func (c *checker) checkOutput(out service.Output) {
-	if c.host.free == 0 && slices.ContainsFunc(out.Plans, func(p coordinator.Plan) bool { return lastReleased(p) > c.frontier[p.Robot] }) {
+	if c.host.free == 0 && slices.ContainsFunc(out.Plans, func(p model.Plan) bool { return lastReleased(p) > c.frontier[p.Robot] }) {
 		c.fail(ErrRule, "a release was published while nothing could be stored")
 	}
 	for _, status := range out.Tasks {
@@ -103,7 +103,7 @@ func (c *checker) checkOutput(out service.Output) {
 	}
 }
 
-func lastReleased(p coordinator.Plan) uint64 {
+func lastReleased(p model.Plan) uint64 {
 	if p.Released == 0 {
 		return 0
 	}
@@ -111,7 +111,7 @@ func lastReleased(p coordinator.Plan) uint64 {
 }
 
 // checkPlan holds a plan against the robot's earlier ones, across restarts too.
-func (c *checker) checkPlan(plan coordinator.Plan) {
+func (c *checker) checkPlan(plan model.Plan) {
 	name, old := plan.Robot, c.plans[plan.Robot]
 	if plan.Version <= c.versions[name] {
 		c.fail(ErrRule, "%s's plan has version %d after %d", name, plan.Version, c.versions[name])
@@ -126,7 +126,7 @@ func (c *checker) checkPlan(plan coordinator.Plan) {
 		return
 	}
 	for _, was := range old.Waypoints[:old.Released] {
-		kept := func(w coordinator.Waypoint) bool { return w.Index == was.Index && w.At == was.At }
+		kept := func(w model.Waypoint) bool { return w.Index == was.Index && w.At == was.At }
 		if was.Index >= released[0].Index && !slices.ContainsFunc(released, kept) {
 			c.fail(ErrRule, "waypoint %d at %v was taken back from %s", was.Index, was.At, name)
 		}
@@ -151,7 +151,7 @@ func (c *checker) checkPlan(plan coordinator.Plan) {
 }
 
 // checkExclusive checks that no cell is released to two robots.
-func (c *checker) checkExclusive(plan coordinator.Plan) {
+func (c *checker) checkExclusive(plan model.Plan) {
 	if c.byName[plan.Robot] == nil {
 		return // it has been carried off
 	}

@@ -11,8 +11,8 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/robot/body"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -21,7 +21,7 @@ type Config struct {
 	Seed     uint64
 	SiteName string
 	Site     *planning.Site
-	Settings coordinator.Settings
+	Settings model.Settings
 
 	// Tasks arrive, and faults begin, at random times within Length. The shift
 	// then goes on until every fault is over and every task has ended.
@@ -53,7 +53,7 @@ type Config struct {
 
 func (c Config) String() string {
 	s := c.Settings
-	rule := map[coordinator.Algorithm]string{coordinator.KTP: fmt.Sprint(" k=", s.K), coordinator.PTP: fmt.Sprint(" p=", s.P)}
+	rule := map[model.Algorithm]string{model.KTP: fmt.Sprint(" k=", s.K), model.PTP: fmt.Sprint(" p=", s.P)}
 	return fmt.Sprintf("%s, %d robots, %s %s%s", c.SiteName, len(c.Site.Robots), s.Mode, s.Algorithm, rule[s.Algorithm])
 }
 
@@ -84,16 +84,16 @@ func Draw(seed uint64) (Config, error) {
 	return c, nil
 }
 
-func drawSettings(d dice) coordinator.Settings {
-	s := coordinator.Defaults()
-	s.Mode = pick(d, coordinator.Fleet, coordinator.Fleet, coordinator.Classic)
-	s.Algorithm = pick(d, coordinator.TP, coordinator.KTP, coordinator.PTP)
-	s.K, s.P, s.PD = pick(d, 1, 1, 2), pick(d, 0.1, 0.25, 0.5, 1), pick(d, coordinator.AutoPD, 0.02, 0.1)
+func drawSettings(d dice) model.Settings {
+	s := model.Defaults()
+	s.Mode = pick(d, model.Fleet, model.Fleet, model.Classic)
+	s.Algorithm = pick(d, model.TP, model.KTP, model.PTP)
+	s.K, s.P, s.PD = pick(d, 1, 1, 2), pick(d, 0.1, 0.25, 0.5, 1), pick(d, model.AutoPD, 0.02, 0.1)
 	s.Speed, s.Acceleration, s.TurnRate = pick(d, 1, 1, 1.5), pick(d, 1, 1, 2.0), pick(d, 2, 2, 3.0)
 	s.Lookahead = pick(d, 0, 0, 0, 1, 6)
 	s.Seed = d.Int64()
 	if d.chance(0.1) {
-		s.Without = coordinator.PlanTurns
+		s.Without = model.PlanTurns
 	}
 	return s
 }

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/internal/store/journal"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -172,7 +172,7 @@ func (w *world) tearHeader(over func()) bool {
 		path := w.host.journalPath()
 		j, err := journal.Open(path, w.host.site, journal.Options{SimulatedDisk: func() int64 { return roomyDisk }})
 		if err == nil {
-			err = errors.Join(j.Store(coordinator.Output{}), j.Close())
+			err = errors.Join(j.Store(model.Output{}), j.Close())
 		}
 		file, openErr := os.OpenFile(path, os.O_WRONLY, 0)
 		_, writeErr := file.WriteAt(make([]byte, pageSize), pick[int64](w.dice, 0, pageSize))
@@ -204,7 +204,7 @@ func (w *world) mustNotStart(want error) {
 }
 
 // acknowledged picks a task that the warehouse system knows to be accepted, and an open one if it soon finds one.
-func (w *world) acknowledged() (task coordinator.Task, found bool) {
+func (w *world) acknowledged() (task model.Task, found bool) {
 	for range min(len(w.warehouse.sent), 4) {
 		if t := pick(w.dice, w.warehouse.sent...); w.warehouse.heard[t.ID] {
 			if task, found = t, true; !w.checker.tasks[t.ID].status.State.Ended() {
@@ -221,20 +221,20 @@ func (w *world) repeatTask(over func()) bool {
 		w.host.submit(task)
 		other := task
 		other.Priority++
-		w.mustRefuse(other, coordinator.CodeIDInUse, over)
+		w.mustRefuse(other, model.CodeIDInUse, over)
 	}
 	return ok
 }
 
 func (w *world) sendImpossible(over func()) bool {
-	task := coordinator.Task{ID: "impossible", Pickup: w.Site.Stations[0].Name, Delivery: pick(w.dice, "nowhere", "-1,0")}
-	w.mustRefuse(task, coordinator.CodeUnknownStation, over)
+	task := model.Task{ID: "impossible", Pickup: w.Site.Stations[0].Name, Delivery: pick(w.dice, "nowhere", "-1,0")}
+	w.mustRefuse(task, model.CodeUnknownStation, over)
 	return true
 }
 
-func (w *world) mustRefuse(task coordinator.Task, code coordinator.Code, over func()) {
+func (w *world) mustRefuse(task model.Task, code model.Code, over func()) {
 	w.host.ask(request.Submit(task), func(reply request.Reply) {
-		if s := reply.Status; s.State != coordinator.Refused || s.Code != code || s.Reason == "" {
+		if s := reply.Status; s.State != model.Refused || s.Code != code || s.Reason == "" {
 			w.fail(ErrTask, "%+v should be refused as %s, and got %+v", task, code, s)
 		}
 		over()
@@ -280,7 +280,7 @@ func (w *world) pauseTime(over func()) bool {
 	w.host.tick()
 	alarms := func() (n int) {
 		for _, a := range w.host.service.Alerts() {
-			if a.Code == coordinator.CodeSilent || a.Code == coordinator.CodeStuck {
+			if a.Code == model.CodeSilent || a.Code == model.CodeStuck {
 				n++
 			}
 		}
@@ -384,7 +384,7 @@ func (w *world) join(name string, over func()) bool {
 		w.awaited[start]++
 		w.host.ask(request.AddRobot(name, start), func(reply request.Reply) {
 			switch {
-			case reply.Refusal == nil || reply.Refusal.Code == coordinator.CodeRobotExists:
+			case reply.Refusal == nil || reply.Refusal.Code == model.CodeRobotExists:
 				w.after(w.dice.seconds(0, 5), func() {
 					w.story.say("%s is set down at %v", name, start)
 					w.awaited[start]--
@@ -394,7 +394,7 @@ func (w *world) join(name string, over func()) bool {
 					w.place(planning.Robot{Name: name, Start: start})
 					over()
 				})
-			case reply.Refusal.Code == coordinator.CodeNoRoom:
+			case reply.Refusal.Code == model.CodeNoRoom:
 				w.awaited[start]--
 				w.after(step, try)
 			default:

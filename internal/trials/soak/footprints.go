@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -15,11 +15,11 @@ type account struct {
 	visits []visit // where it has truly been
 
 	forced               []planning.Point // cells that it was put into by force, and has not left
-	forcedFrom           coordinator.Pose
+	forcedFrom           model.Pose
 	forcedAt, teleported time.Duration
 	awaitsOperator       bool
 
-	withdrawn []coordinator.Waypoint // released to it by plans that were taken back
+	withdrawn []model.Waypoint // released to it by plans that were taken back
 	voidedBy  uint64
 }
 
@@ -55,7 +55,7 @@ func (c *checker) checkFloor() {
 	}
 }
 
-func (c *checker) checkGaps(r *robot, a coordinator.Pose) {
+func (c *checker) checkGaps(r *robot, a model.Pose) {
 	diameter := 2 * c.Settings.RobotRadius
 	least := (c.result.Clearance + diameter) * (c.result.Clearance + diameter)
 	for i, b := range c.poses {
@@ -96,7 +96,7 @@ func (c *checker) noteForced(r *robot) {
 }
 
 // overlaps reports whether a disc reaches into a cell.
-func (c *checker) overlaps(centre coordinator.Pose, radius float64, p planning.Point) bool {
+func (c *checker) overlaps(centre model.Pose, radius float64, p planning.Point) bool {
 	x, y := c.Site.Centre(p)
 	half := c.Site.CellSize / 2
 	dx, dy := max(0, math.Abs(centre.X-x)-half), max(0, math.Abs(centre.Y-y)-half)
@@ -104,7 +104,7 @@ func (c *checker) overlaps(centre coordinator.Pose, radius float64, p planning.P
 }
 
 // cellsUnder yields the cells that a disc overlaps.
-func (c *checker) cellsUnder(centre coordinator.Pose, radius float64) iter.Seq[planning.Point] {
+func (c *checker) cellsUnder(centre model.Pose, radius float64) iter.Seq[planning.Point] {
 	return func(yield func(planning.Point) bool) {
 		low, high := c.Site.Locate(centre.X-radius, centre.Y-radius), c.Site.Locate(centre.X+radius, centre.Y+radius)
 		for p := low; p.Y <= high.Y; p.Y++ {
@@ -119,7 +119,7 @@ func (c *checker) cellsUnder(centre coordinator.Pose, radius float64) iter.Seq[p
 
 // vacant reports whether a robot could be put at a pose without touching an obstacle or a cell that another
 // may drive through or is to start on. It may reach into a cell where another stands, and come near that one.
-func (c *checker) vacant(r *robot, pose coordinator.Pose) bool {
+func (c *checker) vacant(r *robot, pose model.Pose) bool {
 	size, centre := c.Site.CellSize, c.Site.Locate(pose.X, pose.Y)
 	for _, other := range c.robots {
 		if b := other.body.Pose(); other != r && (math.Hypot(pose.X-b.X, pose.Y-b.Y) < 2*c.Settings.RobotRadius+0.08*size || other.cell() == centre) {
@@ -156,5 +156,5 @@ func (c *checker) restsIn(p planning.Point) bool {
 }
 
 func (r *robot) mayDriveOld(p planning.Point) bool {
-	return r.version < r.voidedBy && slices.ContainsFunc(r.withdrawn, func(w coordinator.Waypoint) bool { return w.At == p })
+	return r.version < r.voidedBy && slices.ContainsFunc(r.withdrawn, func(w model.Waypoint) bool { return w.At == p })
 }

@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -28,8 +28,8 @@ func (r *robot) pushTowardsAnother(over func()) bool {
 
 func (r *robot) shove(angle, cells float64, over func()) bool {
 	pose, reach := r.body.Pose(), cells*r.Site.CellSize
-	to := coordinator.Pose{X: pose.X + reach*math.Cos(angle), Y: pose.Y + reach*math.Sin(angle), Yaw: pose.Yaw + r.dice.between(-1, 1)}
-	return r.move("is pushed", []coordinator.Pose{to}, pushSpeed, over)
+	to := model.Pose{X: pose.X + reach*math.Cos(angle), Y: pose.Y + reach*math.Sin(angle), Yaw: pose.Yaw + r.dice.between(-1, 1)}
+	return r.move("is pushed", []model.Pose{to}, pushSpeed, over)
 }
 
 // missWithdrawal has a robot that gets no plans pushed off its line, and later put back on it, so that it drives its old plan.
@@ -40,12 +40,12 @@ func (r *robot) missWithdrawal(over func()) bool {
 	}
 	stalled := r.dice.seconds(8, 25)
 	r.body.Stall(stalled)
-	r.after(r.dice.seconds(3, 7), func() { r.move("is put back", []coordinator.Pose{from}, pushSpeed, func() {}) })
+	r.after(r.dice.seconds(3, 7), func() { r.move("is put back", []model.Pose{from}, pushSpeed, func() {}) })
 	return r.suffer("gets no plans", stalled+r.dice.seconds(2, 8), over, &r.deaf)
 }
 
 func (r *robot) driveByHand(over func()) bool {
-	var way []coordinator.Pose
+	var way []model.Pose
 	for cell, tries := r.cell(), 0; tries < 6; tries++ {
 		if d := planning.Direction(r.dice.IntN(4)); r.Site.Grid.Free(cell.Step(d)) {
 			cell = cell.Step(d)
@@ -59,26 +59,26 @@ func (r *robot) driveByHand(over func()) bool {
 func (r *robot) relocalise(over func()) bool {
 	cell := r.cell()
 	cell.X, cell.Y = cell.X+r.dice.IntN(7)-3, cell.Y+r.dice.IntN(7)-3
-	if !r.move("turns up elsewhere", []coordinator.Pose{r.somewhereIn(cell)}, math.Inf(1), over) {
+	if !r.move("turns up elsewhere", []model.Pose{r.somewhereIn(cell)}, math.Inf(1), over) {
 		return false
 	}
 	r.teleported = r.now
 	return true
 }
 
-func (r *robot) somewhereIn(cell planning.Point) coordinator.Pose {
+func (r *robot) somewhereIn(cell planning.Point) model.Pose {
 	x, y := r.Site.Centre(cell)
 	aside := func() float64 { return r.dice.between(-0.18, 0.18) * r.Site.CellSize }
-	return coordinator.Pose{X: x + aside(), Y: y + aside(), Yaw: r.dice.between(-math.Pi, math.Pi)}
+	return model.Pose{X: x + aside(), Y: y + aside(), Yaw: r.dice.between(-math.Pi, math.Pi)}
 }
 
 // move takes a robot along a way by force, as far as is fair. No coordinator can keep robots from one that is
 // put in their way, or moved while it cannot be heard or nothing can be stored, so the hand stops short of both.
-func (r *robot) move(what string, way []coordinator.Pose, speed float64, over func()) bool {
-	next := func() (pose coordinator.Pose, arrived, fair bool) {
+func (r *robot) move(what string, way []model.Pose, speed float64, over func()) bool {
+	next := func() (pose model.Pose, arrived, fair bool) {
 		from, to := r.body.Pose(), way[0]
 		share := min(1, speed*step.Seconds()/plane.Distance(from, to))
-		pose = coordinator.Pose{X: from.X + share*(to.X-from.X), Y: from.Y + share*(to.Y-from.Y), Yaw: to.Yaw}
+		pose = model.Pose{X: from.X + share*(to.X-from.X), Y: from.Y + share*(to.Y-from.Y), Yaw: to.Yaw}
 		return pose, share == 1, r.heardLive() && r.checker.vacant(r, pose)
 	}
 	if _, _, fair := next(); !fair || r.dead || r.lie != nil || !r.wellKnown() {

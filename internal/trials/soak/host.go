@@ -7,10 +7,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/internal/store/journal"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -36,8 +36,8 @@ type host struct {
 	free            int64            // bytes on its disk
 	filled, emptied time.Duration    // when that last filled, and last had room again
 	dying           death
-	calls           []*call             // the operator's, until they are answered
-	alerts          []coordinator.Alert // as of the last second
+	calls           []*call       // the operator's, until they are answered
+	alerts          []model.Alert // as of the last second
 	nextSecond      time.Duration
 }
 
@@ -55,8 +55,8 @@ func (h *host) listening() bool {
 	return h.service != nil && h.dying == lives && h.free == roomyDisk && (h.now-h.emptied > 2*time.Second || !h.alerted(service.CodeDiskFull))
 }
 
-func (h *host) alerted(code coordinator.Code) bool {
-	return slices.ContainsFunc(h.service.Alerts(), func(a coordinator.Alert) bool { return a.Code == code })
+func (h *host) alerted(code model.Code) bool {
+	return slices.ContainsFunc(h.service.Alerts(), func(a model.Alert) bool { return a.Code == code })
 }
 
 func (h *host) journalPath() string {
@@ -113,13 +113,13 @@ func (h *host) acknowledge(robot string, version uint64) {
 }
 
 // shown returns a robot's pose as the coordinator shows it, and whether it is a member.
-func (h *host) shown(r *robot) (coordinator.Pose, bool) {
+func (h *host) shown(r *robot) (model.Pose, bool) {
 	for _, s := range h.service.Robots() {
 		if s.Name == r.name {
 			return s.Pose, true
 		}
 	}
-	return coordinator.Pose{}, false
+	return model.Pose{}, false
 }
 
 // hears reports whether the coordinator has taken a robot's last odometry. It drops a second's worth from a clock that was set back.
@@ -129,12 +129,12 @@ func (h *host) hears(r *robot) bool {
 }
 
 func (h *host) doubts(r *robot) bool {
-	return slices.ContainsFunc(h.service.Alerts(), func(a coordinator.Alert) bool {
-		return a.Robot == r.name && (a.Code == coordinator.CodeDoubtedPose || a.Code == coordinator.CodeAtOrigin)
+	return slices.ContainsFunc(h.service.Alerts(), func(a model.Alert) bool {
+		return a.Robot == r.name && (a.Code == model.CodeDoubtedPose || a.Code == model.CodeAtOrigin)
 	})
 }
 
-func (h *host) submit(task coordinator.Task) {
+func (h *host) submit(task model.Task) {
 	if h.service != nil {
 		h.service.Submit(h.clock(), task)
 	}

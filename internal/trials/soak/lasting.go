@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -17,7 +17,7 @@ import (
 func (w *world) outlast(spared func(*taskRecord) bool, end func()) {
 	w.after(w.Length, func() {
 		w.until(time.Second, func() bool {
-			if w.warehouse.unsent > 0 || slices.ContainsFunc(w.warehouse.sent, func(task coordinator.Task) bool {
+			if w.warehouse.unsent > 0 || slices.ContainsFunc(w.warehouse.sent, func(task model.Task) bool {
 				t := w.checker.tasks[task.ID]
 				return !t.status.State.Ended() && !w.checker.excused(t) && !spared(t)
 			}) {
@@ -93,7 +93,7 @@ func (w *world) flood(over func()) bool {
 	w.story.say("a backlog of %d orders arrives", size)
 	send := func() {
 		from, to := pick(h.dice, h.pickups...), pick(h.dice, h.deliveries...)
-		task := coordinator.Task{ID: fmt.Sprint("b", len(h.backlog)), Pickup: from.Name, Delivery: to.Name, Priority: -3 - h.dice.Int32N(2)}
+		task := model.Task{ID: fmt.Sprint("b", len(h.backlog)), Pickup: from.Name, Delivery: to.Name, Priority: -3 - h.dice.Int32N(2)}
 		h.backlog = append(h.backlog, task)
 		w.checker.expect(task, from, to).backlog = true
 		w.host.submit(task)
@@ -108,7 +108,7 @@ func (w *world) flood(over func()) bool {
 		}
 		return ending
 	})
-	w.outlast(func(*taskRecord) bool { return w.Settings.Mode == coordinator.Classic && w.now > began+3*time.Minute }, func() {
+	w.outlast(func(*taskRecord) bool { return w.Settings.Mode == model.Classic && w.now > began+3*time.Minute }, func() {
 		w.until(time.Second, func() bool {
 			if ending = w.result.Done >= done+2 || w.warehouse.absent != nil; ending {
 				w.withdrawBacklog(over)
@@ -124,7 +124,7 @@ func (w *world) withdrawBacklog(over func()) {
 	w.until(time.Second, func() bool {
 		left := false
 		for _, task := range w.warehouse.backlog {
-			if t := w.checker.tasks[task.ID]; t.acknowledged && t.status.State < coordinator.Carrying && !t.cancelled {
+			if t := w.checker.tasks[task.ID]; t.acknowledged && t.status.State < model.Carrying && !t.cancelled {
 				if left = true; w.host.listening() {
 					ask := request.Cancel(task.ID)
 					w.host.service.Do(w.host.clock(), ask, func(reply request.Reply) { w.checker.noteRequest(ask, reply) })

@@ -4,37 +4,37 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // taskRecord is the checker's account of one task.
 type taskRecord struct {
-	task                  coordinator.Task
+	task                  model.Task
 	from, to              planning.Station
 	sent, loaded          time.Duration // loaded is when the robot came to the pickup
 	accepted, handled     time.Duration // handled is when it was picked up, or ended
 	acknowledged, backlog bool
-	status                coordinator.TaskStatus
+	status                model.TaskStatus
 	cancelled, botched    bool
 	confirmed             [3]bool // by action
 }
 
-func (c *checker) expect(task coordinator.Task, from, to planning.Station) *taskRecord {
+func (c *checker) expect(task model.Task, from, to planning.Station) *taskRecord {
 	c.tasks[task.ID] = &taskRecord{task: task, from: from, to: to, sent: c.now}
 	return c.tasks[task.ID]
 }
 
 // checkStatus sees that a task only goes forward, ends once, and is not said to be where its robot has not been.
-func (c *checker) checkStatus(s coordinator.TaskStatus) {
+func (c *checker) checkStatus(s model.TaskStatus) {
 	id := s.Task.ID
 	t := c.tasks[id]
 	switch {
 	case t == nil || t.task != s.Task:
 		c.fail(ErrTask, "there is a status for %+v, which was never sent", s.Task)
-	case s.State == coordinator.Refused:
+	case s.State == model.Refused:
 		if c.result.Codes[s.Code]++; t.acknowledged || s.Code != service.CodeDiskFull {
 			c.fail(ErrTask, "%s was refused: %s", id, s.Reason)
 		}
@@ -42,14 +42,14 @@ func (c *checker) checkStatus(s coordinator.TaskStatus) {
 		if s != t.status {
 			c.fail(ErrTask, "%s had ended as %+v, and is now %+v", id, t.status, s)
 		}
-	case t.status.State == coordinator.Carrying && (s.State < coordinator.Carrying || s.Robot != t.status.Robot):
+	case t.status.State == model.Carrying && (s.State < model.Carrying || s.Robot != t.status.Robot):
 		c.fail(ErrTask, "%s was on board %s, and is now %v with %q", id, t.status.Robot, s.State, s.Robot)
 	default:
 		c.advanceTask(t, s)
 	}
 }
 
-func (c *checker) advanceTask(t *taskRecord, s coordinator.TaskStatus) {
+func (c *checker) advanceTask(t *taskRecord, s model.TaskStatus) {
 	if !t.acknowledged {
 		// In the step in which the disk nearly fills, a task may have come first.
 		if c.host.free == 0 || c.host.free != roomyDisk && c.now > c.host.filled {
@@ -63,11 +63,11 @@ func (c *checker) advanceTask(t *taskRecord, s coordinator.TaskStatus) {
 	if s.Code != "" && s.Code != t.status.Code {
 		c.result.Codes[s.Code]++
 	}
-	if s.State == coordinator.Carrying && t.status.State != coordinator.Carrying {
+	if s.State == model.Carrying && t.status.State != model.Carrying {
 		if other := c.loads[s.Robot]; other != "" {
 			c.fail(ErrTask, "%s picked up %s with %s on board", s.Robot, s.Task.ID, other)
 		}
-		t.loaded = c.checkHandled(t, s.Robot, t.from, coordinator.Pickup, t.sent)
+		t.loaded = c.checkHandled(t, s.Robot, t.from, model.Pickup, t.sent)
 		c.loads[s.Robot], c.progress, t.handled = s.Task.ID, c.now, c.now
 	}
 	if s.State.Ended() {
@@ -76,24 +76,24 @@ func (c *checker) advanceTask(t *taskRecord, s coordinator.TaskStatus) {
 	t.status = s
 }
 
-func (c *checker) checkEnd(t *taskRecord, s coordinator.TaskStatus) {
-	id, carried := s.Task.ID, t.status.State == coordinator.Carrying
+func (c *checker) checkEnd(t *taskRecord, s model.TaskStatus) {
+	id, carried := s.Task.ID, t.status.State == model.Carrying
 	switch s.State {
-	case coordinator.Done:
+	case model.Done:
 		if c.result.Done++; !carried || t.cancelled || t.botched {
 			c.fail(ErrTask, "%s is called done (picked up: %t, cancelled: %t, failed: %t)", id, carried, t.cancelled, t.botched)
 		}
-		c.checkHandled(t, s.Robot, t.to, coordinator.Deliver, t.loaded)
-	case coordinator.Cancelled:
+		c.checkHandled(t, s.Robot, t.to, model.Deliver, t.loaded)
+	case model.Cancelled:
 		if c.result.Cancelled++; !t.cancelled {
 			c.fail(ErrTask, "%s is called cancelled, and nobody asked for that", id)
 		}
 		if carried {
-			c.checkHandled(t, s.Robot, t.from, coordinator.Deliver, t.loaded)
+			c.checkHandled(t, s.Robot, t.from, model.Deliver, t.loaded)
 		}
-	case coordinator.Failed:
+	case model.Failed:
 		plan, gone := c.gone[s.Robot] // a robot that was released its pickup may have loaded unheard
-		tookTheLoad := gone && (carried || t.status.Code == coordinator.CodeReturning || plan.Released > 0 && plan.Waypoints[plan.Released-1].At == t.from.At)
+		tookTheLoad := gone && (carried || t.status.Code == model.CodeReturning || plan.Released > 0 && plan.Waypoints[plan.Released-1].At == t.from.At)
 		if c.result.Failed++; s.Reason == "" || !t.botched && !tookTheLoad {
 			c.fail(ErrTask, "%s failed without cause: %q", id, s.Reason)
 		}
@@ -106,7 +106,7 @@ func (c *checker) checkEnd(t *taskRecord, s coordinator.TaskStatus) {
 
 // checkHandled sees that the robot is at the station, has stayed the dwell time, and was let go by whoever must
 // confirm. Of one that has been moved by force, it asks only for a visit since the given time. It returns the visit's start.
-func (c *checker) checkHandled(t *taskRecord, robot string, at planning.Station, action coordinator.Action, since time.Duration) time.Duration {
+func (c *checker) checkHandled(t *taskRecord, robot string, at planning.Station, action model.Action, since time.Duration) time.Duration {
 	if at.Confirm && !t.confirmed[action] {
 		c.fail(ErrTask, "the %v of %s at %s was not confirmed", action, t.task.ID, at.Name)
 	}
@@ -131,7 +131,7 @@ func (c *checker) checkRestart(service *service.Service) {
 		task := t.task
 		was := t.status.State
 		service.Do(c.host.clock(), request.Lookup(task.ID), func(reply request.Reply) {
-			if reply.Refusal != nil || was >= coordinator.Carrying && reply.Status.State != was {
+			if reply.Refusal != nil || was >= model.Carrying && reply.Status.State != was {
 				c.fail(ErrTask, "%s was %v before the restart, and now: %+v", task.ID, was, reply)
 			}
 		})

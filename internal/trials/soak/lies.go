@@ -5,14 +5,14 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // lie is a false pose that a robot reports.
 type lie struct {
-	pose    func(truth coordinator.Pose) coordinator.Pose
+	pose    func(truth model.Pose) model.Pose
 	onBoard bool // its follower is given it too
 	// fair is false once nobody could tell the pose from a true one, which ends the lie.
 	fair func() bool
@@ -45,17 +45,17 @@ func (r *robot) wellKnown() bool {
 }
 
 // farFrom reports whether a pose is well away from every place that the robot is in or may drive to.
-func (r *robot) farFrom(p coordinator.Pose) bool {
-	near := func(q coordinator.Pose) bool { return plane.Distance(p, q) < 2.5*r.Site.CellSize }
+func (r *robot) farFrom(p model.Pose) bool {
+	near := func(q model.Pose) bool { return plane.Distance(p, q) < 2.5*r.Site.CellSize }
 	plan := r.checker.plans[r.name]
 	return !near(r.body.Pose()) && !near(r.forcedFrom) &&
-		!slices.ContainsFunc(slices.Concat(plan.Waypoints[:plan.Released], r.withdrawn), func(w coordinator.Waypoint) bool { return near(w.Pose) })
+		!slices.ContainsFunc(slices.Concat(plan.Waypoints[:plan.Released], r.withdrawn), func(w model.Waypoint) bool { return near(w.Pose) })
 }
 
 // elsewhere is a lie that puts a robot in another place, from which it moves as it truly does.
-func (r *robot) elsewhere(at coordinator.Pose) *lie {
+func (r *robot) elsewhere(at model.Pose) *lie {
 	frame := plane.Compose(at, plane.Invert(r.body.Pose()))
-	l := &lie{pose: func(truth coordinator.Pose) coordinator.Pose { return plane.Compose(frame, truth) }, onBoard: r.dice.chance(0.7)}
+	l := &lie{pose: func(truth model.Pose) model.Pose { return plane.Compose(frame, truth) }, onBoard: r.dice.chance(0.7)}
 	l.fair = func() bool {
 		p := l.pose(r.body.Pose())
 		return !r.Site.Grid.Free(r.Site.Locate(p.X, p.Y)) && plane.Distance(p, r.body.Pose()) > r.Site.CellSize || r.farFrom(p)
@@ -63,7 +63,7 @@ func (r *robot) elsewhere(at coordinator.Pose) *lie {
 	return l
 }
 
-func (r *robot) anywhere() coordinator.Pose {
+func (r *robot) anywhere() model.Pose {
 	grid := r.Site.Grid
 	return r.somewhereIn(grid.Point(planning.Cell(r.dice.IntN(grid.Size()))))
 }
@@ -78,11 +78,11 @@ func (r *robot) misjudge(over func()) bool {
 // restartLocaliser has a robot report the origin, or a pose next to it, after a reboot or without one.
 func (r *robot) restartLocaliser(over func()) bool {
 	reset := func(over func()) bool {
-		l := r.elsewhere(coordinator.Pose{X: r.dice.between(-0.05, 0.05), Y: r.dice.between(-0.05, 0.05), Yaw: 0.01})
+		l := r.elsewhere(model.Pose{X: r.dice.between(-0.05, 0.05), Y: r.dice.between(-0.05, 0.05), Yaw: 0.01})
 		if r.dice.chance(0.5) { // exactly zero is known for what it is, even on the robot's own line
-			l.pose = func(coordinator.Pose) coordinator.Pose { return coordinator.Pose{} }
+			l.pose = func(model.Pose) model.Pose { return model.Pose{} }
 			l.fair = func() bool {
-				return r.farFrom(coordinator.Pose{}) || r.heardLive() && plane.Distance(r.body.Pose(), coordinator.Pose{}) > r.Site.CellSize
+				return r.farFrom(model.Pose{}) || r.heardLive() && plane.Distance(r.body.Pose(), model.Pose{}) > r.Site.CellSize
 			}
 		}
 		return r.tell("starts again from the origin", l, r.dice.seconds(0.5, 12), over)
@@ -100,9 +100,9 @@ func (r *robot) restartLocaliser(over func()) bool {
 // wander has a robot's localiser make a new guess every so often.
 func (r *robot) wander(over func()) bool {
 	period, next := r.dice.seconds(0.1, 3), r.now
-	var guess coordinator.Pose
+	var guess model.Pose
 	return r.tell("has a localiser that jumps", &lie{
-		pose: func(coordinator.Pose) coordinator.Pose { return guess }, onBoard: true,
+		pose: func(model.Pose) model.Pose { return guess }, onBoard: true,
 		fair: func() bool {
 			for tries := 0; r.now >= next || !r.farFrom(guess); tries++ {
 				if guess, next = r.anywhere(), r.now+period; tries == 20 {
@@ -126,7 +126,7 @@ func (r *robot) leapAhead(over func()) bool {
 		return false
 	}
 	at.Yaw = truth.Yaw
-	return r.tell("leaps ahead", &lie{pose: func(coordinator.Pose) coordinator.Pose { return at }, onBoard: r.dice.chance(0.5), fair: r.heardLive},
+	return r.tell("leaps ahead", &lie{pose: func(model.Pose) model.Pose { return at }, onBoard: r.dice.chance(0.5), fair: r.heardLive},
 		pick(r.dice, step, r.dice.seconds(0.2, 8)), over)
 }
 
@@ -135,7 +135,7 @@ func (r *robot) freeze(over func()) bool {
 	at, turns := r.body.Measure(), r.dice.chance(0.5) // the gyroscope may still work
 	boots := r.boots                                  // a follower that starts afresh cannot know how far the robot has gone unseen
 	return r.tell("has a frozen position", &lie{
-		pose: func(truth coordinator.Pose) coordinator.Pose {
+		pose: func(truth model.Pose) model.Pose {
 			if turns {
 				at.Yaw = truth.Yaw
 			}

@@ -5,10 +5,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // How long the operator leaves an alert to clear by itself.
@@ -26,10 +26,10 @@ type operator struct {
 
 type alertKey struct {
 	robot string
-	code  coordinator.Code
+	code  model.Code
 }
 
-func (o *operator) read(alerts []coordinator.Alert) {
+func (o *operator) read(alerts []model.Alert) {
 	since := make(map[alertKey]time.Duration, len(alerts))
 	for _, r := range o.robots {
 		r.awaitsOperator = false
@@ -45,25 +45,25 @@ func (o *operator) read(alerts []coordinator.Alert) {
 		since[key] = began
 		if r := o.byName[a.Robot]; r != nil {
 			o.attend(r, a, o.now-began)
-		} else if a.Code == coordinator.CodeNotInSite && o.now-began >= lookAfter { // a late message has brought it back
+		} else if a.Code == model.CodeNotInSite && o.now-began >= lookAfter { // a late message has brought it back
 			o.do(request.RemoveRobot(a.Robot), a.Code)
 		}
 	}
 	o.since = since
 }
 
-func (o *operator) attend(r *robot, a coordinator.Alert, lasted time.Duration) {
+func (o *operator) attend(r *robot, a model.Alert, lasted time.Duration) {
 	switch a.Code {
-	case coordinator.CodeDoubtedPose, coordinator.CodeAtOrigin:
+	case model.CodeDoubtedPose, model.CodeAtOrigin:
 		r.awaitsOperator = true
 		if shown, _ := o.host.shown(r); lasted >= lookAfter && r.lie == nil && plane.Distance(shown, r.body.Pose()) < 0.05 {
 			o.do(request.ClearRobot(r.name, a.Code), a.Code)
 		}
-	case coordinator.CodeOldPlan:
+	case model.CodeOldPlan:
 		if lasted >= 2*mendAfter && r.version >= r.voidedBy && r.heardLive() && r.body.Velocity().X == 0 {
 			o.do(request.ClearRobot(r.name, a.Code), a.Code)
 		}
-	case coordinator.CodeStuck:
+	case model.CodeStuck:
 		// The follower's log says that it has stopped for good, and to restart it if nothing is wrong.
 		if state := r.follower.State(); lasted >= mendAfter && (state == drive.Jumped || state == drive.Blocked) && r.lie == nil && !r.body.Stalled() {
 			o.story.say("%s's follower is restarted", r.name)
@@ -71,10 +71,10 @@ func (o *operator) attend(r *robot, a coordinator.Alert, lasted time.Duration) {
 			r.version = 0
 			o.result.Helped[a.Code]++
 		}
-	case coordinator.CodeOffPath:
+	case model.CodeOffPath:
 		// Only two robots that are both off their paths may need parting.
 		for _, other := range o.robots {
-			_, astray := o.since[alertKey{other.name, coordinator.CodeOffPath}]
+			_, astray := o.since[alertKey{other.name, model.CodeOffPath}]
 			if lasted >= mendAfter && astray && strings.Contains(a.Remedy, `"`+other.name+`"`) &&
 				r.shove(o.dice.between(-math.Pi, math.Pi), o.dice.between(0.1, 0.6), func() {}) {
 				o.result.Helped[a.Code]++
@@ -83,7 +83,7 @@ func (o *operator) attend(r *robot, a coordinator.Alert, lasted time.Duration) {
 	}
 }
 
-func (o *operator) do(ask request.Request, code coordinator.Code) {
+func (o *operator) do(ask request.Request, code model.Code) {
 	o.host.service.Do(o.host.clock(), ask, func(reply request.Reply) {
 		if o.story.request(ask, reply); reply.Refusal == nil {
 			o.result.Helped[code]++

@@ -4,15 +4,15 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // In a soak every fault ends. These tests show that work goes on while one lasts.
 
 // hall is an open floor that is crossed from west to east. Robot a is nearer to the pickup, and in b's way.
-func hall(s coordinator.Settings) Config {
+func hall(s model.Settings) Config {
 	grid, _ := planning.NewGrid(14, 5)
 	at := func(x, y int) planning.Point { return planning.Point{X: x, Y: y} }
 	site := &planning.Site{
@@ -27,7 +27,7 @@ func hall(s coordinator.Settings) Config {
 }
 
 func TestAnotherRobotTakesOverFromOneThatNeverReturns(t *testing.T) {
-	eachRule(t, func(t *testing.T, s coordinator.Settings) {
+	eachRule(t, func(t *testing.T, s model.Settings) {
 		for _, silent := range []bool{true, false} {
 			w := newWorld(hall(s))
 			var broken *robot
@@ -46,7 +46,7 @@ func TestAnotherRobotTakesOverFromOneThatNeverReturns(t *testing.T) {
 }
 
 func TestPlansGoRoundAClosureThatOutlivesARestart(t *testing.T) {
-	eachRule(t, func(t *testing.T, s coordinator.Settings) {
+	eachRule(t, func(t *testing.T, s model.Settings) {
 		c := hall(s)
 		c.Folder = t.TempDir()
 		w := newWorld(c)
@@ -66,13 +66,13 @@ func TestPlansGoRoundAClosureThatOutlivesARestart(t *testing.T) {
 }
 
 func TestATaskToAWalledInStationIsRefused(t *testing.T) {
-	c := hall(coordinator.Defaults())
+	c := hall(model.Defaults())
 	c.Site.Stations = append(c.Site.Stations, planning.Station{Name: "vault", At: planning.Point{X: 13}})
 	c.Site.Grid.Block(planning.Point{X: 12})
 	c.Site.Grid.Block(planning.Point{X: 13, Y: 1})
 	w := newWorld(c)
-	w.mustRefuse(coordinator.Task{ID: "in", Pickup: "shelf", Delivery: "vault"}, coordinator.CodeUnreachable, func() {})
-	if r := w.run(); r.Err != nil || r.Codes[coordinator.CodeUnreachable] != 1 {
+	w.mustRefuse(model.Task{ID: "in", Pickup: "shelf", Delivery: "vault"}, model.CodeUnreachable, func() {})
+	if r := w.run(); r.Err != nil || r.Codes[model.CodeUnreachable] != 1 {
 		t.Errorf("%v, with %v", r.Err, r.Codes)
 	}
 }

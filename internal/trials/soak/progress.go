@@ -3,7 +3,7 @@ package soak
 import (
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -19,13 +19,13 @@ func (c *checker) excused(t *taskRecord) bool { return t.backlog || c.unattended
 
 func (c *checker) unattended(t *taskRecord) bool {
 	absent := c.warehouse.absent
-	return absent != nil && (t.from.At == *absent && (t.status.State < coordinator.Carrying || t.cancelled) || t.to.At == *absent || c.shutIn(t, *absent))
+	return absent != nil && (t.from.At == *absent && (t.status.State < model.Carrying || t.cancelled) || t.to.At == *absent || c.shutIn(t, *absent))
 }
 
 // shutIn reports whether a load's only open way to its delivery leads through a cell, as after a push into a dead end.
 func (c *checker) shutIn(t *taskRecord, by planning.Point) bool {
 	r := c.byName[t.status.Robot]
-	if r == nil || t.status.State != coordinator.Carrying {
+	if r == nil || t.status.State != model.Carrying {
 		return false
 	}
 	seen := map[planning.Point]bool{by: true, r.cell(): true}
@@ -65,10 +65,10 @@ func (c *checker) checkProgress() {
 	headway := c.faultEnded
 	for _, t := range c.ordered {
 		if headway = max(headway, t.handled); t.status.State.Ended() || c.unattended(t) ||
-			t.status.State == coordinator.Waiting && c.Settings.Mode == coordinator.Classic {
+			t.status.State == model.Waiting && c.Settings.Mode == model.Classic {
 			continue
 		}
-		if c.now-headway > patience && (t.status.State == coordinator.Carrying || c.now-t.accepted > passing+patience) {
+		if c.now-headway > patience && (t.status.State == model.Carrying || c.now-t.accepted > passing+patience) {
 			c.fail(ErrDeadlock, "neither %s nor an older task has got on for %v: it is %v %s", t.task.ID, patience, t.status.State, t.status.Robot)
 		}
 	}

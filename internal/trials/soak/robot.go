@@ -3,9 +3,9 @@ package soak
 import (
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/robot/body"
 	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -42,7 +42,7 @@ type robot struct {
 }
 
 type odometry struct {
-	pose  coordinator.Pose
+	pose  model.Pose
 	stamp time.Duration
 }
 
@@ -56,8 +56,8 @@ func (w *world) place(member planning.Robot) *robot {
 	x, y := w.Site.Centre(member.Start)
 	r := &robot{
 		world: w, name: member.Name, follower: drive.New(control), clock: w.dice.seconds(0, 2e9), clockSet: -time.Hour,
-		account: account{forcedAt: -time.Hour, teleported: -time.Hour, forcedFrom: coordinator.Pose{X: 1e9}},
-		body:    body.New(base, coordinator.Pose{X: x, Y: y, Yaw: member.Yaw}, w.dice.Uint64()),
+		account: account{forcedAt: -time.Hour, teleported: -time.Hour, forcedFrom: model.Pose{X: 1e9}},
+		body:    body.New(base, model.Pose{X: x, Y: y, Yaw: member.Yaw}, w.dice.Uint64()),
 	}
 	w.robots, w.byName[r.name], w.everyone[r.name] = append(w.robots, r), r, r
 	return r
@@ -118,9 +118,9 @@ func (r *robot) transmit(m odometry) {
 }
 
 // told returns the pose in its last odometry.
-func (r *robot) told() coordinator.Pose { return r.sent[(r.reports+remembered-1)%remembered].pose }
+func (r *robot) told() model.Pose { return r.sent[(r.reports+remembered-1)%remembered].pose }
 
-func (r *robot) sendPlan(plan coordinator.Plan) {
+func (r *robot) sendPlan(plan model.Plan) {
 	if r.BreakRelease {
 		plan.Released = len(plan.Waypoints)
 	}
@@ -131,7 +131,7 @@ func (r *robot) sendPlan(plan coordinator.Plan) {
 	}
 }
 
-func (r *robot) receive(plan coordinator.Plan) {
+func (r *robot) receive(plan model.Plan) {
 	if r.off+r.deaf > 0 {
 		return
 	}

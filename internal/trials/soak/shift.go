@@ -6,7 +6,7 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -32,13 +32,13 @@ type Result struct {
 	// Clearance is the least gap between two true footprints, in metres.
 	Clearance float64
 	// Counts are those of the last coordinator.
-	Counts coordinator.Counts
+	Counts model.Counts
 	// Injected counts the faults that took place: one that finds no fair occasion does not.
 	Injected map[Fault]int
 	// Codes counts the alerts that were raised, and the refusals and outcomes that were given.
-	Codes map[coordinator.Code]int
+	Codes map[model.Code]int
 	// Helped counts the alerts that the operator had to act on.
-	Helped map[coordinator.Code]int
+	Helped map[model.Code]int
 }
 
 // world is one shift in progress.
@@ -73,7 +73,7 @@ func Run(c Config) Result { return newWorld(c).run() }
 
 func newWorld(c Config) *world {
 	w := &world{Config: c, agenda: map[int64][]func(){}, dice: newDice(c.Seed, 1), members: len(c.Site.Robots), awaited: map[planning.Point]int{}}
-	w.result = Result{Clearance: 1e9, Injected: map[Fault]int{}, Codes: map[coordinator.Code]int{}, Helped: map[coordinator.Code]int{}}
+	w.result = Result{Clearance: 1e9, Injected: map[Fault]int{}, Codes: map[model.Code]int{}, Helped: map[model.Code]int{}}
 	w.byName, w.everyone, w.operator = map[string]*robot{}, map[string]*robot{}, operator{world: w, dice: newDice(c.Seed, 4)}
 	w.link = link{world: w, dice: newDice(c.Seed, 2)}
 	w.host = host{world: w, site: c.Site, unsteady: -time.Hour, free: roomyDisk, offset: 1000 * time.Second}

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 func soak(t *testing.T, first, seeds uint64, adjust func(*Config), report func(Config, Result)) {
@@ -78,33 +78,33 @@ func TestShiftsWithEveryFault(t *testing.T) {
 
 // The checker holds each alert to having a message and a remedy.
 func TestEachFaultIsDiagnosed(t *testing.T) {
-	for fault, codes := range map[Fault][]coordinator.Code{
+	for fault, codes := range map[Fault][]model.Code{
 		"full disk":          {service.CodeDiskFull},
-		"repeated task":      {coordinator.CodeIDInUse},
-		"impossible task":    {coordinator.CodeUnknownStation},
-		"cancel":             {coordinator.CodeCancelled, coordinator.CodeReturned, coordinator.CodeTooLate},
-		"silence":            {coordinator.CodeSilent},
-		"breakdown":          {coordinator.CodeSilent, coordinator.CodeStuck},
-		"removal":            {coordinator.CodeRobotRemoved},
-		"addition":           {coordinator.CodeNeverHeard},
-		"push":               {coordinator.CodeOffPath},
-		"driven by hand":     {coordinator.CodeOffPath},
-		"relocalisation":     {coordinator.CodeDoubtedPose},
-		"false pose":         {coordinator.CodeBadOdometry, coordinator.CodeDoubtedPose},
-		"pose ahead":         {coordinator.CodeDoubtedPose},
-		"jumping pose":       {coordinator.CodeDoubtedPose},
-		"frozen position":    {coordinator.CodeStuck},
-		"missed withdrawal":  {coordinator.CodeOldPlan},
-		"uplink lost":        {coordinator.CodeSilent},
-		"downlink lost":      {coordinator.CodeStuck},
-		"unattended station": {coordinator.CodeUnconfirmed},
-		"start edited":       {coordinator.CodeNeverHeard},
+		"repeated task":      {model.CodeIDInUse},
+		"impossible task":    {model.CodeUnknownStation},
+		"cancel":             {model.CodeCancelled, model.CodeReturned, model.CodeTooLate},
+		"silence":            {model.CodeSilent},
+		"breakdown":          {model.CodeSilent, model.CodeStuck},
+		"removal":            {model.CodeRobotRemoved},
+		"addition":           {model.CodeNeverHeard},
+		"push":               {model.CodeOffPath},
+		"driven by hand":     {model.CodeOffPath},
+		"relocalisation":     {model.CodeDoubtedPose},
+		"false pose":         {model.CodeBadOdometry, model.CodeDoubtedPose},
+		"pose ahead":         {model.CodeDoubtedPose},
+		"jumping pose":       {model.CodeDoubtedPose},
+		"frozen position":    {model.CodeStuck},
+		"missed withdrawal":  {model.CodeOldPlan},
+		"uplink lost":        {model.CodeSilent},
+		"downlink lost":      {model.CodeStuck},
+		"unattended station": {model.CodeUnconfirmed},
+		"start edited":       {model.CodeNeverHeard},
 		"torn header":        {service.CodeJournalBehind},
-		"odometry reset":     {coordinator.CodeAtOrigin},
-		"partition":          {coordinator.CodeSilent},
-		"closed aisle":       {coordinator.CodeClosed, coordinator.CodeCutOff},
-		"failed loading":     {coordinator.CodePickupFailed, coordinator.CodeDeliveryFailed},
-		"pause":              {coordinator.CodePaused},
+		"odometry reset":     {model.CodeAtOrigin},
+		"partition":          {model.CodeSilent},
+		"closed aisle":       {model.CodeClosed, model.CodeCutOff},
+		"failed loading":     {model.CodePickupFailed, model.CodeDeliveryFailed},
+		"pause":              {model.CodePaused},
 	} {
 		t.Run(string(fault), func(t *testing.T) {
 			seen := alone(t, fault)
@@ -120,7 +120,7 @@ func TestEachFaultIsDiagnosed(t *testing.T) {
 func TestClocksRaiseNoFalseAlarm(t *testing.T) {
 	for _, fault := range []Fault{"robot clock jump", "time pause", "time jump", "two clocks"} {
 		seen := alone(t, fault)
-		for _, code := range []coordinator.Code{coordinator.CodeSilent, coordinator.CodeStuck, coordinator.CodeOffPath, coordinator.CodeDoubtedPose} {
+		for _, code := range []model.Code{model.CodeSilent, model.CodeStuck, model.CodeOffPath, model.CodeDoubtedPose} {
 			if seen[code] > 0 {
 				t.Errorf("%s: %d alerts of %s", fault, seen[code], code)
 			}
@@ -141,8 +141,8 @@ func TestFaultsThatLeaveNoDoubtNeedNoOperator(t *testing.T) {
 }
 
 // alone runs a few shifts in which only one kind of thing goes wrong, and returns the codes that came of it.
-func alone(t *testing.T, fault Fault) map[coordinator.Code]int {
-	seen := map[coordinator.Code]int{}
+func alone(t *testing.T, fault Fault) map[model.Code]int {
+	seen := map[model.Code]int{}
 	soak(t, 1, 10, func(c *Config) {
 		c.Faults, c.Stalls.Rate = []Fault{fault, fault, fault, fault, fault}, 0
 	}, func(c Config, r Result) {
@@ -173,7 +173,7 @@ func TestTheCheckerCatchesALostTaskAndADeadlock(t *testing.T) {
 		ErrTask:     func(w *world) { w.killAnd(func() { w.Folder = t.TempDir() }, func() {}, 10) }, // the journal is lost
 		ErrDeadlock: func(w *world) { w.robots[0].body.Stall(time.Hour) },
 	} {
-		c := aisle(coordinator.Defaults(), 1)
+		c := aisle(model.Defaults(), 1)
 		c.Folder = t.TempDir()
 		w := newWorld(c)
 		w.after(10*time.Second, func() { sabotage(w) })
@@ -184,15 +184,15 @@ func TestTheCheckerCatchesALostTaskAndADeadlock(t *testing.T) {
 }
 
 func TestTheCheckerCatchesAFootprintInAnothersCellAndOneTaskThatStandsStill(t *testing.T) {
-	w := newWorld(hall(coordinator.Defaults()))
+	w := newWorld(hall(model.Defaults()))
 	w.Tasks = 0
 	w.Length = time.Minute
-	w.after(5*time.Second, func() { w.robots[1].body.Place(coordinator.Pose{X: 1.8, Y: 2.5}) }) // 0.7 m from the other
+	w.after(5*time.Second, func() { w.robots[1].body.Place(model.Pose{X: 1.8, Y: 2.5}) }) // 0.7 m from the other
 	if r := w.run(); !errors.Is(r.Err, ErrRule) || !strings.Contains(r.Err.Error(), "which is released to a") {
 		t.Errorf("got %v", r.Err)
 	}
 
-	w = newWorld(busy(t, "small-4", coordinator.Defaults(), 1, time.Hour))
+	w = newWorld(busy(t, "small-4", model.Defaults(), 1, time.Hour))
 	w.after(time.Minute, func() {
 		w.until(step, func() bool {
 			for name := range w.checker.loads {

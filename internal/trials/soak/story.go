@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -128,14 +128,14 @@ func (s *story) output(out service.Output) {
 }
 
 // route writes a plan as the last digits of its first index, its released cells, a bar, and the rest.
-func route(plan coordinator.Plan) string {
+func route(plan model.Plan) string {
 	var text strings.Builder
 	for i, w := range plan.Waypoints {
 		if i == 0 {
 			fmt.Fprintf(&text, "#%d:", w.Index%1000)
 		}
 		fmt.Fprintf(&text, " %d,%d", w.At.X, w.At.Y)
-		if w.Action != coordinator.NoAction {
+		if w.Action != model.NoAction {
 			fmt.Fprintf(&text, "(%v %s)", w.Action, w.Task)
 		}
 		if i+1 == plan.Released {

@@ -5,21 +5,21 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/robot/body"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-func eachRule(t *testing.T, test func(*testing.T, coordinator.Settings)) {
-	for _, mode := range []coordinator.Mode{coordinator.Fleet, coordinator.Classic} {
-		for algorithm, value := range map[coordinator.Algorithm]float64{coordinator.TP: 0, coordinator.KTP: 1, coordinator.PTP: 0.25} {
+func eachRule(t *testing.T, test func(*testing.T, model.Settings)) {
+	for _, mode := range []model.Mode{model.Fleet, model.Classic} {
+		for algorithm, value := range map[model.Algorithm]float64{model.TP: 0, model.KTP: 1, model.PTP: 0.25} {
 			t.Run(string(mode)+"/"+string(algorithm), func(t *testing.T) { test(t, with(mode, algorithm, value, 0)) })
 		}
 	}
 }
 
 func TestRobotsThatKeepTimeCauseNoDelayAndNoReplan(t *testing.T) {
-	eachRule(t, func(t *testing.T, s coordinator.Settings) {
+	eachRule(t, func(t *testing.T, s model.Settings) {
 		for seed, site := range []string{"small-4", "small-8", "small-8", "large-24"} {
 			r := passed(t, busy(t, site, s, uint64(seed), 4*time.Minute))
 			if r.Counts.Delays != 0 || r.Counts.Replans != 0 || r.Done < 10 {
@@ -30,7 +30,7 @@ func TestRobotsThatKeepTimeCauseNoDelayAndNoReplan(t *testing.T) {
 }
 
 // aisle returns a shift in which one robot carries a load along 40 cells in a line.
-func aisle(s coordinator.Settings, seed uint64) Config {
+func aisle(s model.Settings, seed uint64) Config {
 	grid, _ := planning.NewGrid(42, 2)
 	site := &planning.Site{
 		Grid: grid, CellSize: 1, Parking: []planning.Parking{{}}, Robots: []planning.Robot{{Name: "r"}},
@@ -42,7 +42,7 @@ func aisle(s coordinator.Settings, seed uint64) Config {
 }
 
 func TestARobotOnAClearAisleNeverBrakes(t *testing.T) {
-	eachRule(t, func(t *testing.T, s coordinator.Settings) {
+	eachRule(t, func(t *testing.T, s model.Settings) {
 		for _, motion := range [][2]float64{{1, 1}, {0.5, 0.5}, {2, 1}, {1.5, 0.5}} {
 			s.Speed, s.Acceleration = motion[0], motion[1]
 			w, slowest := newWorld(aisle(s, 1)), math.Inf(1)
@@ -59,7 +59,7 @@ func TestARobotOnAClearAisleNeverBrakes(t *testing.T) {
 }
 
 func TestAStallIsReportedWithinTwoSteps(t *testing.T) {
-	eachRule(t, func(t *testing.T, s coordinator.Settings) {
+	eachRule(t, func(t *testing.T, s model.Settings) {
 		for seed := range uint64(10) {
 			w := newWorld(aisle(s, seed))
 			began := 8*time.Second + time.Duration(seed)*13*step
@@ -79,11 +79,11 @@ func TestAStallIsReportedWithinTwoSteps(t *testing.T) {
 }
 
 func TestAMarginOfOneStepSavesReplans(t *testing.T) {
-	for _, mode := range []coordinator.Mode{coordinator.Classic, coordinator.Fleet} {
+	for _, mode := range []model.Mode{model.Classic, model.Fleet} {
 		var replans [2]int
 		for k := range replans {
 			for seed := range uint64(8) {
-				c := busy(t, "small-8", with(mode, coordinator.KTP, float64(k), 0), seed, 5*time.Minute)
+				c := busy(t, "small-8", with(mode, model.KTP, float64(k), 0), seed, 5*time.Minute)
 				c.Stalls = body.Mishap{Rate: 0.03, Mean: 2 * time.Second}
 				replans[k] += passed(t, c).Counts.Replans
 			}

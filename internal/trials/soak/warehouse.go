@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -16,7 +16,7 @@ type warehouse struct {
 	dice                dice
 	pickups, deliveries []planning.Station
 	confirming          map[planning.Point]bool
-	sent, backlog       []coordinator.Task
+	sent, backlog       []model.Task
 	unsent              int
 	absent              *planning.Point // the station that nobody attends
 	heard               map[string]bool
@@ -64,7 +64,7 @@ func (h *warehouse) order(acknowledged func()) {
 	for from.At == to.At && h.dice.chance(0.9) {
 		from, to = pick(h.dice, h.pickups...), pick(h.dice, h.deliveries...)
 	}
-	task := coordinator.Task{ID: fmt.Sprint("t", len(h.sent)), Pickup: from.Name, Delivery: to.Name}
+	task := model.Task{ID: fmt.Sprint("t", len(h.sent)), Pickup: from.Name, Delivery: to.Name}
 	if h.Backlog == 0 && h.dice.chance(0.2) {
 		task.Priority = int32(h.dice.IntN(5) - 2)
 	}
@@ -72,7 +72,7 @@ func (h *warehouse) order(acknowledged func()) {
 }
 
 // send repeats a task until it is acknowledged, and then never again, so that a lost one stays lost.
-func (h *warehouse) send(task coordinator.Task, from, to planning.Station, acknowledged func()) {
+func (h *warehouse) send(task model.Task, from, to planning.Station, acknowledged func()) {
 	h.sent = append(h.sent, task)
 	h.checker.expect(task, from, to)
 	h.until(2*time.Second, func() bool {
@@ -85,7 +85,7 @@ func (h *warehouse) send(task coordinator.Task, from, to planning.Station, ackno
 	})
 }
 
-func (h *warehouse) hear(status coordinator.TaskStatus) {
+func (h *warehouse) hear(status model.TaskStatus) {
 	if status.Code != service.CodeDiskFull {
 		h.heard[status.Task.ID] = true
 	}
@@ -98,13 +98,13 @@ func (h *warehouse) attendStations() {
 	}
 	for _, status := range h.host.service.Robots() {
 		r := h.byName[status.Name]
-		if status.State != coordinator.Handling || r == nil || !h.confirming[r.cell()] || h.attended[r.name] ||
+		if status.State != model.Handling || r == nil || !h.confirming[r.cell()] || h.attended[r.name] ||
 			h.absent != nil && *h.absent == r.cell() {
 			continue
 		}
-		action := coordinator.Pickup
+		action := model.Pickup
 		if status.Loaded {
-			action = coordinator.Deliver
+			action = model.Deliver
 		}
 		h.attended[r.name] = true
 		h.waiting++
@@ -116,7 +116,7 @@ func (h *warehouse) attendStations() {
 	}
 }
 
-func (h *warehouse) confirm(robot, task string, action coordinator.Action) {
+func (h *warehouse) confirm(robot, task string, action model.Action) {
 	botched := h.botch
 	h.botch = nil
 	h.waiting--

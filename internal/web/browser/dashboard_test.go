@@ -11,10 +11,10 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 	"github.com/tokenfleet/tokenfleet/internal/web/webtest"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -33,7 +33,7 @@ func serve(t testing.TB, f *webtest.Fleet, options web.Options) *web.Server {
 
 func openDashboard(t *testing.T) (tab, *webtest.Fleet) {
 	t.Helper()
-	f := webtest.Run(t, webtest.Small(), coordinator.Defaults(), 25)
+	f := webtest.Run(t, webtest.Small(), model.Defaults(), 25)
 	page := open(t, serve(t, f, web.Options{Title: webtest.Markup}).URL())
 	page.sees("#link", "Live")
 	return page, f
@@ -82,7 +82,7 @@ func TestDashboardFollowsATask(t *testing.T) {
 	page.screenshot("dashboard-narrow")
 
 	page.press("#details", "Confirm delivery")
-	f.AwaitTask(t, webtest.Markup, coordinator.Done)
+	f.AwaitTask(t, webtest.Markup, model.Done)
 	page.sees("#tile-done strong", "1")
 	page.choose("#task-view", "ended")
 	page.sees("#tasks .state", "done")
@@ -99,7 +99,7 @@ func TestDashboardCancelsAndFailsTasks(t *testing.T) {
 	page.press("#alerts", "It failed")
 	page.fill("#ask-input", "the bay is full")
 	page.do(chromedp.KeyEvent(kb.Enter))
-	if status := f.AwaitTask(t, "regretted", coordinator.Failed); !strings.Contains(status.Reason, "the bay is full") {
+	if status := f.AwaitTask(t, "regretted", model.Failed); !strings.Contains(status.Reason, "the bay is full") {
 		t.Errorf("the reason is %q", status.Reason)
 	}
 	page.sees("#alerts .error", "unload it")
@@ -115,7 +115,7 @@ func TestDashboardCancelsAndFailsTasks(t *testing.T) {
 	page.sees("#toast", "has taken the load back")
 	page.press("#alerts", "Confirm pickup")
 	page.press("#alerts", "Confirm delivery")
-	f.AwaitTask(t, "returned", coordinator.Cancelled)
+	f.AwaitTask(t, "returned", model.Cancelled)
 }
 
 func TestDashboardClosesAnAisle(t *testing.T) {
@@ -184,9 +184,9 @@ func TestDashboardManagesRobots(t *testing.T) {
 
 func TestDashboardClearsDoubtsOnTheOperatorsWord(t *testing.T) {
 	page, f := openDashboard(t)
-	alerted := func(code coordinator.Code) func(*service.Snapshot) bool {
+	alerted := func(code model.Code) func(*service.Snapshot) bool {
 		return func(s *service.Snapshot) bool {
-			return slices.ContainsFunc(s.Alerts, func(a coordinator.Alert) bool { return a.Robot == "r1" && a.Code == code })
+			return slices.ContainsFunc(s.Alerts, func(a model.Alert) bool { return a.Robot == "r1" && a.Code == code })
 		}
 	}
 	page.click("#robots tr:first-child button")
@@ -201,7 +201,7 @@ func TestDashboardClearsDoubtsOnTheOperatorsWord(t *testing.T) {
 	page.await(`!$("ask").open`)
 	since := f.Service.Snapshot().Now
 	f.Await(t, "the robot to have stood", func(s *service.Snapshot) bool { return s.Now > since+5*time.Second })
-	if !alerted(coordinator.CodeDoubtedPose)(f.Service.Snapshot()) {
+	if !alerted(model.CodeDoubtedPose)(f.Service.Snapshot()) {
 		t.Fatal("going back cleared the alert")
 	}
 	page.press("#details", "Pause: r1") // driving a new plan would end the next alert
@@ -214,7 +214,7 @@ func TestDashboardClearsDoubtsOnTheOperatorsWord(t *testing.T) {
 	page.sees("#ask", "Has r1 dropped its old plan?")
 	page.click("#ask-yes")
 	f.Await(t, "both alerts to end", func(s *service.Snapshot) bool {
-		return !alerted(coordinator.CodeDoubtedPose)(s) && !alerted(coordinator.CodeOldPlan)(s)
+		return !alerted(model.CodeDoubtedPose)(s) && !alerted(model.CodeOldPlan)(s)
 	})
 	page.await(`!/where it says|old plan/.test($("details").textContent)`)
 	page.sound()
@@ -226,7 +226,7 @@ func TestDashboardSignsInAndOutlivesARestart(t *testing.T) {
 	if err := os.WriteFile(options.TokenFile, []byte(token+"\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	server := serve(t, webtest.Run(t, webtest.Small(), coordinator.Defaults(), 1), options)
+	server := serve(t, webtest.Run(t, webtest.Small(), model.Defaults(), 1), options)
 	page := open(t, server.URL())
 	page.fill("#ask-input", "wröng")
 	page.click("#ask-yes")
@@ -245,7 +245,7 @@ func TestDashboardSignsInAndOutlivesARestart(t *testing.T) {
 	changed := webtest.Small()
 	changed.Grid.Block(planning.Point{X: 9, Y: 3})
 	options.Address = strings.TrimPrefix(server.URL(), "http://")
-	serve(t, webtest.Run(t, changed, coordinator.Defaults(), 1), options)
+	serve(t, webtest.Run(t, changed, model.Defaults(), 1), options)
 	page.painted("dashboard.map", "floor", 9, 3, "obstacle")
 	page.sees("#link", "Live")
 }

@@ -17,28 +17,29 @@ import (
 	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 	"github.com/tokenfleet/tokenfleet/internal/web/webtest"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // simulate runs the lockstep model, with a task arriving every so many steps and one move in ten delayed.
-func simulate(t testing.TB, site *planning.Site, tasks []coordinator.Task, every, steps int, visit func(web.Frame)) {
+func simulate(t testing.TB, site *planning.Site, tasks []model.Task, every, steps int, visit func(web.Frame)) {
 	t.Helper()
-	model, err := coordinator.NewLockstep(site, coordinator.Defaults())
+	fleet, err := coordinator.NewLockstep(site, model.Defaults())
 	if err != nil {
 		t.Fatal(err)
 	}
 	random := rand.New(rand.NewPCG(3, 4))
-	var changes []coordinator.TaskStatus
+	var changes []model.TaskStatus
 	for step, sent := 0, 0; step <= steps; step++ {
 		for ; sent < len(tasks) && sent*every <= step; sent++ {
-			changes = append(changes, model.Submit(tasks[sent]))
+			changes = append(changes, fleet.Submit(tasks[sent]))
 		}
-		frame := web.Frame{Time: time.Duration(step) * time.Second, Robots: model.Robots(), Tasks: changes, Counts: model.Counts()}
+		frame := web.Frame{Time: time.Duration(step) * time.Second, Robots: fleet.Robots(), Tasks: changes, Counts: fleet.Counts()}
 		for i := range site.Robots {
-			frame.Plans = append(frame.Plans, model.Plan(i))
+			frame.Plans = append(frame.Plans, fleet.Plan(i))
 		}
 		visit(frame)
-		changes = slices.Clone(model.Step(func(int) bool { return random.IntN(10) == 0 }))
+		changes = slices.Clone(fleet.Step(func(int) bool { return random.IntN(10) == 0 }))
 	}
 }
 
@@ -61,7 +62,7 @@ func openSmallReplay(t *testing.T) (tab, []web.Frame) {
 	t.Helper()
 	site := webtest.Small()
 	tasks := webtest.Tasks(site, 25)
-	tasks[0] = coordinator.Task{ID: webtest.Markup, Pickup: webtest.Markup, Delivery: "dock"}
+	tasks[0] = model.Task{ID: webtest.Markup, Pickup: webtest.Markup, Delivery: "dock"}
 	replay := &web.Replay{Title: webtest.Markup, Site: site, Lockstep: true, Facts: []web.Fact{{Name: "seed", Value: webtest.Markup}}}
 	var frames []web.Frame
 	simulate(t, site, tasks, 5, smallSteps, func(f web.Frame) {
@@ -104,7 +105,7 @@ func TestReplayShowsTheRun(t *testing.T) {
 		page.sees(text, webtest.Markup)
 	}
 	page.painted("player.map", "floor", 5, 3, "obstacle")
-	step := slices.IndexFunc(frames, func(f web.Frame) bool { return f.Robots[0].Loaded && f.Robots[0].State == coordinator.Delayed })
+	step := slices.IndexFunc(frames, func(f web.Frame) bool { return f.Robots[0].Loaded && f.Robots[0].State == model.Delayed })
 	page.choose("#scrub", fmt.Sprint(step))
 	at := site.Locate(frames[step].Robots[0].X, frames[step].Robots[0].Y)
 	page.painted("player.map", "robots", at.X, at.Y, "load")
@@ -197,13 +198,13 @@ func TestMapPansAndZooms(t *testing.T) {
 // A recording has a clock, and robots and closures that come and go.
 func TestReplayOfARecording(t *testing.T) {
 	replay := &web.Replay{Title: "shift", Site: webtest.Small()}
-	first := coordinator.RobotStatus{Name: "r1", Pose: coordinator.Pose{X: 0, Y: 4}}
-	second := coordinator.RobotStatus{Name: "r9", Pose: coordinator.Pose{X: 2, Y: 4}, State: coordinator.Silent}
-	replay.Add(web.Frame{Time: time.Hour, Robots: []coordinator.RobotStatus{first}})
+	first := model.RobotStatus{Name: "r1", Pose: model.Pose{X: 0, Y: 4}}
+	second := model.RobotStatus{Name: "r9", Pose: model.Pose{X: 2, Y: 4}, State: model.Silent}
+	replay.Add(web.Frame{Time: time.Hour, Robots: []model.RobotStatus{first}})
 	replay.Add(web.Frame{
-		Time: time.Hour + 61500*time.Millisecond, Robots: []coordinator.RobotStatus{second},
-		Floor:  coordinator.FloorRecord{Closed: []planning.Point{{X: 9, Y: 3}}},
-		Alerts: []coordinator.Alert{{Code: coordinator.CodeSilent, Severe: true, Robot: "r9", Message: webtest.Markup, Remedy: "look"}},
+		Time: time.Hour + 61500*time.Millisecond, Robots: []model.RobotStatus{second},
+		Floor:  model.FloorRecord{Closed: []planning.Point{{X: 9, Y: 3}}},
+		Alerts: []model.Alert{{Code: model.CodeSilent, Severe: true, Robot: "r9", Message: webtest.Markup, Remedy: "look"}},
 	})
 	url, _ := save(t, replay)
 	page := open(t, url)

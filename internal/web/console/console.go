@@ -11,8 +11,8 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // Plain quotes a text that could move the cursor or forge a line, and leaves any other as it is.
@@ -116,7 +116,7 @@ func Batch(w io.Writer, statuses []api.TaskStatus) error {
 	var accepted, known, refused int
 	for _, s := range statuses {
 		switch {
-		case s.State == coordinator.Refused.String():
+		case s.State == model.Refused.String():
 			refused++
 		case s.Repeat:
 			known++

@@ -7,12 +7,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/robot/body"
 	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -29,7 +29,7 @@ type Fleet struct {
 	// Mutex is held for each tick, so a test that takes it stops the coordinator.
 	sync.Mutex
 	site     *planning.Site
-	settings coordinator.Settings
+	settings model.Settings
 	robots   map[string]*robot
 	now      time.Duration
 }
@@ -40,7 +40,7 @@ type robot struct {
 }
 
 // Run starts a fleet whose clock runs up to pace times as fast as the wall's.
-func Run(t testing.TB, site *planning.Site, settings coordinator.Settings, pace int) *Fleet {
+func Run(t testing.TB, site *planning.Site, settings model.Settings, pace int) *Fleet {
 	t.Helper()
 	service, err := service.Open(site, settings, service.Options{})
 	if err != nil {
@@ -70,7 +70,7 @@ func Run(t testing.TB, site *planning.Site, settings coordinator.Settings, pace 
 func RunBusy(t testing.TB) *Fleet {
 	t.Helper()
 	site := Large()
-	f := Run(t, site, coordinator.Defaults(), 1)
+	f := Run(t, site, model.Defaults(), 1)
 	var orders []request.Request
 	for _, task := range Tasks(site, 2000) {
 		orders = append(orders, request.Submit(task))
@@ -126,10 +126,10 @@ func (f *Fleet) Await(t testing.TB, what string, met func(*service.Snapshot) boo
 }
 
 // AwaitTask waits until a task is in a state, and returns its status.
-func (f *Fleet) AwaitTask(t testing.TB, id string, state coordinator.TaskState) (found coordinator.TaskStatus) {
+func (f *Fleet) AwaitTask(t testing.TB, id string, state model.TaskState) (found model.TaskStatus) {
 	t.Helper()
 	f.Await(t, fmt.Sprintf("task %q to be %v", id, state), func(s *service.Snapshot) bool {
-		for _, list := range [][]coordinator.TaskStatus{s.Open, s.Ended} {
+		for _, list := range [][]model.TaskStatus{s.Open, s.Ended} {
 			for _, found = range list {
 				if found.Task.ID == id {
 					return found.State == state

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -54,13 +54,13 @@ func Large() *planning.Site {
 }
 
 // Tasks draws tasks between a site's stations.
-func Tasks(site *planning.Site, count int) []coordinator.Task {
+func Tasks(site *planning.Site, count int) []model.Task {
 	random := rand.New(rand.NewPCG(1, 2))
-	tasks := make([]coordinator.Task, count)
+	tasks := make([]model.Task, count)
 	for i := range tasks {
 		from := random.IntN(len(site.Stations))
 		to := (from + 1 + random.IntN(len(site.Stations)-1)) % len(site.Stations)
-		tasks[i] = coordinator.Task{ID: fmt.Sprint("order-", i+1), Pickup: site.Stations[from].Name, Delivery: site.Stations[to].Name}
+		tasks[i] = model.Task{ID: fmt.Sprint("order-", i+1), Pickup: site.Stations[from].Name, Delivery: site.Stations[to].Name}
 	}
 	return tasks
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 )
 
@@ -44,7 +44,7 @@ func newBook(orders []*order) *book {
 }
 
 // toSend returns the orders to send now, for the first time or again.
-func (b *book) toSend(elapsed time.Duration, wall time.Time) (tasks []coordinator.Task) {
+func (b *book) toSend(elapsed time.Duration, wall time.Time) (tasks []model.Task) {
 	send := func(o *order) {
 		o.asked = wall
 		tasks = append(tasks, o.Task)
@@ -72,13 +72,13 @@ func (b *book) toSend(elapsed time.Duration, wall time.Time) (tasks []coordinato
 // hear takes a task's status, and reports whether it is progress. A task that goes from robot to robot makes none.
 func (b *book) hear(s *msg.TaskStatus, wall time.Time) bool {
 	o := b.byID[s.Task.ID]
-	if o == nil || o.asked.IsZero() || o.State.Ended() || coordinator.Task(s.Task) != o.Task {
+	if o == nil || o.asked.IsZero() || o.State.Ended() || model.Task(s.Task) != o.Task {
 		return false
 	}
 	progress := !o.acknowledged || s.State > o.furthest
 	o.acknowledged, o.asked, o.furthest = true, wall, max(o.furthest, s.State)
 	o.State, o.Code, o.Reason = s.State, s.Code, s.Reason
-	if s.State == coordinator.Done {
+	if s.State == model.Done {
 		b.done++
 		b.serviceTime += s.Finished.Duration() - s.Submitted.Duration()
 	} else if s.State.Ended() {

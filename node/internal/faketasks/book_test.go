@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 )
 
@@ -28,12 +28,12 @@ func drawn(t *testing.T, tasks int, rate float64, seed int64) *book {
 	return newBook(orders)
 }
 
-func status(task coordinator.Task, state coordinator.TaskState) *msg.TaskStatus {
+func status(task model.Task, state model.TaskState) *msg.TaskStatus {
 	return &msg.TaskStatus{Task: msg.Task(task), State: state, Submitted: msg.Time{Sec: 5}, Finished: msg.Time{Sec: 35}, Reason: "dropped"}
 }
 
 func TestOrdersFollowTheSeedAndTheRate(t *testing.T) {
-	orders := func(seed int64) []coordinator.Task { return drawn(t, 200, 2, seed).toSend(50*time.Second, noon) }
+	orders := func(seed int64) []model.Task { return drawn(t, 200, 2, seed).toSend(50*time.Second, noon) }
 	if n := len(orders(1)); n < 75 || n > 125 {
 		t.Errorf("%d orders in 50 s, at 2 a second", n)
 	}
@@ -48,12 +48,12 @@ func TestOrdersFollowTheSeedAndTheRate(t *testing.T) {
 func TestAnOrderIsSentUntilAcknowledgedAndAskedAfterUntilEnded(t *testing.T) {
 	b := drawn(t, 3, 0, 1)
 	tasks := b.toSend(0, noon)
-	b.hear(status(tasks[0], coordinator.Waiting), noon)
-	b.hear(status(tasks[1], coordinator.Done), noon)
+	b.hear(status(tasks[0], model.Waiting), noon)
+	b.hear(status(tasks[1], model.Done), noon)
 	for _, step := range []struct {
 		after time.Duration
-		want  []coordinator.Task
-	}{{0, nil}, {resendAfter, tasks[2:]}, {askAfter, []coordinator.Task{tasks[0], tasks[2]}}} {
+		want  []model.Task
+	}{{0, nil}, {resendAfter, tasks[2:]}, {askAfter, []model.Task{tasks[0], tasks[2]}}} {
 		if got := b.toSend(0, noon.Add(step.after)); !slices.Equal(got, step.want) {
 			t.Errorf("after %v: sent %v, want %v", step.after, got, step.want)
 		}
@@ -63,7 +63,7 @@ func TestAnOrderIsSentUntilAcknowledgedAndAskedAfterUntilEnded(t *testing.T) {
 func TestABurstWaitsForAcknowledgements(t *testing.T) {
 	b := drawn(t, 5000, 0, 1)
 	tasks := b.toSend(0, noon)
-	b.hear(status(tasks[0], coordinator.Waiting), noon)
+	b.hear(status(tasks[0], model.Waiting), noon)
 	if more := b.toSend(0, noon); len(tasks) != burst || len(more) != 1 {
 		t.Errorf("sent %d, and then %d", len(tasks), len(more))
 	}
@@ -73,13 +73,13 @@ func TestTheVerdictAndTheSummary(t *testing.T) {
 	b := drawn(t, 2, 0, 1)
 	tasks := b.toSend(0, noon)
 	var progress []bool
-	for _, state := range []coordinator.TaskState{coordinator.Assigned, coordinator.Waiting, coordinator.Assigned, coordinator.Done, coordinator.Done} {
+	for _, state := range []model.TaskState{model.Assigned, model.Waiting, model.Assigned, model.Done, model.Done} {
 		progress = append(progress, b.hear(status(tasks[0], state), noon))
 	}
 	if !slices.Equal(progress, []bool{true, false, false, true, false}) || b.verdict() != nil {
 		t.Errorf("progress %v, verdict %v", progress, b.verdict())
 	}
-	b.hear(status(tasks[1], coordinator.Failed), noon)
+	b.hear(status(tasks[1], model.Failed), noon)
 	if got := fmt.Sprint(b.verdict()); !strings.Contains(got, "t2, ended failed") || !strings.Contains(got, "dropped") {
 		t.Errorf("verdict: %s", got)
 	}

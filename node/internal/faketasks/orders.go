@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
 	"github.com/tokenfleet/tokenfleet/planning"
 	"github.com/tokenfleet/tokenfleet/sim"
@@ -62,11 +62,11 @@ func (s *settings) Validate() error {
 
 // order is a task, and what has been heard of it.
 type order struct {
-	coordinator.TaskStatus
+	model.TaskStatus
 	due          time.Duration // after the run's start
 	confirm      [3]bool       // by action: the station wants it confirmed
 	acknowledged bool
-	furthest     coordinator.TaskState
+	furthest     model.TaskState
 	asked        time.Time // when it was last sent
 }
 
@@ -85,8 +85,8 @@ func (s *settings) draw(ctx context.Context, scenario *maps.Scenario) ([]*order,
 	for i, t := range workload.Draw(s.Seed).Tasks {
 		pickup, delivery := stations[t.Pickup], stations[t.Delivery]
 		o := &order{due: time.Duration(t.Step) * time.Second}
-		o.Task = coordinator.Task{ID: s.IDPrefix + strconv.Itoa(i+1), Pickup: pickup.Name, Delivery: delivery.Name}
-		o.confirm[coordinator.Pickup], o.confirm[coordinator.Deliver] = pickup.Confirm, delivery.Confirm
+		o.Task = model.Task{ID: s.IDPrefix + strconv.Itoa(i+1), Pickup: pickup.Name, Delivery: delivery.Name}
+		o.confirm[model.Pickup], o.confirm[model.Deliver] = pickup.Confirm, delivery.Confirm
 		orders = append(orders, o)
 	}
 	return orders, nil

@@ -11,7 +11,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
@@ -116,12 +116,12 @@ func (s *sender) onState(state *msg.FleetState) {
 // confirmHandling plays the part of a station that must confirm. It does so with each state, as a repeat does no harm.
 func (s *sender) confirmHandling(robot msg.RobotState) {
 	o := s.byID[robot.Task]
-	if o == nil || robot.State != coordinator.Handling {
+	if o == nil || robot.State != model.Handling {
 		return
 	}
-	action := coordinator.Pickup
+	action := model.Pickup
 	if robot.Loaded {
-		action = coordinator.Deliver
+		action = model.Deliver
 	}
 	if !o.confirm[action] {
 		return
@@ -152,7 +152,7 @@ func (s *sender) ready() bool {
 	if s.state == nil || s.tasks.Subscribers() == 0 || s.node.Now().IsZero() {
 		return false
 	}
-	silent := slices.ContainsFunc(s.state.Robots, func(r msg.RobotState) bool { return r.State == coordinator.Silent })
+	silent := slices.ContainsFunc(s.state.Robots, func(r msg.RobotState) bool { return r.State == model.Silent })
 	return !silent || time.Since(s.met) > min(awaitRobots, s.settings.Timeout/2)
 }
 

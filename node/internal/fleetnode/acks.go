@@ -5,7 +5,7 @@ package fleetnode
 import (
 	"go.uber.org/zap"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 )
@@ -26,10 +26,10 @@ func newAcks(ros *rcl.Node, pass func(robot string, version uint64)) *acks {
 }
 
 // await notes whom the coordinator's alerts wait for, and adds the topic to each of those alerts.
-func (a *acks) await(alerts []coordinator.Alert, links map[string]*link) {
+func (a *acks) await(alerts []model.Alert, links map[string]*link) {
 	clear(a.awaited)
 	for i := range alerts {
-		if alert := &alerts[i]; alert.Code == coordinator.CodeOldPlan && links[alert.Robot] != nil {
+		if alert := &alerts[i]; alert.Code == model.CodeOldPlan && links[alert.Robot] != nil {
 			a.awaited[alert.Robot] = links[alert.Robot].ackTopic
 			alert.Message += " (acknowledgements are heard on " + a.awaited[alert.Robot] + ")"
 		}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/rostest"
@@ -21,8 +21,8 @@ func TestAcknowledgementsAreHeardOnlyWhileOneIsAwaited(t *testing.T) {
 	a := newAcks(ros, func(robot string, version uint64) { heard[robot] = version })
 	links := map[string]*link{"a": {ackTopic: robot.Topic()}, "b": {ackTopic: "no topic"}}
 
-	alerts := []coordinator.Alert{
-		{Code: coordinator.CodeOldPlan, Robot: "a"}, {Code: coordinator.CodeOldPlan, Robot: "b"}, {Code: coordinator.CodeOldPlan, Robot: "gone"},
+	alerts := []model.Alert{
+		{Code: model.CodeOldPlan, Robot: "a"}, {Code: model.CodeOldPlan, Robot: "b"}, {Code: model.CodeOldPlan, Robot: "gone"},
 	}
 	a.await(alerts, links)
 	a.listen()
@@ -31,7 +31,7 @@ func TestAcknowledgementsAreHeardOnlyWhileOneIsAwaited(t *testing.T) {
 		t.Errorf("the alert does not name the topic: %+v", alerts[0])
 	}
 
-	a.await([]coordinator.Alert{{Code: coordinator.CodeSilent, Robot: "a"}}, links)
+	a.await([]model.Alert{{Code: model.CodeSilent, Robot: "a"}}, links)
 	a.listen()
 	w.Until(ros, "the subscription's end", func() bool { return robot.Subscribers() == 0 })
 }

@@ -13,8 +13,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/rostest"
@@ -105,7 +105,7 @@ type load struct {
 type pacer struct {
 	odometry *rcl.Publisher[msg.Odometry]
 	plan     *msg.Plan
-	at       coordinator.Pose
+	at       model.Pose
 	reached  uint64
 	shown    map[uint64]time.Time // when odometry first had it within tolerance of each waypoint
 }
@@ -114,7 +114,7 @@ func newLoad(node *rcl.Node, site *planning.Site) *load {
 	l := &load{node: node, site: site, random: rand.New(rand.NewPCG(1, 1))}
 	l.tasks = rostest.Must(rcl.NewPublisher[msg.Task](node, "fleet/tasks", rcl.Reliable(4000)))
 	rostest.Must(rcl.Subscribe(node, "fleet/task_status", rcl.Latched(4000), func(s *msg.TaskStatus) {
-		if s.State == coordinator.Done {
+		if s.State == model.Done {
 			l.done++
 			l.order()
 		}
@@ -166,7 +166,7 @@ func (r *pacer) step() {
 			r.at.X += min(stride, gap) * math.Cos(r.at.Yaw)
 			r.at.Y += min(stride, gap) * math.Sin(r.at.Yaw)
 		}
-		if _, known := r.shown[goal.Index]; !known && next > 0 && gap-stride <= coordinator.Defaults().Tolerance {
+		if _, known := r.shown[goal.Index]; !known && next > 0 && gap-stride <= model.Defaults().Tolerance {
 			r.shown[goal.Index] = time.Now()
 		}
 		if gap <= stride+1e-6 {

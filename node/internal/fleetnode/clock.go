@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 )
 
 const (
-	codeNoClock       coordinator.Code = "no_clock"
-	codeClockBackward coordinator.Code = "clock_went_back"
+	codeNoClock       model.Code = "no_clock"
+	codeClockBackward model.Code = "clock_went_back"
 )
 
 const (
@@ -59,15 +59,15 @@ func (c *clockWatch) state() string {
 	return "simulated"
 }
 
-func (c *clockWatch) alerts() (alerts []coordinator.Alert) {
+func (c *clockWatch) alerts() (alerts []model.Alert) {
 	if c.missing() {
-		alerts = append(alerts, coordinator.Alert{
+		alerts = append(alerts, model.Alert{
 			Code: codeNoClock, Severe: true, Message: "use_sim_time is set and nothing arrives on /clock, so time stands still",
 			Remedy: "start the simulator or its clock bridge, or restart without use_sim_time",
 		})
 	}
 	if !c.jumpedAt.IsZero() && time.Since(c.jumpedAt) < jumpMemory {
-		alerts = append(alerts, coordinator.Alert{
+		alerts = append(alerts, model.Alert{
 			Code: codeClockBackward, Message: fmt.Sprintf("/clock went back by %v; tasks and released cells are kept", c.jump),
 			Remedy: "nothing, if the simulation was reset; otherwise see that only one node publishes /clock",
 		})

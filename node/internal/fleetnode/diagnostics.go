@@ -10,7 +10,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 )
@@ -42,14 +42,14 @@ func (n *node) startDiagnostics() error {
 	return nil
 }
 
-func (d *diagnostics) update(alerts []coordinator.Alert) []msg.DiagnosticStatus {
+func (d *diagnostics) update(alerts []model.Alert) []msg.DiagnosticStatus {
 	statuses := []msg.DiagnosticStatus{d.summary(alerts)}
 	shown, lines := map[string]bool{}, 0
 	for _, a := range alerts {
 		status := d.status(a)
 		statuses = append(statuses, status)
 		logged := d.shown[status.Name]
-		if early := a.Code == coordinator.CodeNeverHeard && time.Since(d.started) < logGrace; !logged && !early && lines < logLines {
+		if early := a.Code == model.CodeNeverHeard && time.Since(d.started) < logGrace; !logged && !early && lines < logLines {
 			d.log(a)
 			logged, lines = true, lines+1
 		}
@@ -69,7 +69,7 @@ func (d *diagnostics) update(alerts []coordinator.Alert) []msg.DiagnosticStatus 
 	return statuses
 }
 
-func (d *diagnostics) log(a coordinator.Alert) {
+func (d *diagnostics) log(a model.Alert) {
 	level, fields := zap.WarnLevel, []zap.Field{zap.String("code", string(a.Code)), zap.String("remedy", a.Remedy)}
 	if a.Severe {
 		level = zap.ErrorLevel
@@ -80,21 +80,21 @@ func (d *diagnostics) log(a coordinator.Alert) {
 	d.node.log.Log(level, a.Message, fields...)
 }
 
-func (d *diagnostics) status(a coordinator.Alert) msg.DiagnosticStatus {
+func (d *diagnostics) status(a model.Alert) msg.DiagnosticStatus {
 	return msg.DiagnosticStatus{
 		Level: levelOf(a), Name: d.prefix + strings.TrimSpace(a.Robot+" "+string(a.Code)), Message: a.Message, HardwareID: a.Robot,
 		Values: []msg.KeyValue{{Key: "code", Value: string(a.Code)}, {Key: "remedy", Value: a.Remedy}},
 	}
 }
 
-func levelOf(a coordinator.Alert) uint8 {
+func levelOf(a model.Alert) uint8 {
 	if a.Severe {
 		return msg.DiagnosticError
 	}
 	return msg.DiagnosticWarn
 }
 
-func (d *diagnostics) summary(alerts []coordinator.Alert) msg.DiagnosticStatus {
+func (d *diagnostics) summary(alerts []model.Alert) msg.DiagnosticStatus {
 	snapshot := d.node.service.Snapshot()
 	status := msg.DiagnosticStatus{Name: d.prefix + "fleet", Message: "all is well", Values: []msg.KeyValue{
 		{Key: "robots", Value: strconv.Itoa(len(snapshot.Robots))},

@@ -6,8 +6,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -20,15 +20,15 @@ const (
 )
 
 var (
-	stateColors = map[coordinator.RobotState]msg.Color{
-		coordinator.Idle:     {R: 0.55, G: 0.6, B: 0.65, A: 1},
-		coordinator.Moving:   {R: 0, G: 0.45, B: 0.7, A: 1},
-		coordinator.Delayed:  {R: 0.9, G: 0.6, B: 0, A: 1},
-		coordinator.Blocked:  {R: 0.8, G: 0.47, B: 0.65, A: 1},
-		coordinator.Handling: {R: 0, G: 0.62, B: 0.45, A: 1},
-		coordinator.Paused:   {R: 0.94, G: 0.9, B: 0.26, A: 1},
-		coordinator.OffPath:  {R: 0.85, G: 0.15, B: 0.1, A: 1},
-		coordinator.Silent:   {R: 0.15, G: 0.15, B: 0.15, A: 1},
+	stateColors = map[model.RobotState]msg.Color{
+		model.Idle:     {R: 0.55, G: 0.6, B: 0.65, A: 1},
+		model.Moving:   {R: 0, G: 0.45, B: 0.7, A: 1},
+		model.Delayed:  {R: 0.9, G: 0.6, B: 0, A: 1},
+		model.Blocked:  {R: 0.8, G: 0.47, B: 0.65, A: 1},
+		model.Handling: {R: 0, G: 0.62, B: 0.45, A: 1},
+		model.Paused:   {R: 0.94, G: 0.9, B: 0.26, A: 1},
+		model.OffPath:  {R: 0.85, G: 0.15, B: 0.1, A: 1},
+		model.Silent:   {R: 0.15, G: 0.15, B: 0.15, A: 1},
 	}
 	releasedColor = msg.Color{R: 0.34, G: 0.7, B: 0.91, A: 0.45}
 	stationColor  = msg.Color{G: 0.62, B: 0.45, A: 0.6}

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/rostest"
@@ -24,7 +24,7 @@ func TestTheExampleRobotCompletesATask(t *testing.T) {
 	r.Exec("python3", filepath.Join(rostest.Root(), "examples", "robot.py"), "a", "0.5", "0.5")
 	r.coordinator()
 	r.send(msg.Task{ID: "t", Pickup: "shelf", Delivery: "dock"})
-	if done := r.await("t", coordinator.Done); done.Robot != "a" || done.Finished.Duration()-done.PickedUp.Duration() < time.Second {
+	if done := r.await("t", model.Done); done.Robot != "a" || done.Finished.Duration()-done.PickedUp.Duration() < time.Second {
 		t.Errorf("got %+v; the way from shelf to dock is 2 m", done)
 	}
 }
@@ -34,7 +34,7 @@ func TestWhatViewersSee(t *testing.T) {
 	r.stand("a/odom", 0.5, 0.5)
 	node := r.coordinator("dashboard:=127.0.0.1:0")
 	r.send(msg.Task{ID: "t", Pickup: "shelf", Delivery: "dock"})
-	r.await("t", coordinator.Assigned)
+	r.await("t", model.Assigned)
 
 	// All of these come late, as RViz does.
 	plans := rostest.Collect[msg.Plan](r.probe, "a/fleet_plan", rcl.Latched(1))
@@ -88,16 +88,16 @@ func TestOperatorServices(t *testing.T) {
 	pause := func(robot string, paused bool) msg.Reply {
 		return msg.Reply(*call[msg.SetPausedResponse](r, "set_paused", msg.SetPausedRequest{Robot: robot, Paused: paused}))
 	}
-	r.expect("pausing nobody", pause("nobody", true), coordinator.CodeUnknownRobot)
+	r.expect("pausing nobody", pause("nobody", true), model.CodeUnknownRobot)
 	r.expect("pausing", pause("", true), msg.CodeOK)
 	r.until("the pause to show", func() bool { return r.state().Paused })
 	if a := call[msg.SubmitTaskResponse](r, "submit_task", msg.SubmitTaskRequest{Task: msg.Task{ID: "unwanted", Pickup: "shelf", Delivery: "dock"}}); !a.Success {
 		t.Fatalf("got %+v", a)
 	}
-	if a := call[msg.CancelTaskResponse](r, "cancel_task", msg.CancelTaskRequest{ID: "unwanted"}); !a.Success || a.Status.State != coordinator.Cancelled {
+	if a := call[msg.CancelTaskResponse](r, "cancel_task", msg.CancelTaskRequest{ID: "unwanted"}); !a.Success || a.Status.State != model.Cancelled {
 		t.Errorf("got %+v", a)
 	}
-	if a := call[msg.CancelTaskResponse](r, "cancel_task", msg.CancelTaskRequest{ID: "absent"}); a.Code != coordinator.CodeUnknownTask {
+	if a := call[msg.CancelTaskResponse](r, "cancel_task", msg.CancelTaskRequest{ID: "absent"}); a.Code != model.CodeUnknownTask {
 		t.Errorf("got %+v", a)
 	}
 	r.expect("resuming", pause("", false), msg.CodeOK)
@@ -105,7 +105,7 @@ func TestOperatorServices(t *testing.T) {
 	setClosed := func(closed bool, cells ...string) msg.Reply {
 		return msg.Reply(*call[msg.SetClosedResponse](r, "set_closed", msg.SetClosedRequest{Cells: cells, Closed: closed}))
 	}
-	r.expect("closing nothing", setClosed(true, "5,1", "9,9"), coordinator.CodeInvalid)
+	r.expect("closing nothing", setClosed(true, "5,1", "9,9"), model.CodeInvalid)
 	r.expect("closing", setClosed(true, "5,0:5,2"), msg.CodeOK)
 	r.send(msg.Task{ID: "t", Pickup: "gate", Delivery: "far"})
 	r.diagnostic("cut_off", "")
@@ -115,10 +115,10 @@ func TestOperatorServices(t *testing.T) {
 	r.expect("reopening", setClosed(false, "5,1"), msg.CodeOK)
 
 	r.until("loading", func() bool {
-		return r.robot("a").State == coordinator.Handling || r.robot("b").State == coordinator.Handling
+		return r.robot("a").State == model.Handling || r.robot("b").State == model.Handling
 	})
-	r.expect("confirming", msg.Reply(*call[msg.ConfirmResponse](r, "confirm", msg.ConfirmRequest{ID: "t", Action: coordinator.Pickup})), msg.CodeOK)
-	r.await("t", coordinator.Done)
+	r.expect("confirming", msg.Reply(*call[msg.ConfirmResponse](r, "confirm", msg.ConfirmRequest{ID: "t", Action: model.Pickup})), msg.CodeOK)
+	r.await("t", model.Done)
 }
 
 func TestRobotsComeAndGo(t *testing.T) {
@@ -127,9 +127,9 @@ func TestRobotsComeAndGo(t *testing.T) {
 	add := func(robot, start string) msg.Reply {
 		return msg.Reply(*call[msg.AddRobotResponse](r, "add_robot", msg.AddRobotRequest{Robot: robot, Start: start}))
 	}
-	r.expect("a name that is no topic", add("c-3", "spare"), coordinator.CodeInvalid)
-	r.expect("no such place", add("c", "moon"), coordinator.CodeInvalid)
-	r.expect("a name in use", add("a", "spare"), coordinator.CodeRobotExists)
+	r.expect("a name that is no topic", add("c-3", "spare"), model.CodeInvalid)
+	r.expect("no such place", add("c", "moon"), model.CodeInvalid)
+	r.expect("a name in use", add("a", "spare"), model.CodeRobotExists)
 	r.expect("adding", add("c", "spare"), msg.CodeOK)
 
 	node.Kill()
@@ -154,16 +154,16 @@ func TestALoadIsDeliveredAcrossAKill(t *testing.T) {
 	node := r.fleet()
 	task := msg.Task{ID: "t", Pickup: "far", Delivery: "gate"} // the gate's confirmation keeps it open until after the kill
 	r.send(task)
-	carrier := r.await("t", coordinator.Carrying).Robot
+	carrier := r.await("t", model.Carrying).Robot
 	node.Kill()
 	r.coordinator("use_sim_time:=true") // at once, while the graph still lists the dead one
-	if s := r.send(task); s.State != coordinator.Carrying || s.Robot != carrier {
+	if s := r.send(task); s.State != model.Carrying || s.Robot != carrier {
 		t.Fatalf("after the restart: %+v", s)
 	}
 	r.until("unloading", func() bool {
-		return call[msg.ConfirmResponse](r, "confirm", msg.ConfirmRequest{ID: "t", Action: coordinator.Deliver}).Success
+		return call[msg.ConfirmResponse](r, "confirm", msg.ConfirmRequest{ID: "t", Action: model.Deliver}).Success
 	})
-	if done := r.await("t", coordinator.Done); done.Robot != carrier {
+	if done := r.await("t", model.Done); done.Robot != carrier {
 		t.Errorf("got %+v", done)
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/rostest"
@@ -77,7 +77,7 @@ func (r *rig) fleet(parameters ...string) *rostest.Process {
 	r.Start("fake_robots", rostest.Params(append([]string{r.site, "clock_rate:=20.0"}, parameters...)...)...)
 	p := r.coordinator(append(parameters, "use_sim_time:=true")...)
 	r.until("idle robots", func() bool {
-		return r.robot("a").Name != "" && r.robot("a").State == coordinator.Idle && r.robot("b").State == coordinator.Idle
+		return r.robot("a").Name != "" && r.robot("a").State == model.Idle && r.robot("b").State == model.Idle
 	})
 	return p
 }
@@ -117,7 +117,7 @@ func (r *rig) send(task msg.Task) *msg.TaskStatus {
 	return (*r.statuses)[before+at]
 }
 
-func (r *rig) await(id string, state coordinator.TaskState) *msg.TaskStatus {
+func (r *rig) await(id string, state model.TaskState) *msg.TaskStatus {
 	r.t.Helper()
 	at := -1
 	r.until(id+" to be "+state.String(), func() bool {
@@ -162,7 +162,7 @@ func call[Response, Request rcl.Message](r *rig, service string, request Request
 	return rostest.Call[Response](r.World, r.probe, "fleet/"+service, request)
 }
 
-func (r *rig) expect(what string, reply msg.Reply, code coordinator.Code) {
+func (r *rig) expect(what string, reply msg.Reply, code model.Code) {
 	r.t.Helper()
 	if reply.Code != code || reply.Success != (code == msg.CodeOK) || reply.Reason == "" {
 		r.t.Fatalf("%s: got %+v, want code %s", what, reply, code)

@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/rostest"
@@ -51,15 +51,15 @@ func TestBadTasksAreRefusedAndRepeatsAnswered(t *testing.T) {
 	node := r.coordinator()
 	good := msg.Task{ID: "t <b>1</b>", Pickup: "shelf", Delivery: "4,0"}
 	first := r.send(good)
-	if again := r.send(good); first.State != coordinator.Waiting || again.Submitted != first.Submitted {
+	if again := r.send(good); first.State != model.Waiting || again.Submitted != first.Submitted {
 		t.Errorf("got %+v, and for the repeat %+v", first, again)
 	}
-	for code, task := range map[coordinator.Code]msg.Task{
-		coordinator.CodeUnknownStation: {ID: "t2", Pickup: "moon", Delivery: "dock"},
-		coordinator.CodeIDInUse:        {ID: good.ID, Pickup: "dock", Delivery: "shelf"},
-		coordinator.CodeInvalid:        {Pickup: "dock", Delivery: "shelf"},
+	for code, task := range map[model.Code]msg.Task{
+		model.CodeUnknownStation: {ID: "t2", Pickup: "moon", Delivery: "dock"},
+		model.CodeIDInUse:        {ID: good.ID, Pickup: "dock", Delivery: "shelf"},
+		model.CodeInvalid:        {Pickup: "dock", Delivery: "shelf"},
 	} {
-		if s := r.send(task); s.State != coordinator.Refused || s.Code != code || s.Reason == "" {
+		if s := r.send(task); s.State != model.Refused || s.Code != code || s.Reason == "" {
 			t.Errorf("%+v: got %+v, want %s", task, s, code)
 		}
 		if a := call[msg.SubmitTaskResponse](r, "submit_task", msg.SubmitTaskRequest{Task: task}); a.Success || a.Code != code {
@@ -71,7 +71,7 @@ func TestBadTasksAreRefusedAndRepeatsAnswered(t *testing.T) {
 		r.tasks.Queue(&msg.Task{ID: fmt.Sprint("burst", i), Pickup: "shelf", Delivery: "dock"})
 	}
 	r.until("a burst to be accepted whole", func() bool { return r.state().TasksWaiting == 1001 })
-	r.await("burst999", coordinator.Waiting)
+	r.await("burst999", model.Waiting)
 
 	if node.Signal(syscall.SIGTERM); node.Wait() != 0 {
 		t.Error("SIGTERM is no clean exit")

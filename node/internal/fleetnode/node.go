@@ -14,9 +14,9 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/web"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -136,7 +136,7 @@ func (n *node) advertise() (err error) {
 	}
 	n.ros.WallTimer(idleTick, func() {}) // every wake-up ends in a tick
 	_, err = rcl.Subscribe(n.ros, "fleet/tasks", rcl.Reliable(taskDepth), func(task *msg.Task) {
-		n.service.Submit(n.now(), coordinator.Task(*task))
+		n.service.Submit(n.now(), model.Task(*task))
 	})
 	return err
 }
@@ -171,11 +171,11 @@ func (n *node) tick() {
 	}
 }
 
-func (n *node) publishStatus(status coordinator.TaskStatus) {
+func (n *node) publishStatus(status model.TaskStatus) {
 	m := msg.StatusOf(status)
 	n.statuses.Queue(&m)
 	level := zap.DebugLevel
-	if status.State == coordinator.Failed || status.State == coordinator.Refused {
+	if status.State == model.Failed || status.State == model.Refused {
 		level = zap.WarnLevel
 	}
 	n.log.Log(level, "task "+status.State.String(), zap.String("id", status.Task.ID),

@@ -9,12 +9,12 @@ import (
 	"os"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 )
 
-const codeSecondCoordinator coordinator.Code = "second_coordinator"
+const codeSecondCoordinator model.Code = "second_coordinator"
 
 const (
 	// A starting coordinator listens for shortListen, or up to longListen while the graph shows another.
@@ -102,11 +102,11 @@ func yields(own, other *msg.Presence) bool {
 	return own.Instance > other.Instance
 }
 
-func (p *presence) alerts() []coordinator.Alert {
+func (p *presence) alerts() []model.Alert {
 	if p.rivalHeard.IsZero() || time.Since(p.rivalHeard) > rivalMemory {
 		return nil
 	}
-	return []coordinator.Alert{{
+	return []model.Alert{{
 		Code: codeSecondCoordinator, Severe: true,
 		Message: fmt.Sprintf("a second coordinator, process %d on %s, drove this fleet before it heard this one", p.rival.PID, p.rival.Host),
 		Remedy:  "keep that one from starting again; robots that heard it ignore this one's lower plan versions until their followers are restarted",

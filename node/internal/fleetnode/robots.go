@@ -13,15 +13,15 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/localize"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
 )
 
-const codeNotConnected coordinator.Code = "not_connected"
+const codeNotConnected model.Code = "not_connected"
 
 const (
 	repeatAfter  = time.Second
@@ -147,7 +147,7 @@ func (r *robots) open(name string, l *link) (err error) {
 		switch pose, problem := r.localizer.Odometry(name, m); {
 		case problem == nil:
 			n.service.Observe(n.now(), name, pose, m.Header.Stamp.Duration())
-		case problem.Code != coordinator.CodeBadOdometry: // one bad message says nothing of the next
+		case problem.Code != model.CodeBadOdometry: // one bad message says nothing of the next
 			n.service.Lose(n.now(), name)
 		}
 	})
@@ -189,7 +189,7 @@ func (r *robots) disconnect(name string) {
 	r.close(l)
 }
 
-func (r *robots) publish(header msg.Header, plan coordinator.Plan) {
+func (r *robots) publish(header msg.Header, plan model.Plan) {
 	if l := r.links[plan.Robot]; l != nil {
 		l.plan, l.wait, l.pathStale = msg.PlanOf(header, plan), firstRepeat, true
 		l.plans.Queue(l.plan)
@@ -232,10 +232,10 @@ func (r *robots) repeat() {
 
 // amend adds what only the node knows to the coordinator's alerts: which topic is silent, why odometry is ignored,
 // and what may be wrong with that of a robot that is astray or slow.
-func (r *robots) amend(alerts []coordinator.Alert) []coordinator.Alert {
+func (r *robots) amend(alerts []model.Alert) []model.Alert {
 	own := r.localizer.Alerts()
 	for _, name := range slices.Sorted(maps.Keys(r.failed)) {
-		own = append(own, coordinator.Alert{
+		own = append(own, model.Alert{
 			Code: codeNotConnected, Severe: true, Robot: name, Message: "it has no topics: " + r.failed[name].Error(),
 			Remedy: "mend that and restart the coordinator, or remove the robot",
 		})
@@ -244,7 +244,7 @@ func (r *robots) amend(alerts []coordinator.Alert) []coordinator.Alert {
 	own = append(own, r.suspects.alerts(r.localizer.Localizer, alerts)...)
 	for i := range alerts {
 		a := &alerts[i]
-		if l := r.links[a.Robot]; l != nil && (a.Code == coordinator.CodeNeverHeard || a.Code == coordinator.CodeSilent) {
+		if l := r.links[a.Robot]; l != nil && (a.Code == model.CodeNeverHeard || a.Code == model.CodeSilent) {
 			a.Message += fmt.Sprintf(" (no usable odometry on %s; publishers: %d)", l.odometry.Topic(), l.odometry.Publishers())
 		}
 	}

@@ -10,9 +10,9 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -22,7 +22,7 @@ import (
 func (n *node) serve() error {
 	return errors.Join(
 		rcl.ServeLater(n.ros, "fleet/submit_task", func(r *msg.SubmitTaskRequest, reply func(msg.SubmitTaskResponse)) {
-			n.do(request.Submit(coordinator.Task(r.Task)), func(a request.Reply) { reply(msg.SubmitTaskResponse(withStatus(a))) })
+			n.do(request.Submit(model.Task(r.Task)), func(a request.Reply) { reply(msg.SubmitTaskResponse(withStatus(a))) })
 		}),
 		rcl.ServeLater(n.ros, "fleet/cancel_task", func(r *msg.CancelTaskRequest, reply func(msg.CancelTaskResponse)) {
 			n.do(request.Cancel(r.ID), func(a request.Reply) { reply(msg.CancelTaskResponse(withStatus(a))) })
@@ -104,7 +104,7 @@ func (n *node) checkNewRobot(r *msg.AddRobotRequest) (cell planning.Point, start
 }
 
 func invalid(err error) request.Reply {
-	return request.Reply{Refusal: &coordinator.Refusal{Code: coordinator.CodeInvalid, Reason: err.Error()}}
+	return request.Reply{Refusal: &model.Refusal{Code: model.CodeInvalid, Reason: err.Error()}}
 }
 
 func outcome(reply request.Reply) msg.Reply {

@@ -5,7 +5,7 @@ package fleetnode_test
 import (
 	"testing"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/rostest"
@@ -15,17 +15,17 @@ func TestAnOperatorClearsADoubtedPose(t *testing.T) {
 	r := newRig(t)
 	odometry := r.stand("a/odom", 0.5, 0.5)
 	r.coordinator()
-	clearRobot := func(robot string, alert coordinator.Code) msg.Reply {
+	clearRobot := func(robot string, alert model.Code) msg.Reply {
 		return msg.Reply(*call[msg.ClearRobotResponse](r, "clear_robot", msg.ClearRobotRequest{Robot: robot, Alert: alert}))
 	}
-	r.until("an idle robot", func() bool { return r.robot("a").Name != "" && r.robot("a").State == coordinator.Idle })
-	r.expect("an unknown robot", clearRobot("z", coordinator.CodeOldPlan), coordinator.CodeUnknownRobot)
-	r.expect("another alert", clearRobot("a", coordinator.CodeSilent), coordinator.CodeInvalid)
-	r.expect("an alert that it does not have", clearRobot("a", coordinator.CodeDoubtedPose), msg.CodeOK)
+	r.until("an idle robot", func() bool { return r.robot("a").Name != "" && r.robot("a").State == model.Idle })
+	r.expect("an unknown robot", clearRobot("z", model.CodeOldPlan), model.CodeUnknownRobot)
+	r.expect("another alert", clearRobot("a", model.CodeSilent), model.CodeInvalid)
+	r.expect("an alert that it does not have", clearRobot("a", model.CodeDoubtedPose), msg.CodeOK)
 
 	odometry.Pose.Pose = msg.PoseOf(6.5, 1.5, 0)
 	r.diagnostic("a doubted_pose", "says that it is at")
-	r.until("it to have stood for long enough", func() bool { return clearRobot("a", coordinator.CodeDoubtedPose).Success })
+	r.until("it to have stood for long enough", func() bool { return clearRobot("a", model.CodeDoubtedPose).Success })
 	r.diagnostic("a doubted_pose", "cleared")
 }
 

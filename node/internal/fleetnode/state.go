@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 )
@@ -58,6 +58,6 @@ func (n *node) state() *msg.FleetState {
 }
 
 // amendAlerts puts the node's own alerts first: they are the causes of the coordinator's.
-func (n *node) amendAlerts(alerts []coordinator.Alert) []coordinator.Alert {
+func (n *node) amendAlerts(alerts []model.Alert) []model.Alert {
 	return slices.Concat(n.presence.alerts(), n.clock.alerts(), n.robots.amend(alerts))
 }

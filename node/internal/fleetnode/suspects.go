@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/localize"
 )
 
@@ -20,13 +20,13 @@ type suspects map[string]time.Time
 
 func (s suspects) delayed(robot string) { s[robot] = time.Now() }
 
-func (s suspects) alerts(l *localize.Localizer, trouble []coordinator.Alert) (alerts []coordinator.Alert) {
+func (s suspects) alerts(l *localize.Localizer, trouble []model.Alert) (alerts []model.Alert) {
 	astray := map[string]bool{}
 	for _, a := range trouble {
 		switch {
-		case a.Code == coordinator.CodeStuck:
+		case a.Code == model.CodeStuck:
 			s.delayed(a.Robot)
-		case !astray[a.Robot] && (a.Code == coordinator.CodeOffPath || a.Code == coordinator.CodeDoubtedPose):
+		case !astray[a.Robot] && (a.Code == model.CodeOffPath || a.Code == model.CodeDoubtedPose):
 			alerts, astray[a.Robot] = append(alerts, l.Suspects(a.Robot, 0)...), true
 		}
 	}

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/localize"
 )
 
@@ -27,7 +27,7 @@ func TestSuspectOdometryIsShownOnlyForARobotInTrouble(t *testing.T) {
 	s.delayed("slow")
 	s.delayed("astray")
 	var got []string
-	for _, a := range s.alerts(l, []coordinator.Alert{{Code: coordinator.CodeOffPath, Robot: "astray"}, {Code: coordinator.CodeDoubtedPose, Robot: "astray"}}) {
+	for _, a := range s.alerts(l, []model.Alert{{Code: model.CodeOffPath, Robot: "astray"}, {Code: model.CodeDoubtedPose, Robot: "astray"}}) {
 		got = append(got, a.Robot+" "+string(a.Code))
 	}
 	if want := []string{"astray sensor_frame", "astray late_odometry", "slow late_odometry"}; !slices.Equal(got, want) {

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/localize"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
@@ -116,7 +116,7 @@ func TestFollowersDriveAFleetWithoutContact(t *testing.T) {
 }
 
 // alerted waits for /diagnostics and fleet/state to give a cause for each robot, with the words in its remedy.
-func (f *fleet) alerted(n *rcl.Node, code coordinator.Code, remedy string, robots ...string) {
+func (f *fleet) alerted(n *rcl.Node, code model.Code, remedy string, robots ...string) {
 	f.t.Helper()
 	states := rostest.Collect[msg.FleetState](n, "fleet/state", rcl.Latched(1))
 	diagnostics := rostest.Collect[msg.DiagnosticArray](n, "/diagnostics", rcl.Reliable(10))
@@ -125,7 +125,7 @@ func (f *fleet) alerted(n *rcl.Node, code coordinator.Code, remedy string, robot
 			return false
 		}
 		return strings.Contains(fmt.Sprint(*(*diagnostics)[len(*diagnostics)-1]), remedy) && !slices.ContainsFunc(robots, func(robot string) bool {
-			return !slices.ContainsFunc((*states)[len(*states)-1].Alerts, func(a coordinator.Alert) bool {
+			return !slices.ContainsFunc((*states)[len(*states)-1].Alerts, func(a model.Alert) bool {
 				return a.Code == code && a.Robot == robot && strings.Contains(a.Remedy, remedy)
 			})
 		})
@@ -176,7 +176,7 @@ func TestAStaleTransformStopsReleasesAndSaysSo(t *testing.T) {
 
 func TestRobotsThatAllClaimTheOriginAreRefusedWithTheRemedy(t *testing.T) {
 	t.Parallel()
-	for frame, code := range map[string]coordinator.Code{"odom": localize.CodeWrongFrame, "map": coordinator.CodeAtOrigin} {
+	for frame, code := range map[string]model.Code{"odom": localize.CodeWrongFrame, "map": model.CodeAtOrigin} {
 		t.Run(frame, func(t *testing.T) {
 			t.Parallel()
 			f := newFleet(t, strings.Replace(threeRobots, "[10, -4]", "[-4.5, -2.5]", 1)) // the origin is a free cell

@@ -8,9 +8,9 @@ import (
 	"math"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
@@ -60,7 +60,7 @@ func newNav2(n *rcl.Node, s *settings, cellSize float64) (*nav2, error) {
 	return v, nil
 }
 
-func (v *nav2) setPlan(p coordinator.Plan) bool {
+func (v *nav2) setPlan(p model.Plan) bool {
 	taken := v.route.SetPlan(p)
 	v.action.cancel(v.withdrawn)
 	return taken

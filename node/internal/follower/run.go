@@ -9,9 +9,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/localize"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
@@ -28,7 +28,7 @@ const (
 
 // output is what moves the robot.
 type output interface {
-	setPlan(coordinator.Plan) bool
+	setPlan(model.Plan) bool
 	// obeys reports whether nothing but the newest plan can still move the robot, or may have moved it unseen.
 	obeys() bool
 	// follow takes a pose in the map frame.
@@ -51,14 +51,14 @@ type follower struct {
 	version         uint64 // of the newest plan heard
 	taken           uint64 // and of the newest that the output has taken
 	acknowledge     func(version uint64)
-	suspected       map[coordinator.Code]bool // what has been logged of the odometry
-	began, heard    time.Time                 // in real time: the node's start, and the last odometry
-	stopped         string                    // why the robot is held, as last logged; empty if it is not
+	suspected       map[model.Code]bool // what has been logged of the odometry
+	began, heard    time.Time           // in real time: the node's start, and the last odometry
+	stopped         string              // why the robot is held, as last logged; empty if it is not
 }
 
 // Run drives the robot until ctx ends, and then stops it.
 func Run(ctx context.Context, n *rcl.Node) error {
-	f := &follower{node: n, settings: defaults(), began: time.Now(), suspected: map[coordinator.Code]bool{}}
+	f := &follower{node: n, settings: defaults(), began: time.Now(), suspected: map[model.Code]bool{}}
 	if err := rcl.Configure(n, table(), &f.settings); err != nil {
 		return err
 	}
@@ -172,7 +172,7 @@ func (f *follower) explain(state drive.State) {
 }
 
 // suspect logs, once each, what may be wrong with the odometry.
-func (f *follower) suspect(list func(robot string, lag time.Duration) []coordinator.Alert) {
+func (f *follower) suspect(list func(robot string, lag time.Duration) []model.Alert) {
 	for _, a := range list(f.settings.Name, f.settings.Lag) {
 		if !f.suspected[a.Code] {
 			f.suspected[a.Code] = true

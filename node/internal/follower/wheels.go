@@ -5,9 +5,9 @@ package follower
 import (
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 )
@@ -30,7 +30,7 @@ func newWheels(n *rcl.Node, s *settings, cellSize float64) (*wheels, error) {
 	return &wheels{law: drive.New(s.Drive(cellSize)), commands: c}, err
 }
 
-func (w *wheels) setPlan(p coordinator.Plan) bool { return w.law.SetPlan(p) }
+func (w *wheels) setPlan(p model.Plan) bool { return w.law.SetPlan(p) }
 
 func (w *wheels) obeys() bool { return w.law.Seen() }
 

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 )
@@ -53,7 +53,7 @@ func (l *Listener) handler(topic string, static bool) func(*msg.TFMessage) {
 }
 
 // Odometry is Pose for a message that has just arrived.
-func (l *Listener) Odometry(name string, m *msg.Odometry) (plane.Pose, *coordinator.Alert) {
+func (l *Listener) Odometry(name string, m *msg.Odometry) (plane.Pose, *model.Alert) {
 	return l.Pose(l.reading(), name, Odometry{
 		m.Header.FrameID, m.ChildFrameID, m.Header.Stamp.Duration(), transformOf(m.Pose.Pose.Position, m.Pose.Pose.Orientation),
 	})

@@ -14,19 +14,19 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// Why a robot's odometry cannot be used, besides coordinator.CodeBadOdometry.
+// Why a robot's odometry cannot be used, besides model.CodeBadOdometry.
 const (
-	CodeWrongFrame     coordinator.Code = "wrong_frame"
-	CodeNoTransform    coordinator.Code = "no_transform"
-	CodeStaleTransform coordinator.Code = "stale_transform"
-	CodeSharedFrame    coordinator.Code = "shared_frame"
-	CodeOdometryReset  coordinator.Code = "odometry_reset"
-	CodeTwoPublishers  coordinator.Code = "two_publishers"
+	CodeWrongFrame     model.Code = "wrong_frame"
+	CodeNoTransform    model.Code = "no_transform"
+	CodeStaleTransform model.Code = "stale_transform"
+	CodeSharedFrame    model.Code = "shared_frame"
+	CodeOdometryReset  model.Code = "odometry_reset"
+	CodeTwoPublishers  model.Code = "two_publishers"
 )
 
 const oneOdometry = "leave one publisher on the topic: check each robot's namespace and odom_topic, and that no driver runs twice"
@@ -55,7 +55,7 @@ type robot struct {
 	tree    *tree
 	frame   string // that its odometry was last in
 	rival   *robot // another robot that has used the same frame
-	problem *coordinator.Alert
+	problem *model.Alert
 
 	// publishers counts those of its odometry.
 	publishers func() int
@@ -128,11 +128,11 @@ func (l *Localizer) SetTransform(now time.Duration, topic string, static bool, e
 
 // Pose returns where odometry puts a robot's base on the map. If it cannot
 // be trusted, Pose says why instead, and so does Alerts until it can.
-func (l *Localizer) Pose(now time.Duration, name string, m Odometry) (plane.Pose, *coordinator.Alert) {
+func (l *Localizer) Pose(now time.Duration, name string, m Odometry) (plane.Pose, *model.Alert) {
 	l.now = l.clock.Read(now)
 	r := l.robots[name]
 	if r == nil {
-		return plane.Pose{}, &coordinator.Alert{Code: coordinator.CodeUnknownRobot, Robot: name, Message: "no such robot"}
+		return plane.Pose{}, &model.Alert{Code: model.CodeUnknownRobot, Robot: name, Message: "no such robot"}
 	}
 	if m.Stamp != 0 {
 		r.ages.take(l.now, now-m.Stamp)
@@ -145,10 +145,10 @@ func (l *Localizer) Pose(now time.Duration, name string, m Odometry) (plane.Pose
 	return pose.Flat(), nil
 }
 
-func (l *Localizer) place(r *robot, m *Odometry) (Transform, *coordinator.Alert) {
+func (l *Localizer) place(r *robot, m *Odometry) (Transform, *model.Alert) {
 	var ok bool
 	if m.Pose, ok = m.Pose.normalized(); !ok {
-		return identity, r.alert(coordinator.CodeBadOdometry, "publish a finite position and a unit quaternion",
+		return identity, r.alert(model.CodeBadOdometry, "publish a finite position and a unit quaternion",
 			"the pose on %s is not a number, or has no orientation", r.names.OdomTopic)
 	}
 	r.child = m.Child
@@ -169,7 +169,7 @@ func (l *Localizer) place(r *robot, m *Odometry) (Transform, *coordinator.Alert)
 	}
 }
 
-func (l *Localizer) checkFrame(r *robot, frame string) *coordinator.Alert {
+func (l *Localizer) checkFrame(r *robot, frame string) *model.Alert {
 	if frame == l.mapFrame {
 		return nil
 	}
@@ -180,7 +180,7 @@ func (l *Localizer) checkFrame(r *robot, frame string) *coordinator.Alert {
 
 // fromStart refuses odometry that has jumped back to zero. It would put the
 // robot on its start, and free the cells that the robot really stands on.
-func (l *Localizer) fromStart(r *robot, m *Odometry) (Transform, *coordinator.Alert) {
+func (l *Localizer) fromStart(r *robot, m *Odometry) (Transform, *model.Alert) {
 	if m.Frame == l.mapFrame {
 		return identity, r.alert(CodeWrongFrame, "set localization to none, or give odometry that starts at zero a frame of its own",
 			"the odometry on %s is in the map frame %q already, and localization is start_pose", r.names.OdomTopic, m.Frame)
@@ -193,7 +193,7 @@ func (l *Localizer) fromStart(r *robot, m *Odometry) (Transform, *coordinator.Al
 	return r.start.compose(m.Pose), nil
 }
 
-func (l *Localizer) throughTF(r *robot, m *Odometry) (Transform, *coordinator.Alert) {
+func (l *Localizer) throughTF(r *robot, m *Odometry) (Transform, *model.Alert) {
 	r.use(frameName(cmp.Or(r.names.OdomFrame, m.Frame)))
 	origin, found := r.tree.lookup(l.mapFrame, r.frame)
 	switch {
@@ -223,7 +223,7 @@ func (l *Localizer) throughTF(r *robot, m *Odometry) (Transform, *coordinator.Al
 	return origin.compose(base), nil
 }
 
-func (l *Localizer) checkLinks(r *robot, c *chain) *coordinator.Alert {
+func (l *Localizer) checkLinks(r *robot, c *chain) *model.Alert {
 	switch oldest, contested := c.oldest, c.contested; {
 	case oldest == nil:
 		return nil
@@ -274,18 +274,18 @@ func (r *robot) use(frame string) {
 	}
 }
 
-func (r *robot) alert(code coordinator.Code, remedy, format string, args ...any) *coordinator.Alert {
-	return &coordinator.Alert{Code: code, Severe: true, Robot: r.name, Message: fmt.Sprintf(format, args...), Remedy: remedy}
+func (r *robot) alert(code model.Code, remedy, format string, args ...any) *model.Alert {
+	return &model.Alert{Code: code, Severe: true, Robot: r.name, Message: fmt.Sprintf(format, args...), Remedy: remedy}
 }
 
 // Alerts lists, by name, the robots whose newest odometry could not be used.
-func (l *Localizer) Alerts() []coordinator.Alert {
-	var alerts []coordinator.Alert
+func (l *Localizer) Alerts() []model.Alert {
+	var alerts []model.Alert
 	for _, r := range l.robots {
 		if r.problem != nil {
 			alerts = append(alerts, *r.problem)
 		}
 	}
-	slices.SortFunc(alerts, func(a, b coordinator.Alert) int { return cmp.Compare(a.Robot, b.Robot) })
+	slices.SortFunc(alerts, func(a, b model.Alert) int { return cmp.Compare(a.Robot, b.Robot) })
 	return alerts
 }

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/num/quat"
 
 	"github.com/tokenfleet/tokenfleet/config"
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 const s = time.Second
@@ -47,7 +47,7 @@ func (f *fleet) puts(now time.Duration, robot, frame string, odometry Transform,
 	}
 }
 
-func (f *fleet) refuses(now time.Duration, robot, frame string, odometry Transform, code coordinator.Code, words string) {
+func (f *fleet) refuses(now time.Duration, robot, frame string, odometry Transform, code model.Code, words string) {
 	f.t.Helper()
 	_, problem := f.Pose(now, robot, Odometry{Frame: frame, Pose: odometry})
 	if problem == nil || problem.Code != code || problem.Robot != robot || !strings.Contains(problem.Message+problem.Remedy, words) {
@@ -60,7 +60,7 @@ func TestOdometryInTheMapFrame(t *testing.T) {
 	f.puts(0, "a", "/map", at(1, 2, 3), 1, 2, 3)
 	f.refuses(0, "b", "odom", at(0, 0, 0), CodeWrongFrame, "set localization to tf or start_pose")
 	for _, bad := range []Transform{at(math.NaN(), 0, 0), at(0, math.Inf(1), 0), at(0, 0, math.NaN()), {}} {
-		f.refuses(0, "a", "map", bad, coordinator.CodeBadOdometry, "a/odom")
+		f.refuses(0, "a", "map", bad, model.CodeBadOdometry, "a/odom")
 	}
 	if alerts := f.Alerts(); len(alerts) != 2 || alerts[0].Robot != "a" {
 		t.Errorf("alerts: %+v", alerts)

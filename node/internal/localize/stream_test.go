@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 const ms = time.Millisecond
@@ -36,7 +36,7 @@ func (r *stream) odometry(t Transform) Odometry { return Odometry{"odom", "base_
 
 // run takes a message at each step. After the last, the robot must be placed where it is, or be refused with the code.
 // With always, that holds after each.
-func (r *stream) run(steps int, always bool, code coordinator.Code, report func() Odometry) (words string) {
+func (r *stream) run(steps int, always bool, code model.Code, report func() Odometry) (words string) {
 	r.t.Helper()
 	for step := range steps {
 		r.now, r.x = r.now+100*ms, r.x+0.1
@@ -225,20 +225,20 @@ func TestSuspectsAreNamedAndStillUsed(t *testing.T) {
 		child      string
 		age, lag   time.Duration
 		publishers int
-		want       []coordinator.Code
+		want       []model.Code
 	}{
 		"sound":            {child: "a/base_footprint", age: 30 * ms},
 		"another clock":    {age: time.Minute},
 		"a clock ahead":    {age: -s},
 		"late, as is said": {age: 400 * ms, lag: 400 * ms},
-		"late":             {age: 400 * ms, want: []coordinator.Code{CodeLateOdometry}},
-		"a sensor":         {child: "laser", want: []coordinator.Code{CodeSensorFrame}},
-		"a spare driver":   {publishers: 2, want: []coordinator.Code{CodeTwoPublishers}},
+		"late":             {age: 400 * ms, want: []model.Code{CodeLateOdometry}},
+		"a sensor":         {child: "laser", want: []model.Code{CodeSensorFrame}},
+		"a spare driver":   {publishers: 2, want: []model.Code{CodeTwoPublishers}},
 	} {
 		r := newStream(t, "localization=none")
 		r.CountPublishers("a", func() int { return c.publishers })
 		r.run(50, true, "", func() Odometry { return Odometry{"map", c.child, r.now - c.age, at(10+r.x, 20, 0)} })
-		var got []coordinator.Code
+		var got []model.Code
 		for _, a := range r.Suspects("a", c.lag) {
 			got = append(got, a.Code)
 		}

@@ -5,13 +5,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // What may be wrong with odometry that is used all the same.
 const (
-	CodeSensorFrame  coordinator.Code = "sensor_frame"
-	CodeLateOdometry coordinator.Code = "late_odometry"
+	CodeSensorFrame  model.Code = "sensor_frame"
+	CodeLateOdometry model.Code = "late_odometry"
 )
 
 const (
@@ -40,7 +40,7 @@ func (a *ages) take(now, age time.Duration) {
 // Suspects lists what may be wrong with a robot's odometry, for a robot that does not keep to its path.
 // None of it is proof: a robot's clock may simply differ, and its base may have any name.
 // lag is the age that the caller allows for.
-func (l *Localizer) Suspects(name string, lag time.Duration) (alerts []coordinator.Alert) {
+func (l *Localizer) Suspects(name string, lag time.Duration) (alerts []model.Alert) {
 	r := l.robots[name]
 	if r == nil || r.problem != nil {
 		return nil
@@ -58,7 +58,7 @@ func (l *Localizer) Suspects(name string, lag time.Duration) (alerts []coordinat
 }
 
 // Late is the one suspect that can also make a robot weave and crawl without leaving its path.
-func (l *Localizer) Late(name string, lag time.Duration) []coordinator.Alert {
+func (l *Localizer) Late(name string, lag time.Duration) []model.Alert {
 	r := l.robots[name]
 	if r == nil || r.problem != nil {
 		return nil
@@ -71,8 +71,8 @@ func (l *Localizer) Late(name string, lag time.Duration) []coordinator.Alert {
 	return nil
 }
 
-func (r *robot) warning(code coordinator.Code, remedy, format string, args ...any) []coordinator.Alert {
+func (r *robot) warning(code model.Code, remedy, format string, args ...any) []model.Alert {
 	alert := r.alert(code, remedy, format, args...)
 	alert.Severe = false
-	return []coordinator.Alert{*alert}
+	return []model.Alert{*alert}
 }

@@ -1,9 +1,9 @@
 package msg
 
-import "github.com/tokenfleet/tokenfleet/coordinator"
+import "github.com/tokenfleet/tokenfleet/model"
 
 // StatusOf converts a task's status.
-func StatusOf(s coordinator.TaskStatus) TaskStatus {
+func StatusOf(s model.TaskStatus) TaskStatus {
 	return TaskStatus{
 		Task: Task(s.Task), State: s.State, Robot: s.Robot, Code: s.Code, Reason: s.Reason,
 		Submitted: TimeAt(s.Submitted), PickedUp: TimeAt(s.PickedUp), Finished: TimeAt(s.Finished),
@@ -11,7 +11,7 @@ func StatusOf(s coordinator.TaskStatus) TaskStatus {
 }
 
 // PlanOf converts a plan.
-func PlanOf(header Header, p coordinator.Plan) *Plan {
+func PlanOf(header Header, p model.Plan) *Plan {
 	waypoints := make([]Waypoint, len(p.Waypoints))
 	for i, w := range p.Waypoints {
 		waypoints[i] = Waypoint{w.Index, w.X, w.Y, w.Yaw, TimeAt(w.Arrival), TimeAt(w.Departure), w.Action, w.Task}
@@ -20,18 +20,18 @@ func PlanOf(header Header, p coordinator.Plan) *Plan {
 }
 
 // Plan converts back. The message does not carry the robot's name or the waypoints' cells.
-func (p *Plan) Plan() coordinator.Plan {
-	waypoints := make([]coordinator.Waypoint, len(p.Waypoints))
+func (p *Plan) Plan() model.Plan {
+	waypoints := make([]model.Waypoint, len(p.Waypoints))
 	for i, w := range p.Waypoints {
-		waypoints[i] = coordinator.Waypoint{
-			Index: w.Index, Pose: coordinator.Pose{X: w.X, Y: w.Y, Yaw: w.Yaw},
+		waypoints[i] = model.Waypoint{
+			Index: w.Index, Pose: model.Pose{X: w.X, Y: w.Y, Yaw: w.Yaw},
 			Arrival: w.Arrival.Duration(), Departure: w.Departure.Duration(), Action: w.Action, Task: w.Task,
 		}
 	}
-	return coordinator.Plan{Version: p.Version, Waypoints: waypoints, Released: int(min(p.Released, uint32(len(waypoints))))}
+	return model.Plan{Version: p.Version, Waypoints: waypoints, Released: int(min(p.Released, uint32(len(waypoints))))}
 }
 
 // Flat is the pose as seen from above.
-func (p Pose) Flat() coordinator.Pose {
-	return coordinator.Pose{X: p.Position.X, Y: p.Position.Y, Yaw: p.Orientation.Yaw()}
+func (p Pose) Flat() model.Pose {
+	return model.Pose{X: p.Position.X, Y: p.Position.Y, Yaw: p.Orientation.Yaw()}
 }

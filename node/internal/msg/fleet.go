@@ -1,19 +1,19 @@
 package msg
 
-import "github.com/tokenfleet/tokenfleet/coordinator"
+import "github.com/tokenfleet/tokenfleet/model"
 
 // The types of tokenfleet_msgs. Their fields are explained in msgs/. States, actions and codes have the
 // coordinator's own Go types, whose values are the messages' constants.
 
 // Task is an order to carry a load.
-type Task coordinator.Task
+type Task model.Task
 
 // TaskStatus is how far a task has come.
 type TaskStatus struct {
 	Task                          Task
-	State                         coordinator.TaskState
+	State                         model.TaskState
 	Robot                         string
-	Code                          coordinator.Code
+	Code                          model.Code
 	Reason                        string
 	Submitted, PickedUp, Finished Time
 }
@@ -23,7 +23,7 @@ type Waypoint struct {
 	Index              uint64
 	X, Y, Yaw          float64
 	Arrival, Departure Time
-	Action             coordinator.Action
+	Action             model.Action
 	Task               string
 }
 
@@ -50,7 +50,7 @@ type RobotState struct {
 	Name, Task, WaitingFor string
 	X, Y, Yaw, Lag         float64
 	Loaded                 bool
-	State                  coordinator.RobotState
+	State                  model.RobotState
 }
 
 // FleetState is the whole fleet at a glance.
@@ -63,7 +63,7 @@ type FleetState struct {
 	ServiceTime                                          float64
 	Paused                                               bool
 	Closed                                               []string
-	Alerts                                               []coordinator.Alert
+	Alerts                                               []model.Alert
 }
 
 // Presence is a coordinator's sign of life.
@@ -74,19 +74,19 @@ type Presence struct {
 }
 
 // CodeOK is the code of a request that was carried out.
-const CodeOK coordinator.Code = "ok"
+const CodeOK model.Code = "ok"
 
 // Reply is the response of a service that answers with no more than an outcome.
 type Reply struct {
 	Success bool
-	Code    coordinator.Code
+	Code    model.Code
 	Reason  string
 }
 
 // TaskReply is the response of a service that also answers with a task's status.
 type TaskReply struct {
 	Success bool
-	Code    coordinator.Code
+	Code    model.Code
 	Reason  string
 	Status  TaskStatus
 }
@@ -104,7 +104,7 @@ type (
 	// ConfirmRequest reports how loading or unloading ended.
 	ConfirmRequest struct {
 		ID     string
-		Action coordinator.Action
+		Action model.Action
 		Failed bool
 		Reason string
 	}
@@ -131,7 +131,7 @@ type (
 	// ClearRobotRequest ends the doubt that a robot's alert reports.
 	ClearRobotRequest struct {
 		Robot string
-		Alert coordinator.Code
+		Alert model.Code
 	}
 	// ClearRobotResponse answers it.
 	ClearRobotResponse Reply

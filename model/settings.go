@@ -1,9 +1,8 @@
-package coordinator
+package model
 
 import (
 	"errors"
 	"fmt"
-	"math"
 	"time"
 )
 
@@ -104,14 +103,3 @@ func (s Settings) Validate() error {
 	require(s.StuckAfter > 0, "stuck_after", s.StuckAfter, "above 0")
 	return errors.Join(problems...)
 }
-
-// fits checks that a robot within its tolerance stays inside its cells.
-func (s Settings) fits(cellSize float64) error {
-	if need := 2 * (s.RobotRadius + s.Tolerance); !(need <= cellSize+1e-9) || math.IsInf(cellSize, 0) {
-		return fmt.Errorf("robot_radius %v and tolerance %v need cells of at least %.3g m, and the site's are %v m; "+
-			"use larger cells or a smaller tolerance", s.RobotRadius, s.Tolerance, need, cellSize)
-	}
-	return nil
-}
-
-func (s Settings) uses(t Technique) bool { return s.Without&t == 0 }

@@ -1,4 +1,4 @@
-package coordinator
+package model
 
 import "fmt"
 
@@ -60,6 +60,7 @@ type Refusal struct {
 
 func (r *Refusal) Error() string { return r.Reason }
 
-func refuse(code Code, format string, args ...any) *Refusal {
+// Refuse returns a refusal with a formatted reason.
+func Refuse(code Code, format string, args ...any) *Refusal {
 	return &Refusal{code, fmt.Sprintf(format, args...)}
 }

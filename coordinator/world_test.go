@@ -11,13 +11,13 @@ import (
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// A model is the real coordinator, a store, and robots that do only what an event tells them to.
+// A world is the real coordinator, a store, and robots that do only what an event tells them to.
 // Nothing is delivered unless an event delivers it, so a message is lost by leaving its event out.
-type model struct {
+type world struct {
 	scenario
 	c        *Coordinator
 	now      time.Duration
-	robots   []*modelRobot
+	robots   []*worldRobot
 	records  map[string]RobotRecord
 	tasks    []TaskStatus
 	restarts int
@@ -30,13 +30,13 @@ type scenario struct {
 	tasks    [][2]string
 	// These break the rule on purpose.
 	afterStart func(*Coordinator)
-	afterTick  func(*model)
+	afterTick  func(*world)
 }
 
 // lateMessages is how many of a robot's earlier poses can still arrive.
 const lateMessages = 3
 
-type modelRobot struct {
+type worldRobot struct {
 	name    string
 	pose    Pose
 	reached uint64 // the index of the waypoint that it last stood on
@@ -71,16 +71,16 @@ type event struct {
 }
 
 func (e event) String() string {
-	name := nameOf(e.kind, "drive", "move", "report", "settle", "late pose", "take plan", "acknowledge", "silence", "push", "restart")
+	name := []string{"drive", "move", "report", "settle", "late pose", "take plan", "acknowledge", "silence", "push", "restart"}[e.kind]
 	return fmt.Sprintf("%s(r%d, %d)", name, e.robot, e.which)
 }
 
-func newModel(s scenario) *model {
-	m := &model{scenario: s, now: time.Hour, records: map[string]RobotRecord{}}
+func newWorld(s scenario) *world {
+	m := &world{scenario: s, now: time.Hour, records: map[string]RobotRecord{}}
 	m.start()
 	for _, r := range s.site.Robots {
 		x, y := s.site.Centre(r.Start)
-		m.robots = append(m.robots, &modelRobot{name: r.Name, pose: Pose{X: x, Y: y}})
+		m.robots = append(m.robots, &worldRobot{name: r.Name, pose: Pose{X: x, Y: y}})
 		m.report(m.robots[len(m.robots)-1], 1)
 	}
 	for i, stations := range s.tasks {
@@ -91,7 +91,7 @@ func newModel(s scenario) *model {
 }
 
 // start makes a coordinator from what its forerunners put out, and nothing else.
-func (m *model) start() {
+func (m *world) start() {
 	memory := Memory{Epoch: 100, Tasks: m.tasks}
 	for _, name := range slices.Sorted(maps.Keys(m.records)) {
 		memory.Robots = append(memory.Robots, m.records[name])
@@ -105,7 +105,7 @@ func (m *model) start() {
 	}
 }
 
-func (m *model) tick() {
+func (m *world) tick() {
 	out := m.c.Tick(m.now)
 	for _, record := range out.Robots {
 		m.records[record.Name] = record
@@ -136,7 +136,7 @@ func sameRelease(a, b Plan) bool {
 	return slices.EqualFunc(a.Waypoints[:a.Released], b.Waypoints[:b.Released], func(v, w Waypoint) bool { return v.Index == w.Index })
 }
 
-func (m *model) report(r *modelRobot, times int) {
+func (m *world) report(r *worldRobot, times int) {
 	for range times {
 		m.now += time.Second
 		m.c.Observe(m.now, r.name, r.pose, m.now)
@@ -145,7 +145,7 @@ func (m *model) report(r *modelRobot, times int) {
 }
 
 // ahead returns the waypoints of a plan that the robot would drive to.
-func (r *modelRobot) ahead(plan Plan) []Waypoint {
+func (r *worldRobot) ahead(plan Plan) []Waypoint {
 	released := plan.Waypoints[:plan.Released]
 	if i := slices.IndexFunc(released, func(w Waypoint) bool { return w.Index > r.reached }); i >= 0 {
 		return released[i:]
@@ -153,14 +153,14 @@ func (r *modelRobot) ahead(plan Plan) []Waypoint {
 	return nil
 }
 
-func (r *modelRobot) take(which int) {
+func (r *worldRobot) take(which int) {
 	r.plan, r.unread = r.unread[which], r.unread[which+1:]
 	if ahead := r.ahead(r.plan); len(ahead) > 0 && distance(r.pose, ahead[0].Pose) == 0 {
 		r.reached = ahead[0].Index
 	}
 }
 
-func (m *model) move(r *modelRobot) {
+func (m *world) move(r *worldRobot) {
 	m.now += time.Second
 	r.sent = append(r.sent[max(0, len(r.sent)+1-lateMessages):], message{r.pose, m.now - time.Second/2})
 	goal := r.ahead(r.plan)[0]
@@ -173,7 +173,7 @@ func (m *model) move(r *modelRobot) {
 }
 
 // events lists all that can happen next.
-func (m *model) events() (events []event) {
+func (m *world) events() (events []event) {
 	if m.restarts == 0 {
 		events = append(events, event{kind: restart})
 	}
@@ -199,7 +199,7 @@ func (m *model) events() (events []event) {
 	return events
 }
 
-func (m *model) apply(e event) {
+func (m *world) apply(e event) {
 	switch r := m.robots[e.robot]; e.kind {
 	case drive:
 		if len(r.unread) > 0 {
@@ -240,7 +240,7 @@ func (m *model) apply(e event) {
 
 // violation checks the release rule: the cells that a robot touches, or may drive to by any plan that it has
 // or may yet get, are stored as its own, and are no other robot's.
-func (m *model) violation() string {
+func (m *world) violation() string {
 	owners := map[planning.Point]string{}
 	for _, r := range m.robots {
 		const radius = 0.3
@@ -265,8 +265,8 @@ func (m *model) violation() string {
 	return ""
 }
 
-// key is equal for two models that differ only in their clocks, their planned times and the numbering of their plans.
-func (m *model) key() string {
+// key is equal for two worlds that differ only in their clocks, their planned times and the numbering of their plans.
+func (m *world) key() string {
 	key := []byte{byte(m.restarts), byte(m.pushes)}
 	add := func(values ...float64) {
 		for _, v := range values {

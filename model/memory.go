@@ -1,0 +1,41 @@
+package model
+
+import "time"
+
+// RobotRecord is what must be remembered of a robot across a restart.
+type RobotRecord struct {
+	Name       string
+	Start      Point
+	Version    uint64  // of its newest plan
+	FirstIndex uint64  // of the waypoint at Released[0]
+	Released   []Point // empty until the robot has been placed
+	Guarded    []Point // other cells that it may touch
+	Paused     bool
+	Leftover   string // the failed task whose load is still on board
+
+	// The zero value of each of the rest is the cautious one.
+
+	SiteStart *Point        // the start that the site gave it, or nil if the site does not list it
+	Stamp     time.Duration // of its newest pose, on its own clock
+	Near      []Point       // those of Guarded that it was only seen near; the others are on a withdrawn plan
+	Doubted   *Pose         // where it says that it is, if that is not believed
+}
+
+// FloorRecord is what the operator has set for the whole site.
+type FloorRecord struct {
+	Paused bool
+	Closed []Point
+}
+
+// Memory is what a coordinator starts from: the newest of everything that its forerunners put out.
+type Memory struct {
+	// Epoch is where plan versions and waypoint indices start for a robot with no record. Microseconds
+	// of wall-clock time keep both growing even if the records are lost.
+	Epoch   uint64
+	Robots  []RobotRecord
+	Removed []string     // robots of the site that the operator took out
+	Tasks   []TaskStatus // in the order of submission; ended ones only answer repeats
+	Floor   FloorRecord
+	// Behind says that the last Output may be missing, as when a store has fallen back on its previous write.
+	Behind bool
+}
