@@ -1,192 +1,164 @@
 // Package coordinator runs Token Passing for a fleet of robots.
 //
-// It has no clock, I/O or goroutine: odometry, tasks and the time go in, and
-// Tick returns the plans and events that come of them, so a run is a function
-// of its inputs. One goroutine owns a Coordinator.
+// It has no clock, I/O or goroutine. Odometry, tasks and the time go in, and Tick returns the plans and
+// events that follow. So a run depends on its inputs alone. One goroutine must own a Coordinator.
 //
-// Planned times decide how well the fleet runs. That it is safe rests on the
-// release rule alone: a robot drives only to cells released to it, a cell is
-// released to one robot at a time, and only odometry that is
-// fresh, possible and consistent frees it.
+// Planned times decide how well the fleet runs. Safety rests on the release rule alone: a robot drives only
+// to cells that are released to it, and a cell is released to one robot at a time. Only odometry that
+// is fresh, possible and consistent frees a cell.
+//
+// This package only connects the parts, which are in its internal folder.
 package coordinator
 
 import (
+	"fmt"
 	"math"
-	"math/rand/v2"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/alerts"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/budget"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/jobs"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/roster"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/routing"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/timing"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// Coordinator is the fleet's state. Its times are on the caller's clock, which
-// may jump: it then carries on as if little time had passed.
+// discovery is how long a robot that was deleted from the site has to show that it is still on the floor.
+const discovery = 10 * time.Second
+
+// Coordinator is the fleet's state. Its times are on the caller's clock. That clock
+// may jump: the coordinator then carries on as if little time had passed.
 type Coordinator struct {
-	settings Settings
-	site     *planning.Site
-	grid     *planning.Grid
-	lockstep bool
-	motion   motion
-	random   *rand.Rand
+	fleet   *roster.Roster
+	budget  *budget.Budget
+	router  *routing.Router
+	monitor *alerts.Monitor
 
-	token     *planning.Token
-	distances *planning.Distances
-	search    *planning.Search
-	floor     floor
-	robots    []*robot // by their number in the token; nil where one was removed
-	byName    map[string]*robot
-	tasks     taskSet
-
-	clock   clock
-	now     time.Duration // the caller's clock
-	elapsed time.Duration // the coordinator's own, which never jumps
-	lived   time.Duration // the same with its leaps, in which robots may have driven on
-	step    planning.Step // the token's time
-	epoch   uint64
-
-	budget   budget
-	delays   delayModel
-	planner  plannerState
-	watchdog watchdog
-
-	counts Counts
+	delays int
 	out    Output
-}
-
-// motion is what the settings come to in steps and cells.
-type motion struct {
-	step      time.Duration
-	headway   planning.Step // steps between two robots in a cell that the release rule needs
-	gap       planning.Step // the same, with k-TP's margin
-	turn      [2]planning.Step
-	lookahead int
-	late      time.Duration // the lag that is a delay
 }
 
 // New returns a coordinator for a site, carrying on from what its forerunners
 // left, if anything. It never changes the site, and nor may the caller.
 func New(site *planning.Site, settings Settings, memory Memory) (*Coordinator, error) {
-	c, err := newCoordinator(site, settings, false)
+	c, err := assemble(site, settings, memory, false)
 	if err != nil {
 		return nil, err
 	}
-	if err := fits(settings, site.CellSize); err != nil {
-		return nil, err
+	// A robot that is within its tolerance must stay inside its cells.
+	if need := 2 * (settings.RobotRadius + settings.Tolerance); !(need <= site.CellSize+1e-9) || math.IsInf(site.CellSize, 0) {
+		return nil, fmt.Errorf("robot_radius %v and tolerance %v need cells of at least %.3g m, and the site's are %v m; "+
+			"use larger cells or a smaller tolerance", settings.RobotRadius, settings.Tolerance, need, site.CellSize)
 	}
-	if err := c.restore(memory); err != nil {
-		return nil, err
+	if err := c.SetClosed(memory.Floor.Closed, true); err != nil {
+		return nil, fmt.Errorf("the closed cells do not fit this site: %w", err)
+	}
+	c.fleet.Traffic.SetPaused(memory.Floor.Paused)
+	c.budget.Earn(budget.PerTick, budget.PerTick)
+	c.out.Floor = nil
+	for r := range c.fleet.Each {
+		c.review(r)
 	}
 	return c, nil
 }
 
-func newCoordinator(site *planning.Site, settings Settings, lockstep bool) (*Coordinator, error) {
+func assemble(site *planning.Site, settings Settings, memory Memory, lockstep bool) (*Coordinator, error) {
 	if err := settings.Validate(); err != nil {
 		return nil, err
 	}
 	if err := site.Validate(); err != nil {
 		return nil, err
 	}
-	c := &Coordinator{
-		settings: settings, site: site, grid: site.Grid, lockstep: lockstep,
-		motion: motion{step: time.Second}, random: rand.New(rand.NewPCG(uint64(settings.Seed), 0)),
-		token: planning.NewToken(site.Grid), distances: planning.NewDistances(site.Grid),
-		floor: newFloor(site), byName: map[string]*robot{}, tasks: newTaskSet(),
+	c := &Coordinator{budget: budget.New(site.Grid, lockstep && settings.Mode == Classic)}
+	c.fleet = roster.New(layout.New(site, !lockstep), &settings, timing.NewClock(settings, site.CellSize, lockstep), c.budget.Distances())
+	if err := c.fleet.Restore(memory); err != nil {
+		return nil, err
 	}
-	c.search = planning.NewSearch(c.token, c.distances)
-	if !lockstep {
-		c.motion = realMotion(settings, site.CellSize)
-	}
-	if c.motion.gap = c.motion.headway; settings.Algorithm == KTP {
-		c.motion.gap += planning.Step(settings.K)
-	}
-	c.observeDelays(0, 0)
+	c.router = routing.New(c.fleet, c.budget)
+	c.monitor = alerts.New(c.fleet, c.router)
 	return c, nil
 }
 
-func realMotion(s Settings, cellSize float64) motion {
-	const (
-		linkOutage = 1.0 // s that a robot can drive on without a new plan: one lost message
-		reaction   = 0.5 // s from a release until odometry shows the robot starting
-	)
-	step, stopAndStart := cellSize/s.Speed, s.Speed/s.Acceleration
-	// A robot may start towards a cell only when the one before it is wholly out, so they pass a step apart.
-	m := motion{step: seconds(step), headway: 1, lookahead: s.Lookahead}
-	m.late = seconds(max(1.5*step, stopAndStart+reaction))
-	if m.lookahead == 0 {
-		m.lookahead = 1 + int(math.Ceil((stopAndStart/2+linkOutage)/step))
-	}
-	if uses(s, PlanTurns) {
-		turn := func(angle float64) planning.Step {
-			return planning.Step(min(math.Round((angle/s.TurnRate+stopAndStart)/step), 1000))
-		}
-		m.turn = [2]planning.Step{turn(math.Pi / 2), min(turn(math.Pi), 2*turn(math.Pi/2))}
-	}
-	return m
-}
-
-func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
-
-// Tick plans and releases what the inputs so far allow, and returns what has
-// changed since the last Tick. Its planning work is bounded, and what is left
-// over waits for the next. Call it after each batch of inputs, and at least ten
-// times a second.
+// Tick plans and releases what the inputs so far allow, and returns what has changed since the last Tick.
+// Its planning work is bounded, and what is left over waits for the next. Call it after each batch of inputs,
+// and at least ten times a second.
 func (c *Coordinator) Tick(now time.Duration) Output {
 	c.setTime(now)
-	c.ageRestoredTasks()
-	for r := range c.eachRobot {
-		if c.gone(r) {
+	c.fleet.Jobs.AgeRestored()
+	for r := range c.fleet.Each {
+		if deleted, alive := r.Unlisted(); deleted && !alive && c.fleet.Clock.Elapsed() > discovery {
 			c.remove(r)
 			continue
 		}
 		c.watch(r)
 		c.handle(r)
 	}
-	c.plan()
-	for r := range c.eachRobot {
+	c.monitor.Watch()
+	c.router.Plan()
+	for r := range c.fleet.Each {
 		c.handle(r)
-		c.release(r)
-		c.publish(r)
+		if r.Way.Release() {
+			r.Seen.SetOff(r.Way.Line())
+		}
+		if plan, changed := r.Way.Publish(r.TaskID()); changed {
+			c.out.Plans = append(c.out.Plans, plan)
+		}
+		if r.TakeUnsaved() {
+			c.out.Robots = append(c.out.Robots, c.fleet.Record(r))
+		}
 	}
 	out := c.out
-	c.out = Output{}
+	out.Tasks, c.out = c.fleet.Jobs.TakeReports(), Output{}
 	return out
 }
 
-// plan is one turn of the token.
-func (c *Coordinator) plan() {
-	c.excuse()
-	if c.settings.Mode == Classic {
-		c.passToken()
-	} else {
-		c.planFleet()
+func (c *Coordinator) setTime(now time.Duration) {
+	if passed := c.fleet.Clock.Set(now); passed > 0 {
+		c.budget.Earn(int(passed.Microseconds()*budget.PerSecond/1e6), budget.PerTick)
 	}
 }
 
-// nextStep moves the token's time on, if a step has passed.
-func (c *Coordinator) nextStep() bool {
-	step := planning.Step(c.elapsed / c.motion.step)
-	if step == c.step {
-		return false
+// watch notices what no message announces: that a robot is silent or stuck, or waits long at a station.
+func (c *Coordinator) watch(r *roster.Robot) {
+	switch {
+	case !r.Way.InService():
+	case !r.Fit():
+		c.review(r)
+	case r.Work.KeptWaiting(): // so that others stop queueing behind it
+		r.Work.NoteSlow()
+		c.router.Halt(r.ID)
 	}
-	c.step = step
-	if !c.lockstep {
-		driving, delayed := 0, 0
-		for r := range c.eachRobot {
-			if r.inService && c.token.Held(r.id) > 1 {
-				driving++
-				if r.delayed {
-					delayed++
-				}
-			}
+}
+
+// review takes a robot out of service or back into it, and closes to others the cells that it may touch.
+// It must follow every change to what is known of the robot.
+func (c *Coordinator) review(r *roster.Robot) {
+	fit := r.Fit()
+	if fit != r.Way.InService() {
+		c.router.SetInService(r.ID, fit)
+	}
+	if fit {
+		r.Way.KeepClear(r.Seen.Overhang())
+		return
+	}
+	if t := r.Work.Task(); t != nil && t.State() == Assigned && !t.Returning() && !r.Way.StopReleased() {
+		c.router.Follow(c.fleet.Jobs.Unassign(t))
+	}
+	r.Way.KeepClear(r.Seen.MayTouch())
+}
+
+// handle starts and finishes the loading or unloading of a robot that has reached its stop.
+func (c *Coordinator) handle(r *roster.Robot) {
+	for r.Way.NextStop() == 0 && r.Tracked() {
+		change, busy := r.Work.Handle()
+		if busy {
+			r.Way.Excuse(c.fleet.Clock.Elapsed())
 		}
-		c.observeDelays(driving, delayed)
-	}
-	return true
-}
-
-func (c *Coordinator) eachRobot(yield func(*robot) bool) {
-	for _, r := range c.robots {
-		if r != nil && !yield(r) {
+		if change.Kind == jobs.Unchanged {
 			return
 		}
+		c.router.Follow(change)
 	}
 }

@@ -3,6 +3,7 @@ package coordinator
 import (
 	"flag"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -85,22 +86,30 @@ func TestTheReleaseRuleHoldsInEveryOrderOfEvents(t *testing.T) {
 	}
 }
 
+// poke makes a private field writable, to break the rule on purpose.
+func poke(field reflect.Value) reflect.Value {
+	return reflect.NewAt(field.Type(), field.Addr().UnsafePointer()).Elem()
+}
+
 func TestTheExhaustiveCheckCatchesABrokenRule(t *testing.T) {
 	for name, c := range map[string]struct {
 		afterStart func(*Coordinator)
 		afterTick  func(*world)
 		lastEvent  string
 	}{
-		"a cell is freed 0.35 of a cell early": {afterStart: func(c *Coordinator) { c.settings.Tolerance += 0.35 }, lastEvent: "settle"},
+		"a cell is freed 0.35 of a cell early": {afterStart: func(c *Coordinator) { c.fleet.Settings.Tolerance += 0.35 }, lastEvent: "settle"},
 		"standing still counts as obeying": {lastEvent: "push", afterTick: func(m *world) {
-			for r := range m.c.eachRobot {
-				m.c.Acknowledge(m.now, r.name, r.plan.Version)
+			for r := range m.c.fleet.Each {
+				m.c.Acknowledge(m.now, r.Name, r.Way.Plan().Version)
 			}
 		}},
 		"the first pose after a restart is trusted": {lastEvent: "late pose", afterTick: func(m *world) {
-			for r := range m.c.eachRobot {
-				if !r.heard && m.restarts > 0 {
-					r.stamps.newest, r.along, r.heard, r.heardAt = 0, 1, true, m.c.elapsed
+			for r := range m.c.fleet.Each {
+				if seen := r.Seen; !seen.Heard() && m.restarts > 0 {
+					poke(peek(seen, "stamps", "newest")).SetInt(0)
+					poke(peek(seen, "along")).SetFloat(1)
+					poke(peek(seen, "heard")).SetBool(true)
+					poke(peek(seen, "heardAt")).SetInt(int64(m.c.fleet.Clock.Elapsed()))
 				}
 			}
 		}},

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -38,7 +39,7 @@ func (p *puppet) ahead() []Waypoint {
 func (p *puppet) drive() {
 	reach := tick.Seconds()
 	for _, w := range p.ahead() {
-		gap := distance(p.Pose, w.Pose)
+		gap := plane.Distance(p.Pose, w.Pose)
 		if p.stalled {
 			return
 		}
@@ -56,12 +57,14 @@ func (p *puppet) drive() {
 // shopFloor runs puppets against a coordinator, and checks the release rule at every tick.
 type shopFloor struct {
 	*Coordinator
-	t       testing.TB
-	clock   time.Duration
-	puppets map[string]*puppet
-	link    func(Plan) // delivers a plan, or does not
-	events  []TaskStatus
-	delays  []Delay
+	t        testing.TB
+	site     *planning.Site
+	settings Settings
+	clock    time.Duration
+	puppets  map[string]*puppet
+	link     func(Plan) // delivers a plan, or does not
+	events   []TaskStatus
+	delays   []Delay
 	// released is the newest plan put out for each robot, and places the cell of each index ever released.
 	released map[string]Plan
 	places   map[string]map[uint64]planning.Point
@@ -74,7 +77,7 @@ func newShopFloor(t testing.TB, site *planning.Site, settings Settings) *shopFlo
 		t.Fatal(err)
 	}
 	f := &shopFloor{
-		Coordinator: c, t: t, clock: time.Hour, puppets: map[string]*puppet{},
+		Coordinator: c, t: t, site: site, settings: settings, clock: time.Hour, puppets: map[string]*puppet{},
 		released: map[string]Plan{}, places: map[string]map[uint64]planning.Point{},
 	}
 	f.link = func(plan Plan) {
@@ -83,7 +86,7 @@ func newShopFloor(t testing.TB, site *planning.Site, settings Settings) *shopFlo
 		}
 	}
 	for _, r := range site.Robots {
-		f.puppets[r.Name] = &puppet{Pose: c.centre(site.Grid.Cell(r.Start))}
+		f.puppets[r.Name] = &puppet{Pose: c.fleet.Layout.Centre(site.Grid.Cell(r.Start))}
 	}
 	return f
 }
@@ -108,7 +111,7 @@ func (f *shopFloor) tick() {
 	}
 	holders := map[planning.Point]string{}
 	for _, name := range names {
-		if f.byName[name] == nil {
+		if f.fleet.Named(name) == nil {
 			continue
 		}
 		if plan, ok := f.Plan(name); ok && f.clock%time.Second == 0 {
@@ -122,19 +125,19 @@ func (f *shopFloor) tick() {
 			holders[w.At] = name
 		}
 		for _, other := range names {
-			if other != name && distance(f.puppets[name].Pose, f.puppets[other].Pose) < 2*f.settings.RobotRadius {
+			if other != name && plane.Distance(f.puppets[name].Pose, f.puppets[other].Pose) < 2*f.settings.RobotRadius {
 				f.t.Fatalf("%s and %s touch", name, other)
 			}
 		}
 	}
-	if f.watchdog.faults > 0 {
+	if f.router.Stats().Faults > 0 {
 		f.t.Fatal("the passing order has a cycle")
 	}
 }
 
 // audit checks a new plan against those before it.
 func (f *shopFloor) audit(plan Plan) {
-	old, r := f.released[plan.Robot], f.byName[plan.Robot]
+	old, r := f.released[plan.Robot], f.fleet.Named(plan.Robot)
 	if plan.Version <= old.Version {
 		f.t.Fatalf("%s: version %d follows %d", plan.Robot, plan.Version, old.Version)
 	}
@@ -147,7 +150,7 @@ func (f *shopFloor) audit(plan Plan) {
 		}
 		f.places[plan.Robot][w.Index] = w.At
 	}
-	if old.Released > 0 && r != nil && !r.astray && plan.Waypoints[plan.Released-1].Index < old.Waypoints[old.Released-1].Index {
+	if old.Released > 0 && r != nil && !r.Seen.Astray() && plan.Waypoints[plan.Released-1].Index < old.Waypoints[old.Released-1].Index {
 		f.t.Fatalf("%s: a released waypoint was taken back", plan.Robot)
 	}
 	f.released[plan.Robot] = plan
@@ -183,7 +186,7 @@ func (f *shopFloor) await(id string, state TaskState) (status TaskStatus) {
 }
 
 func (f *shopFloor) is(robot string, state RobotState) func() bool {
-	return func() bool { return f.state(f.byName[robot]) == state }
+	return func() bool { return f.fleet.State(f.fleet.Named(robot)) == state }
 }
 
 func (f *shopFloor) alerted(code Code) bool {
@@ -191,13 +194,13 @@ func (f *shopFloor) alerted(code Code) bool {
 }
 
 func (f *shopFloor) closed(x, y int) bool {
-	return f.token.Barred(f.grid.Cell(planning.Point{X: x, Y: y}))
+	return f.fleet.Traffic.Closed(f.site.Grid.Cell(planning.Point{X: x, Y: y}))
 }
 
 // keeps reports whether a cell is released to a robot or closed on its account.
 func (f *shopFloor) keeps(robot string, x, y int) bool {
-	r, cell := f.byName[robot], f.grid.Cell(planning.Point{X: x, Y: y})
-	return f.token.Holder(cell) == r.id || slices.Contains(r.guards, cell) && f.token.Barred(cell)
+	r, cell := f.fleet.Named(robot), f.site.Grid.Cell(planning.Point{X: x, Y: y})
+	return f.fleet.Traffic.Holder(cell) == r.ID || r.Way.Claims(cell) && f.fleet.Traffic.Closed(cell)
 }
 
 func (f *shopFloor) alert(code Code) Alert {
@@ -213,7 +216,7 @@ func (f *shopFloor) alert(code Code) Alert {
 // push moves a puppet by hand, at a walking pace.
 func (f *shopFloor) push(p *puppet, x, y float64) {
 	for to := (Pose{X: x, Y: y}); p.X != x || p.Y != y; f.tick() {
-		if share := 0.1 / distance(p.Pose, to); share < 1 {
+		if share := 0.1 / plane.Distance(p.Pose, to); share < 1 {
 			p.X, p.Y = p.X+share*(x-p.X), p.Y+share*(y-p.Y)
 		} else {
 			p.X, p.Y = x, y
@@ -230,7 +233,7 @@ func (f *shopFloor) restartFrom(site *planning.Site, memory Memory) {
 	if err != nil {
 		f.t.Fatal(err)
 	}
-	f.Coordinator = c
+	f.Coordinator, f.site = c, site
 }
 
 func codeOf(err error) Code {

@@ -87,7 +87,7 @@ func (r *referee) step(delayed func(int) bool) {
 	for _, change := range changes {
 		r.judge(change, before, after)
 	}
-	if r.c.watchdog.faults > 0 {
+	if r.c.router.Stats().Faults > 0 {
 		r.t.Fatalf("step %d: the passing order has a cycle", r.steps)
 	}
 }
@@ -120,13 +120,13 @@ func (r *referee) finish(tasks int) {
 // mostInTheWay returns the robot that the most others are planned to follow.
 func mostInTheWay(c *Coordinator) (worst int) {
 	most := -1
-	for r := range c.eachRobot {
+	for r := range c.fleet.Each {
 		behind := 0
-		for _, v := range c.token.Path(r.id) {
-			c.token.Visitors(v.Cell, v.Enter+1, planning.Forever, func(int) { behind++ })
+		for _, v := range r.Way.Path() {
+			c.fleet.Traffic.Visitors(v.Cell, v.Enter+1, planning.Forever, func(int) { behind++ })
 		}
-		if len(c.token.Path(r.id)) > 1 && behind > most {
-			most, worst = behind, r.id
+		if len(r.Way.Path()) > 1 && behind > most {
+			most, worst = behind, r.ID
 		}
 	}
 	return worst

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -41,15 +42,15 @@ func TestBadTasksAreRefusedAndRepeatsAnswered(t *testing.T) {
 
 func TestEndedTasksAreForgottenOldestFirst(t *testing.T) {
 	f := newShopFloor(t, testsite.Draw("0A.B ...."), Defaults())
-	for n := range remembered + 5 {
+	for n := range 10_000 + 5 {
 		f.order(fmt.Sprint(n), "A", "B")
 		if _, err := f.Cancel(f.clock, fmt.Sprint(n)); err != nil {
 			t.Fatal(err)
 		}
 	}
 	_, old := f.Task("4")
-	if _, recent := f.Task("5"); old || !recent || len(f.tasks.order) > 100 {
-		t.Errorf("task 4 is known: %v, task 5: %v, and %d are in the queue", old, recent, len(f.tasks.order))
+	if _, recent := f.Task("5"); old || !recent || f.fleet.Jobs.Listed() > 100 {
+		t.Errorf("task 4 is known: %v, task 5: %v, and %d are in the queue", old, recent, f.fleet.Jobs.Listed())
 	}
 }
 
@@ -67,13 +68,13 @@ func TestCancelInEveryState(t *testing.T) {
 				t.Fatal(err)
 			}
 			status := f.await(id, Cancelled)
-			if state == Carrying && (status.Code != CodeReturned || f.byName[robot].known != planning.Point{Y: 2}) {
-				t.Errorf("%+v, with the robot at %v", status, f.byName[robot].known)
+			if state == Carrying && (status.Code != CodeReturned || f.fleet.Named(robot).Way.Known() != planning.Point{Y: 2}) {
+				t.Errorf("%+v, with the robot at %v", status, f.fleet.Named(robot).Way.Known())
 			}
 		}
 		f.order("late", "A", "C")
-		r := f.byName[f.await("late", Carrying).Robot]
-		f.until("the delivery is released", func() bool { return f.stopReleased(r) })
+		r := f.fleet.Named(f.await("late", Carrying).Robot)
+		f.until("the delivery is released", func() bool { return r.Way.StopReleased() })
 		if _, err := f.Cancel(f.clock, "late"); codeOf(err) != CodeTooLate {
 			t.Errorf("got %v", err)
 		}
@@ -153,7 +154,7 @@ func TestAPausedFleetIsReleasedNothingMore(t *testing.T) {
 	p := f.puppets[f.await("t", Carrying).Robot]
 	_ = f.SetPaused("", true)
 	end := p.plan.Waypoints[p.plan.Released-1]
-	if f.run(time.Minute); distance(p.Pose, end.Pose) > 0 {
+	if f.run(time.Minute); plane.Distance(p.Pose, end.Pose) > 0 {
 		t.Fatalf("the robot is at %v, and was released to %v", p.Pose, end.At)
 	}
 	_ = f.SetPaused("", false)

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/budget"
 	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -38,7 +39,7 @@ func TestABacklogLeavesRoutingItsShare(t *testing.T) {
 			routed := map[string]bool{}
 			for now := tick; now < 10*time.Second; now += tick {
 				for _, r := range site.Robots {
-					fleet.Observe(now, r.Name, fleet.centre(site.Grid.Cell(r.Start)), now)
+					fleet.Observe(now, r.Name, fleet.fleet.Layout.Centre(site.Grid.Cell(r.Start)), now)
 				}
 				fleet.Submit(now, drawTask(random, site, c.waiting+int(now/tick)))
 				for _, plan := range fleet.Tick(now).Plans {
@@ -75,9 +76,10 @@ func TestAnUnattendedOrSlowStationHoldsUpOnlyItsOwnWork(t *testing.T) {
 				}
 				for range 5 * time.Minute / tick {
 					f.tick()
-					for r := range f.eachRobot {
-						if f.overdue(r) > every {
-							_ = f.Confirm(f.clock, r.task.Task.ID, r.task.nextAction(), true, "")
+					for r := range f.fleet.Each {
+						if r.Work.Overdue() > every {
+							action, _ := r.Work.Task().Next()
+							_ = f.Confirm(f.clock, r.TaskID(), action, true, "")
 						}
 					}
 				}
@@ -167,7 +169,7 @@ func TestTasksGoOnWhenAClosureLeavesNoWayBack(t *testing.T) {
 
 func TestNoCellIsReleasedBetweenItsClosingAndTheMendingOfPaths(t *testing.T) {
 	f, p := heldInLane(t, Defaults())
-	f.budget.credit = -100 * workPerSecond
+	f.budget.Spend(100 * budget.PerSecond)
 	_ = f.SetClosed([]planning.Point{{X: 9, Y: 1}}, true)
 	p.stalled = false
 	if f.run(10 * time.Second); p.X != 8.5 {
@@ -199,26 +201,6 @@ func TestTimePassesWhateverSilentAfterIs(t *testing.T) {
 		f.order("t", "A", "B")
 		if took := f.await("t", Done).Finished - time.Hour; took > 25*time.Second {
 			t.Errorf("with silent_after %v a task took %v", silentAfter, took)
-		}
-	}
-}
-
-func TestTwoSourcesOfTimeCountOnce(t *testing.T) {
-	random := rand.New(rand.NewPCG(3, 4))
-	for _, apart := range []time.Duration{20 * time.Millisecond, 150 * time.Millisecond, 7 * time.Second, time.Hour} {
-		var k clock
-		var passed time.Duration
-		k.read(1000 * time.Hour) // and then the simulation was reset
-		k.read(2 * time.Hour)
-		for now := 2 * time.Hour; now < 2*time.Hour+time.Minute; now += tick {
-			readings := []time.Duration{now, now - apart}
-			random.Shuffle(2, func(i, j int) { readings[i], readings[j] = readings[j], readings[i] })
-			for _, reading := range readings {
-				passed += k.read(reading)
-			}
-		}
-		if (passed - time.Minute).Abs() > time.Second {
-			t.Errorf("with clocks %v apart, a minute took %v", apart, passed)
 		}
 	}
 }
@@ -275,8 +257,8 @@ func TestAFaultOfThePlannerIsReportedAndWorkGoesOn(t *testing.T) {
 	l, _ := NewLockstep(testsite.Draw("0..1 AppB"), Defaults())
 	cell := func(x int) planning.Visit { return planning.Visit{Cell: planning.Cell(x), Enter: planning.Step(x)} }
 	back := func(x int) planning.Visit { return planning.Visit{Cell: planning.Cell(x), Enter: planning.Step(3 - x)} }
-	l.c.token.SetTail(0, []planning.Visit{cell(0), cell(1), cell(2), cell(3)})
-	l.c.token.SetTail(1, []planning.Visit{back(3), back(2), back(1), back(0)}) // head on
+	l.c.fleet.Numbered(0).Way.Try([]planning.Visit{cell(0), cell(1), cell(2), cell(3)})
+	l.c.fleet.Numbered(1).Way.Try([]planning.Visit{back(3), back(2), back(1), back(0)}) // head on
 	l.Submit(Task{ID: "t", Pickup: "A", Delivery: "B"})
 	for range 30 {
 		l.Step(never)
@@ -327,15 +309,15 @@ func TestRobotsThatWaitForAStationGetItOldestTaskFirst(t *testing.T) {
 		site.Stations[0].Confirm, s.Seed = true, seed
 		f := newShopFloor(t, site, s)
 		f.order("first", "n1", "n0")
-		r := f.byName[f.await("first", Carrying).Robot]
-		f.until("it is kept waiting", func() bool { return f.keptWaiting(r) })
+		r := f.fleet.Named(f.await("first", Carrying).Robot)
+		f.until("it is kept waiting", func() bool { return r.Work.KeptWaiting() })
 		for i := range 3 {
 			f.order(fmt.Sprint(i), fmt.Sprint("n", 2+(5*i+int(seed))%14), "n0")
 			f.run(7 * time.Second)
 		}
 		_ = f.Confirm(f.clock, "first", Deliver, true, "")
 		f.tick()
-		if oldest := f.tasks.byID["0"].robot; !oldest.routed() {
+		if oldest := f.fleet.Jobs.Task("0").Robot(); !f.fleet.Numbered(oldest).Way.Routed() {
 			t.Errorf("seed %d: the oldest task has no way yet", seed)
 		}
 	}
@@ -434,14 +416,14 @@ func TestASlowStationGetsEveryRobotThatHasNothingElseToDo(t *testing.T) {
 		t.Fatalf("%d of 4 robots work for it", f.Counts().Assigned)
 	}
 	f.order("t", "B", "C")
-	if f.run(2 * time.Second); f.tasks.byID["t"].State != Assigned {
+	if f.run(2 * time.Second); f.fleet.Jobs.Task("t").State() != Assigned {
 		t.Error("other work has to wait")
 	}
 }
 
 func TestMatchingWaitsUntilItHasPaidForItsLastRound(t *testing.T) {
 	f := newShopFloor(t, testsite.Draw(hall), Defaults())
-	f.budget.owed = workPerSecond * 3 / 2
+	f.budget.OnLoan(func() { f.budget.Spend(budget.PerSecond * 3 / 2) })
 	f.order("t", "A", "B")
 	if f.run(time.Second); f.Counts().Assigned > 0 {
 		t.Error("it has matched on credit")

@@ -7,6 +7,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/budget"
+	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -123,7 +125,7 @@ func TestARobotThatIsSilentStuckOrLostLosesItsTaskAndResumes(t *testing.T) {
 			f := newShopFloor(t, testsite.Draw(twoAisles), s)
 			f.puppets["r0"].mute = true
 			f.order("t", "A", "C")
-			f.until("r1 is under way", func() bool { return distance(f.puppets["r1"].Pose, Pose{X: 11.5, Y: 0.5}) > 3 })
+			f.until("r1 is under way", func() bool { return plane.Distance(f.puppets["r1"].Pose, Pose{X: 11.5, Y: 0.5}) > 3 })
 			fault(f)
 			f.puppets["r0"].mute = false
 			if status := f.await("t", Done); status.Robot != "r0" || !f.alerted(code) {
@@ -131,7 +133,7 @@ func TestARobotThatIsSilentStuckOrLostLosesItsTaskAndResumes(t *testing.T) {
 			}
 			f.puppets["r1"].mute, f.puppets["r1"].stalled = false, false
 			_ = f.SetPaused("r1", false)
-			f.until("r1 rests where it may", func() bool { return f.is("r1", Idle)() && f.floor.endpoint[f.base(f.byName["r1"])] })
+			f.until("r1 rests where it may", func() bool { return f.is("r1", Idle)() && f.fleet.Layout.IsEndpoint(f.fleet.Named("r1").Way.Base()) })
 		})
 	}
 }
@@ -214,13 +216,18 @@ func TestABurstOfTasksIsPlannedOverManyTicks(t *testing.T) {
 	for n := range 1000 {
 		f.Submit(f.clock, drawTask(random, site, n))
 	}
-	for range 10 {
-		before := f.search.Expanded()
-		if f.tick(); f.search.Expanded()-before > 2*workPerTick {
-			t.Errorf("a tick expanded %d nodes", f.search.Expanded()-before)
+	moving := func() int {
+		return len(slices.DeleteFunc(f.Robots(), func(r RobotStatus) bool { return r.State != Moving }))
+	}
+	if f.tick(); moving() > 200 {
+		t.Errorf("one tick has planned for %d robots", moving())
+	}
+	for range 30 {
+		if f.tick(); f.budget.Credit() < -budget.PerTick {
+			t.Errorf("a tick has overspent by %d", -f.budget.Credit())
 		}
 	}
-	if f.search.Expanded() < 2*workPerTick {
-		t.Errorf("the whole burst took only %d nodes", f.search.Expanded())
+	if moving() < 200 {
+		t.Errorf("only %d robots have set off", moving())
 	}
 }

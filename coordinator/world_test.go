@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"reflect"
 	"slices"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -155,7 +157,7 @@ func (r *worldRobot) ahead(plan Plan) []Waypoint {
 
 func (r *worldRobot) take(which int) {
 	r.plan, r.unread = r.unread[which], r.unread[which+1:]
-	if ahead := r.ahead(r.plan); len(ahead) > 0 && distance(r.pose, ahead[0].Pose) == 0 {
+	if ahead := r.ahead(r.plan); len(ahead) > 0 && plane.Distance(r.pose, ahead[0].Pose) == 0 {
 		r.reached = ahead[0].Index
 	}
 }
@@ -165,7 +167,7 @@ func (m *world) move(r *worldRobot) {
 	r.sent = append(r.sent[max(0, len(r.sent)+1-lateMessages):], message{r.pose, m.now - time.Second/2})
 	goal := r.ahead(r.plan)[0]
 	r.pose.Yaw = math.Atan2(goal.Y-r.pose.Y, goal.X-r.pose.X)
-	if share := 0.55 / distance(r.pose, goal.Pose); share < 0.9 {
+	if share := 0.55 / plane.Distance(r.pose, goal.Pose); share < 0.9 {
 		r.pose.X, r.pose.Y = r.pose.X+share*(goal.X-r.pose.X), r.pose.Y+share*(goal.Y-r.pose.Y)
 	} else {
 		r.pose.X, r.pose.Y, r.reached = goal.X, goal.Y, goal.Index
@@ -190,7 +192,7 @@ func (m *world) events() (events []event) {
 		add(settleDown, 1)
 		add(latePose, len(r.sent))
 		add(takePlan, len(r.unread))
-		add(acknowledge, min(1, len(m.c.byName[r.name].withdrawn)))
+		add(acknowledge, min(1, len(m.c.fleet.Named(r.name).Way.Withdrawn())))
 		add(loseTrack, 1)
 		if x, y := m.site.Centre(m.site.Locate(r.pose.X, r.pose.Y)); x == r.pose.X && y == r.pose.Y {
 			add(push, 1-m.pushes)
@@ -282,13 +284,20 @@ func (m *world) key() string {
 		key = append(append(key, byte(status.State)), status.Robot...)
 	}
 	for _, r := range m.robots {
-		seen := m.c.byName[r.name]
-		add(r.pose.X, r.pose.Y, seen.pose.X, seen.pose.Y, seen.along, seen.progress, seen.wary.Seconds(), seen.heeded.Seconds())
-		add(float64(seen.stamps.behind), float64(m.c.token.Held(seen.id)), float64(seen.pickAt), float64(seen.dropAt), float64(seen.doubt.jumps))
-		flags(seen.heard, seen.lost, seen.astray, seen.inService, seen.acknowledged, r.plan.Version >= seen.voidedBy)
+		seen := m.c.fleet.Named(r.name)
+		pickAt, dropAt := seen.Way.Stops()
+		add(r.pose.X, r.pose.Y, seen.Seen.Pose().X, seen.Seen.Pose().Y, float64(seen.Way.Released()), float64(pickAt), float64(dropAt))
+		add(peek(seen.Seen, "along").Float(), peek(seen.Seen, "progress").Float())
+		for _, count := range []reflect.Value{
+			peek(seen.Seen, "wary"), peek(seen.Seen, "stamps", "behind"), peek(seen.Seen, "doubt", "jumps"), peek(seen.Way, "heeded"),
+		} {
+			key = binary.AppendVarint(key, count.Int())
+		}
+		flags(seen.Seen.Heard(), seen.Seen.Lost(), seen.Seen.Astray(), seen.Way.InService(), seen.Way.Acknowledged())
+		flags(r.plan.Version >= peek(seen.Way, "voidedBy").Uint())
 		for _, sent := range r.sent {
 			add(sent.pose.X, sent.pose.Y)
-			flags(sent.stamp > seen.stamps.newest, sent.stamp > m.records[r.name].Stamp)
+			flags(sent.stamp > seen.Seen.Memory().Stamp, sent.stamp > m.records[r.name].Stamp)
 		}
 		for _, plan := range append([]Plan{r.plan}, r.unread...) {
 			for _, w := range r.ahead(plan) {
@@ -296,11 +305,11 @@ func (m *world) key() string {
 			}
 			add(-1)
 		}
-		for _, visit := range m.c.token.Path(seen.id) {
+		for _, visit := range seen.Way.Path() {
 			add(float64(visit.Cell))
-			m.c.token.Visitors(visit.Cell, -planning.Forever, planning.Forever, func(robot int) { add(float64(-2 - robot)) })
+			m.c.fleet.Traffic.Visitors(visit.Cell, -planning.Forever, planning.Forever, func(robot int) { add(float64(-2 - robot)) })
 		}
-		for _, cells := range [][]planning.Cell{seen.guards, seen.withdrawn} {
+		for _, cells := range [][]planning.Cell{seen.Way.Closed(), seen.Way.Withdrawn()} {
 			add(-1)
 			for _, cell := range cells {
 				add(float64(cell))
@@ -308,4 +317,13 @@ func (m *world) key() string {
 		}
 	}
 	return string(key)
+}
+
+// peek reads a private field. The key needs all state that matters, and the product has no use for most of it.
+func peek(owner any, path ...string) reflect.Value {
+	value := reflect.ValueOf(owner).Elem()
+	for _, name := range path {
+		value = value.FieldByName(name)
+	}
+	return value
 }

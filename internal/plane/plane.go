@@ -48,3 +48,30 @@ func Finite(p Pose) bool {
 	sum := p.X + p.Y + p.Yaw
 	return !math.IsNaN(sum) && !math.IsInf(sum, 0)
 }
+
+// Project returns the point of the segment from a to b that is nearest to p, and how far along it is, from 0 to 1.
+func Project(p, a, b Pose) (nearest Pose, along float64) {
+	dx, dy := b.X-a.X, b.Y-a.Y
+	dot, squared := (p.X-a.X)*dx+(p.Y-a.Y)*dy, dx*dx+dy*dy
+	switch {
+	case dot <= 0:
+		return a, 0
+	case dot >= squared:
+		return b, 1
+	}
+	return Pose{X: a.X + dx*dot/squared, Y: a.Y + dy*dot/squared}, dot / squared
+}
+
+// OffLine returns the distance from p to the segment between a and b.
+func OffLine(p, a, b Pose) float64 {
+	nearest, _ := Project(p, a, b)
+	return Distance(p, nearest)
+}
+
+// Towards moves a position in the direction of another, by at most so far.
+func Towards(from, to Pose, most float64) Pose {
+	if gap := Distance(from, to); gap > most {
+		return Pose{X: from.X + (to.X-from.X)*most/gap, Y: from.Y + (to.Y-from.Y)*most/gap}
+	}
+	return to
+}

@@ -21,7 +21,7 @@ func (r *Route) Ahead(pose plane.Pose, toCorner bool) (Way, bool) {
 	}
 	for r.next+1 < len(r.points) {
 		at := r.points[r.next]
-		cut := offLine(pose, at, r.points[r.next+1]) < offLine(pose, r.from, at)
+		cut := plane.OffLine(pose, at, r.points[r.next+1]) < plane.OffLine(pose, r.from, at)
 		if !cut && plane.Distance(pose, at) > r.tolerance {
 			break
 		}
@@ -31,7 +31,8 @@ func (r *Route) Ahead(pose plane.Pose, toCorner bool) (Way, bool) {
 	if toCorner {
 		last = r.stop()
 	}
-	return Way{append([]plane.Pose{project(pose, r.from, r.points[r.next])}, r.points[r.next:last+1]...), r.indices[last]}, true
+	place, _ := plane.Project(pose, r.from, r.points[r.next])
+	return Way{append([]plane.Pose{place}, r.points[r.next:last+1]...), r.indices[last]}, true
 }
 
 // Densify returns poses along the way, at most spacing apart, each facing the way that it is driven.

@@ -140,7 +140,7 @@ func (f *Follower) progress(pose plane.Pose) {
 			return
 		}
 		f.arrived = false
-		if offLine(pose, to, r.points[r.next+1]) > strayShare*tolerance {
+		if plane.OffLine(pose, to, r.points[r.next+1]) > strayShare*tolerance {
 			r.from = pose // it has missed the corner, and drives up to it again
 			return
 		}

@@ -73,5 +73,5 @@ func (j *Jumps) returned(pose plane.Pose, leapt bool) bool {
 // A start where the robot was before the jump shows nothing: that plan may be older than the jump.
 func (j *Jumps) confirmed(r *Route, pose plane.Pose) bool {
 	return r.first() > j.first && plane.Distance(r.points[0], j.believed) > 2*r.tolerance &&
-		offLine(pose, r.points[0], r.points[min(1, len(r.points)-1)]) <= r.tolerance
+		plane.OffLine(pose, r.points[0], r.points[min(1, len(r.points)-1)]) <= r.tolerance
 }

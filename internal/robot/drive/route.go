@@ -119,7 +119,7 @@ func (r *Route) first() uint64 {
 
 // near reports whether a pose is within tolerance of the line. Unlike locate, it does not move the robot's place.
 func (r *Route) near(pose plane.Pose) bool {
-	if r.placed && offLine(pose, r.from, r.points[r.next]) <= r.tolerance {
+	if r.placed && plane.OffLine(pose, r.from, r.points[r.next]) <= r.tolerance {
 		return true
 	}
 	_, distance := r.nearest(pose)
@@ -130,7 +130,7 @@ func (r *Route) near(pose plane.Pose) bool {
 func (r *Route) nearest(pose plane.Pose) (best int, distance float64) {
 	distance = math.Inf(1)
 	for i, to := range r.points {
-		if d := offLine(pose, r.points[max(i-1, 0)], to); d <= distance {
+		if d := plane.OffLine(pose, r.points[max(i-1, 0)], to); d <= distance {
 			best, distance = i, d
 		}
 	}
@@ -145,7 +145,7 @@ func (r *Route) locate(pose plane.Pose) bool {
 	if r.placed {
 		r.passStraightOn(pose)
 	}
-	if !(r.placed && offLine(pose, r.from, r.points[r.next]) <= r.tolerance) && !r.place(pose) {
+	if !(r.placed && plane.OffLine(pose, r.from, r.points[r.next]) <= r.tolerance) && !r.place(pose) {
 		return false
 	}
 	r.movedBack = r.hasReached && r.indices[r.next] <= r.reachedIndex && plane.Distance(pose, r.reached) > r.cellSize/2
@@ -215,20 +215,4 @@ func straight(a, b, c plane.Pose) bool {
 	ux, uy, vx, vy := b.X-a.X, b.Y-a.Y, c.X-b.X, c.Y-b.Y
 	along := ux*vx + uy*vy
 	return along > 0 && math.Abs(ux*vy-uy*vx) <= 1e-3*along
-}
-
-// offLine returns the distance from p to the segment between a and b.
-func offLine(p, a, b plane.Pose) float64 { return plane.Distance(p, project(p, a, b)) }
-
-// project returns the point nearest to p of the segment between a and b.
-func project(p, a, b plane.Pose) plane.Pose {
-	dx, dy := b.X-a.X, b.Y-a.Y
-	along, squared := (p.X-a.X)*dx+(p.Y-a.Y)*dy, dx*dx+dy*dy
-	switch {
-	case along <= 0:
-		return a
-	case along >= squared:
-		return b
-	}
-	return plane.Pose{X: a.X + dx*along/squared, Y: a.Y + dy*along/squared}
 }

@@ -54,7 +54,7 @@ func (u *unseen) observe(pose plane.Pose, swinging bool, c *Config, dt float64) 
 			u.turned = 0
 		}
 		// The first position after a halt may have frozen while the base rolled, so the rest of that way stays unseen.
-		end, coasting := u.reckoned, u.coasting && offLine(pose, u.seen, u.reckoned) <= slackShare*c.Tolerance
+		end, coasting := u.reckoned, u.coasting && plane.OffLine(pose, u.seen, u.reckoned) <= slackShare*c.Tolerance
 		*u = unseen{seen: pose, reckoned: pose, low: pose, high: pose, yaw: pose.Yaw, turned: u.turned, begun: true}
 		if coasting {
 			u.reach(end.X, end.Y)

@@ -1,0 +1,83 @@
+// Package alerts says what needs someone's attention, why, and what to do about it. It only reads the fleet.
+package alerts
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/jobs"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/roster"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/routing"
+	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// Monitor watches a fleet.
+type Monitor struct {
+	*roster.Roster
+	router    *routing.Router
+	excusedAt time.Duration // when the fleet was last not expected to get on
+}
+
+// New returns a monitor for a fleet.
+func New(fleet *roster.Roster, router *routing.Router) *Monitor {
+	return &Monitor{Roster: fleet, router: router}
+}
+
+// List returns the alerts that stand now: the fleet's first, then each robot's.
+func (m *Monitor) List() []model.Alert {
+	alerts := append(m.floorAlerts(), m.progressAlerts()...)
+	for r := range m.Each {
+		for _, alert := range [...]model.Alert{odometryAlert(r), m.robotAlert(r), m.oldPlanAlert(r), unlistedAlert(r)} {
+			if alert.Code != "" {
+				alert.Robot, alert.Message = r.Name, fmt.Sprintf("robot %q %s", r.Name, alert.Message)
+				alerts = append(alerts, alert)
+			}
+		}
+	}
+	return alerts
+}
+
+func (m *Monitor) floorAlerts() (alerts []model.Alert) {
+	warn := func(code model.Code, remedy, format string, args ...any) {
+		alerts = append(alerts, model.Alert{Code: code, Message: fmt.Sprintf(format, args...), Remedy: remedy})
+	}
+	if flaws := m.Layout.Flaws(); len(flaws) > 0 {
+		warn(model.CodeNotWellFormed, "run tokenfleet check on the site, and mend what it lists",
+			"the site is not well-formed, so tasks may never finish: %s", flaws[0].Message)
+	}
+	floor := m.Traffic.Floor()
+	if floor.Paused {
+		warn(model.CodePaused, "resume the fleet", "the fleet is paused")
+	}
+	if len(floor.Closed) > 0 {
+		warn(model.CodeClosed, "open them when the way is clear", "cells closed by the operator: %d", len(floor.Closed))
+	}
+	var oldest *jobs.Task
+	count := 0
+	for t := range m.Jobs.Each {
+		if t.CutOff() {
+			oldest, count = cmp.Or(oldest, t), count+1
+		}
+	}
+	if count > 0 {
+		warn(model.CodeCutOff, "open the closed cells, clear or remove the robot in the way, or cancel the tasks",
+			"tasks that are cut off: %d, the oldest being %q", count, oldest.ID())
+	}
+	return alerts
+}
+
+// listCells names some cells, and counts the rest.
+func (m *Monitor) listCells(cells []planning.Cell) string {
+	const most = 12
+	var names []string
+	for _, p := range m.Layout.Points(cells[:min(len(cells), most)]) {
+		names = append(names, p.String())
+	}
+	if len(cells) > most {
+		names = append(names, fmt.Sprintf("and %d more", len(cells)-most))
+	}
+	return strings.Join(names, " ")
+}

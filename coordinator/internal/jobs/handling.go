@@ -1,0 +1,188 @@
+package jobs
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// Nobody knows when a confirmation will come, so a station that asks for one must not hold up other work.
+const (
+	// promptConfirmation is how long, after the dwell time, plans count on a robot's leaving the station.
+	promptConfirmation = 10 * time.Second
+	// patientConfirmation is how long it waits there before the station counts as unattended.
+	patientConfirmation = time.Minute
+)
+
+// Robot is one robot's work.
+type Robot struct {
+	jobs     *Jobs
+	id       int
+	name     string
+	task     *Task
+	leftover string // the failed task whose load it still has
+	visit
+}
+
+// visit is how far a robot has come with its next stop.
+type visit struct {
+	handling  bool
+	since     time.Duration
+	confirmed bool
+}
+
+// NewRobot returns a robot without work.
+func (j *Jobs) NewRobot(id int, name string) *Robot { return &Robot{jobs: j, id: id, name: name} }
+
+// Task returns the robot's task, or nil.
+func (r *Robot) Task() *Task { return r.task }
+
+// Leftover returns the id of the failed task whose load the robot still has, if any.
+func (r *Robot) Leftover() string { return r.leftover }
+
+// SetLeftover restores such a load or, with an empty id, says that it has been taken off.
+func (r *Robot) SetLeftover(id string) { r.leftover = id }
+
+// Loaded reports whether the robot has a load.
+func (r *Robot) Loaded() bool {
+	return r.leftover != "" || r.task != nil && r.task.State() == model.Carrying
+}
+
+// Handling reports whether the robot is at a station, to load or unload.
+func (r *Robot) Handling() bool { return r.handling }
+
+// HandlingFor returns how long it has been there.
+func (r *Robot) HandlingFor() time.Duration { return r.jobs.clock.Elapsed() - r.since }
+
+// Interrupt notes that the robot has lost its place, and so is at no station.
+func (r *Robot) Interrupt() { r.visit = visit{} }
+
+func (r *Robot) station() planning.Cell {
+	_, station := r.task.Next()
+	return station
+}
+
+// AwaitsConfirmation reports whether the robot is at a station that has yet to confirm.
+func (r *Robot) AwaitsConfirmation() bool {
+	return r.handling && !r.confirmed && r.jobs.layout.Confirms(r.station())
+}
+
+// Overdue returns how long the robot has waited for a confirmation beyond the dwell time.
+func (r *Robot) Overdue() time.Duration {
+	if !r.AwaitsConfirmation() {
+		return 0
+	}
+	return r.HandlingFor() - r.jobs.layout.Dwell(r.station())
+}
+
+// KeptWaiting reports whether plans should no longer count on the robot's leaving its station.
+func (r *Robot) KeptWaiting() bool { return r.Overdue() > promptConfirmation }
+
+// Unattended reports whether the robot has waited for so long that its station should count as closed.
+func (r *Robot) Unattended() bool { return r.Overdue() > patientConfirmation }
+
+// Dwell returns how many steps the robot still needs at a station for the given action.
+func (r *Robot) Dwell(station planning.Cell, action model.Action) planning.Step {
+	left, step := r.jobs.layout.Dwell(station), r.jobs.clock.Motion.Step
+	if r.handling {
+		if next, _ := r.task.Next(); next == action {
+			left -= r.HandlingFor()
+		}
+	}
+	return planning.Step(max(0, min((left+step-1)/step, 100_000)))
+}
+
+// Handle starts or finishes the loading or unloading of a robot that stands on its next stop.
+// Busy is false while it only waits for a confirmation.
+func (r *Robot) Handle() (change Change, busy bool) {
+	j, t := r.jobs, r.task
+	if !r.handling {
+		r.handling, r.since = true, j.clock.Elapsed()
+	}
+	dwelling := r.HandlingFor() < j.layout.Dwell(r.station())
+	if !dwelling && r.AwaitsConfirmation() {
+		return Change{}, false
+	}
+	j.servedAt = j.clock.Elapsed()
+	confirmed := r.confirmed
+	switch {
+	case dwelling:
+		return Change{}, true
+	case t.State() == model.Assigned:
+		j.wanted[t.pickup]--
+		t.status.State, t.status.PickedUp, r.visit = model.Carrying, j.clock.Now(), visit{}
+		j.Report(t)
+		change = Change{Kind: Loaded, Robot: r.id}
+	case t.Returning():
+		change = j.end(t, model.Cancelled, model.CodeReturned, "cancelled, and the load is back at the pickup")
+	default:
+		change = j.end(t, model.Done, "", "")
+	}
+	change.Confirmed = confirmed
+	return change, true
+}
+
+// NoteSlow notes that the robot's station keeps it waiting.
+func (r *Robot) NoteSlow() { r.jobs.prompt[r.station()] = false }
+
+// Confirm says how a task's pickup or delivery went. After a success, Handle finishes the stop.
+// After a failed delivery, the robot has a Leftover.
+func (j *Jobs) Confirm(t *Task, action model.Action, ok bool, reason string) (Change, error) {
+	next, _ := t.Next()
+	r := t.robot
+	switch {
+	case action != model.Pickup && action != model.Deliver:
+		return Change{}, model.Refuse(model.CodeInvalid, "confirm either a pickup or a delivery")
+	case t.confirmedAs(action, ok):
+		return Change{}, nil
+	case t.State().Ended() || action < next:
+		return Change{}, model.Refuse(model.CodeTooLate, "task %q is %v", t.ID(), t.State())
+	case r == nil || !r.handling || action != next:
+		return Change{}, model.Refuse(model.CodeNotHandling, "no robot is at the station to %v task %q; confirm when it has arrived", action, t.ID())
+	}
+	if r.AwaitsConfirmation() && !r.KeptWaiting() {
+		j.prompt[r.station()] = true
+	}
+	if ok {
+		r.confirmed = true
+		return Change{Robot: r.id, Confirmed: true}, nil
+	}
+	code, what := model.CodePickupFailed, "the pickup failed"
+	if action == model.Deliver {
+		code, what, r.leftover = model.CodeDeliveryFailed, fmt.Sprintf("the delivery failed, and the load is on robot %q", r.name), t.ID()
+	}
+	reason = strings.ToValidUTF8(reason[:min(len(reason), maxText)], "")
+	return j.end(t, model.Failed, code, strings.TrimSuffix(what+": "+reason, ": ")), nil
+}
+
+// confirmedAs reports whether a task is already past an action, with the given outcome.
+func (t *Task) confirmedAs(action model.Action, ok bool) bool {
+	state, code := t.status.State, t.status.Code
+	delivered := state == model.Done || code == model.CodeReturned
+	switch {
+	case action == model.Pickup && ok:
+		return delivered || state == model.Carrying || code == model.CodeDeliveryFailed
+	case action == model.Pickup:
+		return code == model.CodePickupFailed
+	case ok:
+		return delivered
+	}
+	return code == model.CodeDeliveryFailed
+}
+
+// Remove takes the robot out of the fleet. Its task waits again or, if the load may be on board, fails.
+// Begun says that it may have begun its next stop.
+func (r *Robot) Remove(begun bool) Change {
+	switch t := r.task; {
+	case t == nil:
+		return Change{}
+	case t.State() == model.Carrying || t.Returning():
+		return r.jobs.end(t, model.Failed, model.CodeRobotRemoved, fmt.Sprintf("robot %q was removed with the load on board", r.name))
+	case begun:
+		return r.jobs.end(t, model.Failed, model.CodeRobotRemoved, fmt.Sprintf("robot %q was removed at the pickup, and may have the load", r.name))
+	}
+	return r.jobs.Unassign(r.task)
+}

@@ -1,0 +1,132 @@
+package roster
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/jobs"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/tracking"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/traffic"
+	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// TakeUnsaved reports whether the robot's record has changed since the last call.
+func (r *Robot) TakeUnsaved() bool {
+	seen, way := r.Seen.TakeUnsaved(), r.Way.TakeUnsaved()
+	return seen || way
+}
+
+// Record returns what must be stored of a robot.
+func (f *Roster) Record(r *Robot) model.RobotRecord {
+	seen, way, points := r.Seen.Memory(), r.Way.Memory(), f.Layout.Points
+	record := model.RobotRecord{
+		Name: r.Name, Start: r.start, SiteStart: r.siteStart, Leftover: r.Work.Leftover(),
+		Version: way.Version, FirstIndex: way.First, Released: points(way.Released), Paused: way.Paused,
+		Stamp: seen.Stamp, Doubted: seen.Doubted,
+	}
+	if seen.Located && len(way.Withdrawn)+len(seen.Near) > 0 {
+		record.Guarded, record.Near = points(layout.Union(way.Withdrawn, seen.Near)), points(layout.Without(seen.Near, way.Withdrawn))
+	}
+	return record
+}
+
+// Memory returns what Restore needs to carry on from here.
+func (f *Roster) Memory() model.Memory {
+	m := model.Memory{Epoch: f.epoch, Floor: f.Traffic.Floor()}
+	m.Tasks = append(m.Tasks, f.Jobs.Statuses(true)...)
+	for r := range f.Each {
+		m.Robots = append(m.Robots, f.Record(r))
+	}
+	for _, r := range f.Layout.Site.Robots {
+		if f.byName[r.Name] == nil {
+			m.Removed = append(m.Removed, r.Name)
+		}
+	}
+	return m
+}
+
+// Restore fills an empty fleet with the site's robots, and with the robots and tasks that forerunners left.
+func (f *Roster) Restore(m model.Memory) error {
+	f.epoch = m.Epoch
+	for _, listed := range f.Layout.Site.Robots {
+		if !slices.Contains(m.Removed, listed.Name) {
+			f.Add(listed.Name, listed.Start, listed.Yaw)
+		}
+	}
+	for _, record := range m.Robots {
+		if err := f.restoreRobot(record, m.Behind); err != nil {
+			return fmt.Errorf("the record of robot %q does not fit this site: %w", record.Name, err)
+		}
+	}
+	for _, status := range m.Tasks {
+		var work *jobs.Robot
+		if r := f.byName[status.Robot]; r != nil {
+			work = r.Work
+		}
+		if err := f.Jobs.Restore(status, work); err != nil {
+			return fmt.Errorf("the open task %q does not fit this site: %w", status.Task.ID, err)
+		}
+	}
+	for r := range f.Each {
+		if t := r.Work.Task(); t != nil {
+			action, station := t.Next()
+			r.Way.RestoreStop(station, action)
+		}
+	}
+	return nil
+}
+
+func (f *Roster) restoreRobot(record model.RobotRecord, behind bool) error {
+	l := f.Layout
+	if !l.Grid.Free(record.Start) {
+		return fmt.Errorf("its start %v is not a free cell", record.Start)
+	}
+	released, errReleased := l.Cells(record.Released)
+	guarded, errGuarded := l.Cells(record.Guarded)
+	near, errNear := l.Cells(record.Near)
+	if err := cmp.Or(errReleased, errGuarded, errNear); err != nil {
+		return err
+	}
+	r := f.byName[record.Name]
+	if r == nil {
+		r = f.Add(record.Name, record.Start, 0)
+		r.siteStart, r.unlisted = record.SiteStart, record.SiteStart != nil
+	}
+	seen := tracking.Memory{Located: len(released)+len(guarded) > 0, Stamp: record.Stamp, Near: layout.Union(near), Doubted: record.Doubted}
+	way := traffic.Memory{
+		Version: record.Version, First: record.FirstIndex, Paused: record.Paused || r.unlisted,
+		Released: released, Withdrawn: layout.Union(layout.Without(guarded, near)),
+	}
+	f.restoreStart(r, record, &seen)
+	if behind {
+		way.Version += 2
+	}
+	if err := r.Way.Restore(way, r.start); err != nil {
+		return err
+	}
+	if behind && r.Way.Placed() { // one more release may have gone out
+		seen.Near = layout.Union(seen.Near, l.CellsNear(l.Centre(r.Way.Base()), float64(f.Clock.Motion.Lookahead)*l.CellSize))
+	}
+	r.Seen.Restore(seen, r.Way.Line())
+	r.Work.SetLeftover(record.Leftover)
+	return nil
+}
+
+// restoreStart weighs a start that has been edited in the site against the record.
+func (f *Roster) restoreStart(r *Robot, record model.RobotRecord, seen *tracking.Memory) {
+	cell := f.Layout.Grid.Cell
+	switch edited := r.start != *cmp.Or(record.SiteStart, &record.Start) && !r.unlisted; {
+	case !edited:
+		r.start = record.Start
+	case seen.Located: // it may have been carried there, or only been given a new home
+		seen.Near = layout.Union(seen.Near, []planning.Cell{cell(r.start)})
+	case record.SiteStart == nil: // it may have been added at run time
+		seen.Near, seen.Located = layout.Union([]planning.Cell{cell(r.start), cell(record.Start)}), true
+	}
+	if !seen.Located {
+		seen.Near = []planning.Cell{cell(r.start)}
+	}
+}

@@ -1,0 +1,160 @@
+// Package roster lists the fleet's robots. Each ties together what tracking, traffic and jobs keep of it.
+// The roster owns only who is a member. It answers the questions that need more than one of the three.
+package roster
+
+import (
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/jobs"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/timing"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/tracking"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/traffic"
+	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// Roster is the fleet: its members, and what they share.
+type Roster struct {
+	Layout   *layout.Layout
+	Settings *model.Settings
+	Clock    *timing.Clock
+	Traffic  *traffic.Traffic
+	Jobs     *jobs.Jobs
+
+	robots []*Robot // by number; nil where one was removed
+	byName map[string]*Robot
+	epoch  uint64 // where a new member's plan versions and waypoint indices start
+}
+
+// Robot is a member.
+type Robot struct {
+	ID   int
+	Name string
+	Seen *tracking.Tracker
+	Way  *traffic.Robot
+	Work *jobs.Robot
+
+	start planning.Point
+	// siteStart is the start that the site gave it, if any did. It is unlisted if this site no longer does.
+	siteStart *planning.Point
+	unlisted  bool
+}
+
+// New returns a fleet without members.
+func New(l *layout.Layout, settings *model.Settings, clock *timing.Clock, distances *planning.Distances) *Roster {
+	return &Roster{
+		Layout: l, Settings: settings, Clock: clock, byName: map[string]*Robot{},
+		Traffic: traffic.New(l, clock, distances), Jobs: jobs.New(l, clock, settings.MaxTasks),
+	}
+}
+
+// Add enlists a robot, not yet placed, under a free number.
+func (f *Roster) Add(name string, start planning.Point, yaw float64) *Robot {
+	if len(f.byName) == len(f.robots) {
+		f.robots = append(f.robots, nil)
+	}
+	id := len(f.robots) - 1
+	for f.robots[id] != nil {
+		id--
+	}
+	r := &Robot{
+		ID: id, Name: name, start: start, siteStart: f.Layout.Start(name), Seen: tracking.New(f.Layout, f.Settings, f.Clock, start, yaw),
+		Way: f.Traffic.Add(id, name, start, f.epoch), Work: f.Jobs.NewRobot(id, name),
+	}
+	f.robots[id], f.byName[name] = r, r
+	return r
+}
+
+// Remove takes a robot that has no task off the floor. It returns a plan that voids its others, if it had any.
+func (f *Roster) Remove(r *Robot) []model.Plan {
+	void, epoch := r.Way.Remove()
+	f.epoch, f.robots[r.ID] = max(f.epoch, epoch), nil // if the name comes back, its numbers go on from above these
+	delete(f.byName, r.Name)
+	return void
+}
+
+// Len returns the number of members.
+func (f *Roster) Len() int { return len(f.byName) }
+
+// Named returns the member of a name, or nil.
+func (f *Roster) Named(name string) *Robot { return f.byName[name] }
+
+// Numbered returns the member of a number, or nil for Nobody.
+func (f *Roster) Numbered(id int) *Robot {
+	if id == planning.Nobody {
+		return nil
+	}
+	return f.robots[id]
+}
+
+// Each yields the members in the order of their numbers.
+func (f *Roster) Each(yield func(*Robot) bool) {
+	for _, r := range f.robots {
+		if r != nil && !yield(r) {
+			return
+		}
+	}
+}
+
+// Obstructor returns a robot that makes it unsafe for a stray to drive to the middle of its cell, or nil.
+func (f *Roster) Obstructor(stray *Robot, cell planning.Cell) *Robot {
+	if holder := f.Numbered(f.Traffic.Holder(cell)); holder != nil {
+		return holder
+	}
+	for other := range f.Each {
+		if other != stray && other.Seen.Obstructs(stray.Seen, cell) {
+			return other
+		}
+	}
+	return nil
+}
+
+// Paused reports whether a robot or the whole fleet is paused.
+func (f *Roster) Paused(r *Robot) bool { return r.Way.Paused() || f.Traffic.Paused() }
+
+// State returns what a robot is doing.
+func (f *Roster) State(r *Robot) model.RobotState {
+	switch {
+	case !r.Seen.Audible():
+		return model.Silent
+	case !r.Tracked():
+		return model.OffPath
+	case r.Work.Handling():
+		return model.Handling
+	case f.Paused(r):
+		return model.Paused
+	case r.Seen.Delayed():
+		return model.Delayed
+	case r.Way.Blocked() || r.Work.Task() != nil && len(r.Way.Path()) == 1:
+		return model.Blocked
+	case len(r.Way.Path()) > 1:
+		return model.Moving
+	}
+	return model.Idle
+}
+
+// Tracked reports whether the robot is known to be on its path.
+func (r *Robot) Tracked() bool { return r.Way.Placed() && r.Seen.OnLine() }
+
+// Fit reports whether the robot should be in service. One at an unattended station is not, which closes that station.
+func (r *Robot) Fit() bool {
+	return r.Tracked() && !r.Way.Paused() && !r.Seen.Stuck() && !r.Work.Unattended()
+}
+
+// Begun reports whether the robot may have begun its next stop, seen or not.
+func (r *Robot) Begun() bool {
+	if pickAt, _ := r.Way.Stops(); pickAt == traffic.OffPath {
+		return r.Way.StopReleased()
+	}
+	return r.Work.Handling() || r.Way.StopReleased() && (!r.Tracked() || !r.Seen.Trusted())
+}
+
+// Unlisted reports whether the robot has been deleted from the site, and whether it shows any sign of life.
+func (r *Robot) Unlisted() (deleted, alive bool) { return r.unlisted, r.Seen.Heard() || r.Seen.Lost() }
+
+// TaskID returns the id of the robot's task, or of the failed one whose load it has.
+func (r *Robot) TaskID() string {
+	if t := r.Work.Task(); t != nil {
+		return t.ID()
+	}
+	return r.Work.Leftover()
+}

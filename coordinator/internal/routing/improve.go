@@ -1,0 +1,210 @@
+package routing
+
+import (
+	"slices"
+
+	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+const (
+	// effortPerRobot is the work per step spent on better paths.
+	effortPerRobot = 40
+	// groupSize is the most robots that are planned again together.
+	groupSize = 5
+	// attemptLimit is the work after which the search for a better path gives up.
+	attemptLimit = 1500
+)
+
+// member is a robot whose path is being planned again with others, and what it had.
+type member struct {
+	robot     *robot
+	old       []planning.Visit
+	found     planning.Found
+	stops     int
+	was, best planning.Cost
+}
+
+func (p *fleetMode) effortPerStep() int {
+	if !p.uses(model.Improve) {
+		return 0
+	}
+	return effortPerRobot * max(p.size, 25)
+}
+
+// improve spends the step's effort on robots that will deliver later than they
+// would on an empty floor. Each that has got later looks for a better path by
+// itself; then all, in random order, do so together with those in their way.
+func (p *fleetMode) improve() {
+	if p.effort <= 0 {
+		return
+	}
+	late := p.late[:0]
+	for r := range p.inService {
+		if r.Way.Routed() && !r.Work.KeptWaiting() && p.budget.Affords(r.task().Goal()) && p.lateness(r) > 0 {
+			late = append(late, r)
+		}
+	}
+	p.late = late
+	p.random.Shuffle(len(late), func(i, j int) { late[i], late[j] = late[j], late[i] })
+	attempt := func(r *robot, size int) bool {
+		before := p.budget.Credit()
+		p.replanGroup(r, size)
+		p.effort -= before - p.budget.Credit() + 1
+		return p.effort > 0 && p.budget.Left()
+	}
+	for _, r := range late {
+		if lateness := p.lateness(r); lateness > r.lateTried {
+			more := attempt(r, 1)
+			if r.lateTried = p.lateness(r); !more {
+				return
+			}
+		}
+	}
+	for _, r := range late {
+		if p.lateness(r) > 0 && !attempt(r, 2+p.random.IntN(groupSize-1)) {
+			return
+		}
+	}
+	p.effort = 0
+}
+
+// cost returns what a robot's path costs as it stands, as the search counts it.
+func (p *fleetMode) cost(r *robot) planning.Cost {
+	cost := planning.Cost(p.delivery(r)) * planning.StepCost
+	if p.delays.risk != nil && r.Way.Routed() {
+		cost += r.Way.Risk(p.delays.risk)
+	}
+	return cost
+}
+
+// ideal returns a lower bound on the cost of any path for a robot's task.
+func (p *fleetMode) ideal(r *robot) planning.Cost {
+	if r.task() == nil {
+		return 0
+	}
+	step, from := p.start(r), r.Way.Base()
+	for _, stop := range p.stops(r, r.task()) {
+		step, from = step+planning.Step(p.budget.Table(stop.Cell)[from])+stop.Dwell, stop.Cell
+	}
+	return planning.Cost(step) * planning.StepCost
+}
+
+// lateness returns how many steps a better path could save a robot at most.
+func (p *fleetMode) lateness(r *robot) planning.Step {
+	return planning.Step((p.cost(r) - p.ideal(r)) / planning.StepCost)
+}
+
+// replanGroup lifts the paths of a robot and of some in its way, and plans them
+// again in turn. It keeps the new paths only if they cost less in all.
+func (p *fleetMode) replanGroup(first *robot, size int) {
+	group := p.gather(first, size)
+	if size > 1 && len(group) == 1 {
+		return
+	}
+	slack := -planning.StepCost // what the group may lose against the ideal and still gain a step
+	for i := range group {
+		m := &group[i]
+		m.old, m.was, m.best = append(m.old[:0], m.robot.Way.Tail()...), p.cost(m.robot), p.ideal(m.robot)
+		slack += m.was - m.best
+	}
+	for _, m := range group[1:] {
+		m.robot.Way.Lift(p.start(m.robot))
+	}
+	for i := range group {
+		if !p.replanMember(&group[i], &slack) {
+			for _, m := range group {
+				m.robot.Way.Try(m.old)
+			}
+			return
+		}
+	}
+	for _, m := range group {
+		r := m.robot
+		if r.task() != nil && !slices.EqualFunc(m.old, m.found.Tail, func(a, b planning.Visit) bool { return a.Cell == b.Cell }) || r == first {
+			p.stats.Replaced++
+			if first.madeLate {
+				p.stats.Replans++
+			}
+		}
+		if r.task() != nil && m.found.Cost > m.was {
+			r.task().Notes.Setbacks += max(1, int((m.found.Cost-m.was)/planning.StepCost/stepsPerSetback))
+		}
+	}
+	for _, m := range group {
+		p.adopt(m.robot, m.found, m.stops)
+	}
+}
+
+func (p *fleetMode) replanMember(m *member, slack *planning.Cost) bool {
+	r := m.robot
+	var stops []planning.Stop
+	if r.task() != nil {
+		stops = p.stops(r, r.task())
+	}
+	q := p.quickQuery(r, stops, nil)
+	q.Below, q.Limit = m.best+*slack+1, attemptLimit
+	found, ok := p.find(r, q)
+	if !ok {
+		return false
+	}
+	if r.task() != nil {
+		*slack -= found.Cost - m.best
+	}
+	found.Tail = append(m.found.Tail[:0], found.Tail...)
+	m.found, m.stops = found, len(stops)
+	r.Way.Try(found.Tail)
+	return true
+}
+
+// gather lists a robot, and up to size-1 others that it would meet on a random shortest way.
+func (p *fleetMode) gather(first *robot, size int) []member {
+	group, seen := p.group[:0], 0
+	add := func(r *robot) {
+		group = slices.Grow(group, 1)[:len(group)+1]
+		group[len(group)-1].robot = r
+	}
+	meet := func(id int) {
+		r := p.robots[id]
+		movable := r.Way.InService() && (r.task() == nil || r.Way.Routed() && r.task().Notes.Setbacks < maxSetbacks && r.Seen.AtRest() < longestYield)
+		if !movable || slices.ContainsFunc(group, func(m member) bool { return m.robot == r }) {
+			return
+		}
+		if seen++; len(group) < size {
+			add(r)
+		} else if i := p.random.IntN(seen); i < size-1 {
+			group[1+i].robot = r
+		}
+	}
+	add(first)
+	if size > 1 {
+		p.walkShortest(first, func(cell planning.Cell, step planning.Step) {
+			p.traffic.Visitors(cell, step-1-p.clock.Motion.Gap, step+p.clock.Motion.Gap, meet)
+			if holder := p.traffic.Holder(cell); holder != planning.Nobody && p.robots[holder].task() == nil {
+				meet(holder)
+			}
+		})
+	}
+	p.group = group
+	return group
+}
+
+// walkShortest visits the cells of a random shortest way through a robot's stops, with the steps that it would be there.
+func (p *fleetMode) walkShortest(r *robot, visit func(planning.Cell, planning.Step)) {
+	step, cell := p.start(r), r.Way.Base()
+	for _, stop := range p.stops(r, r.task()) {
+		table := p.budget.Table(stop.Cell)
+		p.budget.Spend(int(table[cell]) / 2)
+		for range table[cell] {
+			from, turn := cell, planning.Direction(p.random.IntN(4))
+			for d := range planning.Direction(4) {
+				if next := p.layout.Grid.Next(from, (d+turn)&3); next != planning.NoCell && table[next] < table[from] {
+					cell = next
+				}
+			}
+			step++
+			visit(cell, step)
+		}
+		step += stop.Dwell
+	}
+}

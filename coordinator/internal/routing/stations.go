@@ -1,0 +1,89 @@
+package routing
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/traffic"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// Nobody knows when a confirmation will come. This file keeps the robots that wait for one out of the others' way.
+
+// serveQueues lets the robots that wait for a station try before all others, once it has been confirmed.
+// The oldest task goes first. Otherwise newcomers could take the station from them for ever.
+func (p *fleetMode) serveQueues() {
+	if len(p.confirmed) == 0 {
+		return
+	}
+	var waiting []*robot
+	for r := range p.inService {
+		if r.task() != nil && r.Way.NextStop() == traffic.OffPath && slices.ContainsFunc(p.stops(r, r.task()),
+			func(stop planning.Stop) bool { return slices.Contains(p.confirmed, stop.Cell) }) {
+			waiting = append(waiting, r)
+		}
+	}
+	p.confirmed = nil
+	slices.SortFunc(waiting, func(a, b *robot) int { return cmp.Compare(a.task().Serial(), b.task().Serial()) })
+	for _, r := range waiting {
+		if r.retryAt = 0; r == waiting[0] || p.budget.Left() {
+			p.direct(r)
+		}
+	}
+}
+
+// endsPath reports whether paths that stop at a station must end there. That is so where it asks for confirmation,
+// and a robot that queued for it could not drive away again. No robot is then planned to come after one that stops there.
+func (p *Router) endsPath(station planning.Cell) bool {
+	if !p.layout.Confirms(station) {
+		return false
+	}
+	grid := p.layout.Grid
+	traps, known := p.traps[station]
+	if !known {
+		for d := planning.East; d <= planning.South; d++ {
+			if from := grid.Point(station).Step(d); grid.Allows(from, d.Opposite()) && !p.traffic.ClosedByOperator(grid.Cell(from)) {
+				traps = traps || !p.escapes(grid.Cell(from), station)
+			}
+		}
+		p.traps[station] = traps
+	}
+	return traps
+}
+
+// escapes reports whether a way leads from a cell to parking that avoids a station and the operator's closures.
+func (p *Router) escapes(from, station planning.Cell) bool {
+	seen := map[planning.Cell]bool{from: true, station: true}
+	for queue := []planning.Cell{from}; len(queue) > 0; queue = queue[1:] {
+		if p.layout.IsParking(queue[0]) {
+			return true
+		}
+		for d := planning.East; d <= planning.South; d++ {
+			if next := p.layout.Grid.Next(queue[0], d); next != planning.NoCell && !seen[next] && !p.traffic.ClosedByOperator(next) {
+				seen[next], queue = true, append(queue, next)
+			}
+		}
+	}
+	return false
+}
+
+// restsAtStop reports whether a robot's path is to end at a stop until that is done.
+func (p *Router) restsAtStop(r *robot) bool {
+	switch {
+	case !p.layout.AnyConfirms():
+		return false
+	case r.Work.KeptWaiting():
+		return true
+	case r.Way.Routed():
+		return p.endsPath(r.task().Goal())
+	}
+	return r.Way.NextStop() != traffic.OffPath && p.endsPath(r.task().Pickup())
+}
+
+// mustQueue reports whether one of a robot's stops is taken by another that rests there until it is confirmed.
+func (p *Router) mustQueue(r *robot) bool {
+	return r.task() != nil && slices.ContainsFunc(p.stops(r, r.task()), func(stop planning.Stop) bool {
+		other := r.Way.Rester(stop.Cell)
+		return other != planning.Nobody && p.restsAtStop(p.robots[other])
+	})
+}

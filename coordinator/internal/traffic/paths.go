@@ -1,0 +1,171 @@
+package traffic
+
+import (
+	"slices"
+
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/budget"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// Routing changes paths through this file. Nothing here touches a cell that is released.
+
+// Find searches for a new tail that keeps out of closed cells, and of those to avoid. It pays for the search.
+func (r *Robot) Find(q planning.Query, b *budget.Budget, avoid ...planning.Cell) (planning.Found, bool) {
+	t := r.traffic
+	for _, cell := range avoid {
+		r.token.Bar(cell)
+		defer r.token.Unbar(cell)
+	}
+	exit := r.findExit()
+	r.open(exit)
+	defer r.shut(exit)
+	if rest := q.Rest; rest != nil && len(r.closed)+len(exit) > 0 {
+		q.Rest = func(cell planning.Cell) bool {
+			return !t.byOperator[cell] && !slices.Contains(r.closed, cell) && rest(cell)
+		}
+	}
+	for _, stop := range q.Stops {
+		if t.Closed(stop.Cell) && stop.Cell != r.Base() {
+			return planning.Found{}, false
+		}
+		b.Table(stop.Cell)
+	}
+	before := t.search.Expanded()
+	found, ok := t.search.Find(q)
+	b.Spend(t.search.Expanded() - before + len(found.Tail) + 1)
+	// A stop that has been released is made, whatever else changes.
+	if ok && r.StopReleased() && (len(q.Stops) == 0 || found.Stops[0] != 0) {
+		return planning.Found{}, false
+	}
+	if ok && len(exit) > 0 {
+		_, ok = t.exitOf(found.Tail)
+	}
+	return found, ok
+}
+
+// Detour returns the cells of the way through some stops that passes the fewest resting robots, or nil if there is none.
+func (r *Robot) Detour(stops []planning.Stop) (way []planning.Cell) {
+	exit := r.findExit()
+	r.open(exit)
+	defer r.shut(exit)
+	resting := func(cell planning.Cell) bool { return r.Rester(cell) != planning.Nobody }
+	from := r.Base()
+	for _, stop := range stops {
+		leg, found := r.traffic.layout.Grid.Detour(from, stop.Cell, r.token.Barred, resting)
+		if !found {
+			return nil
+		}
+		way, from = append(append(way, leg...), stop.Cell), stop.Cell
+	}
+	return way
+}
+
+// Adopt makes a tail the robot's own. The stops are positions in the tail, or OffPath.
+func (r *Robot) Adopt(tail []planning.Visit, pickAt, dropAt int) {
+	r.Try(tail)
+	r.exit, _ = r.traffic.exitOf(tail)
+	r.ForgetStops()
+	if pickAt != OffPath {
+		r.pickAt = r.Released() - 1 + pickAt
+	}
+	if dropAt != OffPath {
+		r.dropAt = r.Released() - 1 + dropAt
+	}
+	r.stood, r.blocked = 0, false
+}
+
+// Try puts a tail in the token, for others to be planned round. Adopt must follow, or Try with the old tail.
+func (r *Robot) Try(tail []planning.Visit) { r.token.SetTail(r.id, tail) }
+
+// Lift lets others plan as if the robot left its base at the given step. Try must follow.
+func (r *Robot) Lift(leave planning.Step) { r.token.Lift(r.id, leave) }
+
+// Shift makes the rest of the robot's path later, and nobody else's.
+func (r *Robot) Shift(by planning.Step) { r.token.Shift(r.id, by) }
+
+// Retime gives every visit the earliest time that the passing order allows. It reports false if that order has a cycle.
+func (t *Traffic) Retime(timing planning.Timing) bool { return t.token.Retime(timing) }
+
+// Shorten ends the robot's path with what is released. It reports whether there was more.
+func (r *Robot) Shorten() bool {
+	if len(r.Tail()) == 1 {
+		return false
+	}
+	r.Try(r.Tail()[:1])
+	if r.pickAt >= r.Released() {
+		r.pickAt = OffPath
+	}
+	if r.dropAt >= r.Released() {
+		r.dropAt = OffPath
+	}
+	r.changed = true
+	return true
+}
+
+// Risk returns what it costs that the robot's path passes close to others before its delivery.
+func (r *Robot) Risk(risk *planning.Risk) planning.Cost {
+	return risk.Of(r.token, r.id, r.dropAt-r.Released()+2, r.traffic.clock.Motion.Gap)
+}
+
+// Collision returns the probability that delays bring a tail together with another path, and the riskiest cell.
+func (r *Robot) Collision(chain *planning.Chain, tail []planning.Visit, enough float64) (float64, planning.Cell) {
+	return chain.Collision(r.token, r.id, tail, r.traffic.clock.Step(), enough)
+}
+
+// Disturb has every path through a cell looked at again.
+func (t *Traffic) Disturb(cell planning.Cell) {
+	t.token.Visitors(cell, -planning.Forever, planning.Forever, func(robot int) {
+		if !slices.Contains(t.disturbed, robot) {
+			t.disturbed = append(t.disturbed, robot)
+		}
+	})
+}
+
+// Disturbed reports whether any path is still to be looked at. Until none is, the token may be no valid plan.
+func (t *Traffic) Disturbed() bool { return len(t.disturbed) > 0 }
+
+// NextObstructed looks at one such path. It returns the robot if the path enters a closed cell, or one where
+// another robot stays for ever. Otherwise it returns Nobody.
+func (t *Traffic) NextObstructed() int {
+	r := t.robots[t.disturbed[0]]
+	if t.disturbed = t.disturbed[1:]; r == nil || !r.Placed() {
+		return planning.Nobody
+	}
+	r.open(r.exit)
+	defer r.shut(r.exit)
+	for _, v := range r.Tail()[1:] {
+		holder := t.Holder(v.Cell)
+		if t.Closed(v.Cell) || holder != planning.Nobody && holder != r.id && t.robots[holder].staysIn(v.Cell) {
+			return r.id
+		}
+	}
+	return planning.Nobody
+}
+
+func (r *Robot) staysIn(cell planning.Cell) bool { return len(r.Tail()) == 1 && r.Base() == cell }
+
+// Stops returns where on its path the robot must pick up and deliver. Each may be OffPath.
+func (r *Robot) Stops() (pickAt, dropAt int) { return r.pickAt, r.dropAt }
+
+// NextStop returns the first of the Stops that is on the path, or OffPath.
+func (r *Robot) NextStop() int {
+	if r.pickAt != OffPath {
+		return r.pickAt
+	}
+	return r.dropAt
+}
+
+// Routed reports whether the path serves the whole of a task.
+func (r *Robot) Routed() bool { return r.dropAt != OffPath }
+
+// StopReleased reports whether the robot has been released all the way to its next stop.
+func (r *Robot) StopReleased() bool { return r.NextStop() != OffPath && r.NextStop() < r.Released() }
+
+// ForgetPickup lets the robot drive on from its pickup.
+func (r *Robot) ForgetPickup() { r.pickAt, r.changed = OffPath, true }
+
+// ForgetDelivery keeps the path, but not its delivery.
+func (r *Robot) ForgetDelivery() { r.dropAt, r.changed = OffPath, true }
+
+// ForgetStops keeps the path, but neither of its stops.
+func (r *Robot) ForgetStops() { r.pickAt, r.dropAt, r.changed = OffPath, OffPath, true }

@@ -1,0 +1,94 @@
+package traffic
+
+import (
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
+	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// Publish returns a new version of the robot's plan, if that has changed. Its stops are for the given task.
+func (r *Robot) Publish(task string) (plan model.Plan, changed bool) {
+	if changed, r.changed = r.changed && r.hasPlan, false; changed {
+		r.plan, r.unsaved = r.Draft(r.plan.Version+1, task), true
+	}
+	return r.plan, changed
+}
+
+// Plan returns the newest plan that was published. It has no waypoints until the robot has been placed.
+func (r *Robot) Plan() model.Plan { return r.plan }
+
+// Draft returns the robot's path as a plan.
+func (r *Robot) Draft(version uint64, task string) model.Plan {
+	l, clock, path := r.traffic.layout, r.traffic.clock, r.Path()
+	plan := model.Plan{Robot: r.plan.Robot, Version: version, Waypoints: make([]model.Waypoint, len(path)), Released: r.Released()}
+	at := func(step planning.Step) time.Duration {
+		return clock.Now() - clock.Elapsed() + time.Duration(step)*clock.Motion.Step
+	}
+	heading := r.heading
+	for i, visit := range path {
+		w := &plan.Waypoints[i]
+		if i > 0 {
+			heading = l.Grid.Heading(path[i-1].Cell, visit.Cell)
+		}
+		w.Index, w.At, w.Yaw = r.first+uint64(i), l.Grid.Point(visit.Cell), layout.Yaw(heading)
+		w.X, w.Y = l.Site.Centre(w.At)
+		w.Arrival, w.Departure = at(visit.Enter), at(visit.Enter+visit.Stay)
+		if i+1 < len(path) {
+			w.Departure = at(path[i+1].Enter - 1)
+			w.Arrival = min(w.Arrival, w.Departure)
+		}
+	}
+	if r.dropAt != OffPath {
+		plan.Waypoints[r.dropAt].Action, plan.Waypoints[r.dropAt].Task = model.Deliver, task
+	}
+	if r.pickAt != OffPath {
+		plan.Waypoints[r.pickAt].Action, plan.Waypoints[r.pickAt].Task = model.Pickup, task
+	}
+	return plan
+}
+
+// Memory is what a Robot needs to carry on after a restart.
+type Memory struct {
+	Version, First      uint64 // of its newest plan, and of that plan's first waypoint
+	Released, Withdrawn []planning.Cell
+	Paused              bool
+}
+
+// Memory returns what must be stored.
+func (r *Robot) Memory() Memory {
+	return Memory{Version: r.plan.Version, First: r.first, Released: r.releasedCells(), Withdrawn: r.withdrawn, Paused: r.paused}
+}
+
+// First returns the index of the first waypoint.
+func (r *Robot) First() uint64 { return r.first }
+
+// TakeUnsaved reports whether the robot must be stored again since the last call.
+func (r *Robot) TakeUnsaved() (unsaved bool) {
+	unsaved, r.unsaved = r.unsaved, false
+	return unsaved
+}
+
+// Restore sets up a new robot, whose start is given.
+func (r *Robot) Restore(m Memory, start planning.Point) error {
+	r.plan.Version, r.first, r.paused, r.known, r.unsaved = m.Version, m.First, m.Paused, start, true
+	r.withdrawal = withdrawal{withdrawn: m.Withdrawn, voidedBy: m.Version + 1}
+	r.hasPlan = len(m.Released)+len(m.Withdrawn) > 0
+	if r.changed = r.hasPlan; len(m.Released) == 0 {
+		return nil
+	}
+	return r.restoreLine(m.Released)
+}
+
+// RestoreStop makes the end of the release the robot's next stop, if it is at the given station.
+// Releases end at a stop, so one that was released is the last cell.
+func (r *Robot) RestoreStop(station planning.Cell, action model.Action) {
+	switch {
+	case !r.Placed() || r.Base() != station:
+	case action == model.Pickup:
+		r.pickAt = r.Released() - 1
+	default:
+		r.dropAt = r.Released() - 1
+	}
+}

@@ -1,0 +1,131 @@
+package traffic
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
+	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// This file is the release rule. Every function that gives a robot a cell, or takes one from it, is here.
+// No planned time can break these invariants:
+//
+//  1. A cell is released to one robot at most. The token refuses a second.
+//  2. A cell is released only in its passing order, to a robot in service, and while it is not closed to that robot.
+//  3. Nothing is released past a stop until the stop is done.
+//  4. A released cell is freed only by Advance, when a trusted pose shows that the robot has left it.
+//  5. Withdraw is the one exception to 4. It closes the cells that it frees, until the robot has dropped the old plan.
+//  6. Each cell that a robot may touch is released to it or closed. The caller sees to that with KeepClear, after
+//     every change and before the next release.
+//
+// Remove frees everything, on the operator's word that the robot is off the floor.
+
+// GoesOn reports whether the robot has more path, and no reason of its own to stay off it.
+func (r *Robot) GoesOn() bool {
+	return r.inService && !r.traffic.paused && len(r.Path()) > r.Released() && !r.StopReleased()
+}
+
+// Release gives the robot the cells ahead whose turn has come. It goes by the passing order and not by the time,
+// so a robot that is early need not wait. It reports whether a robot that stood may now set off.
+func (r *Robot) Release() (setsOff bool) {
+	for r.Released() <= r.traffic.clock.Motion.Lookahead && r.releaseNext() {
+		r.changed, setsOff = true, setsOff || r.Released() == 2
+	}
+	r.noteRelease(setsOff)
+	return setsOff
+}
+
+// Move releases the next cell and puts the robot into it at once, as the lockstep model does. It reports whether it could.
+func (r *Robot) Move() bool {
+	if !r.releaseNext() {
+		return false
+	}
+	r.Advance(1, planning.NoCell)
+	return true
+}
+
+func (r *Robot) releaseNext() bool {
+	if !r.GoesOn() {
+		return false
+	}
+	r.open(r.exit)
+	defer r.shut(r.exit)
+	return r.token.Release(r.id)
+}
+
+// Advance frees the cells that the robot has wholly left by reaching more waypoints. It was seen in the given cell.
+func (r *Robot) Advance(reached int, seenIn planning.Cell) {
+	grid := r.traffic.layout.Grid
+	for range reached {
+		from, to := r.Path()[0].Cell, r.Path()[1].Cell
+		if to == seenIn && r.leadsAway(from, to) {
+			r.EndWithdrawal()
+		}
+		r.token.Advance(r.id)
+		r.heading, r.known, r.first = grid.Heading(from, to), grid.Point(to), r.first+1
+		r.pickAt, r.dropAt = max(r.pickAt-1, OffPath), max(r.dropAt-1, OffPath)
+		r.stood, r.blocked, r.changed = 0, false, true
+		r.advancedAt, r.traffic.movedAt = r.traffic.clock.Elapsed(), r.traffic.clock.Elapsed()
+	}
+}
+
+// KeepClear closes the cells that the robot may touch and has not been released, and opens those that it no longer may.
+// If it is out of service, its released cells are closed too, so that others plan round them.
+func (r *Robot) KeepClear(touched []planning.Cell) {
+	cells := r.withdrawn
+	if !r.inService {
+		cells = layout.Union(cells, touched, r.releasedCells())
+	} else if len(touched) > 0 {
+		cells = layout.Union(cells, layout.Without(touched, r.releasedCells()))
+	}
+	r.setClosed(cells)
+}
+
+// Withdraw takes back the plan of a robot that is no longer on it. The robot then has no place.
+func (r *Robot) Withdraw() {
+	r.withdrawal = withdrawal{withdrawn: layout.Union(r.withdrawn, r.releasedCells()), voidedBy: r.plan.Version + 1}
+	// The gap keeps new indices above those of a release that a store has lost.
+	r.first += uint64(r.Released() + r.traffic.clock.Motion.Lookahead)
+	r.token.Remove(r.id)
+	r.ForgetStops()
+}
+
+// Place releases to a robot without a place the cell that it stands in. That cell must be released to nobody.
+func (r *Robot) Place(cell planning.Cell, heading planning.Direction) {
+	r.token.Place(r.id, []planning.Cell{cell}, max(0, r.traffic.clock.Step()))
+	r.traffic.Disturb(cell)
+	if slices.Equal(r.withdrawn, []planning.Cell{cell}) {
+		r.withdrawal = withdrawal{} // the old plan leads to where the new one does
+	}
+	r.heading, r.known, r.hasPlan, r.changed = heading, r.traffic.layout.Grid.Point(cell), true, true
+}
+
+// restoreLine releases again the cells that a forerunner had released.
+func (r *Robot) restoreLine(released []planning.Cell) error {
+	l := r.traffic.layout
+	for i := range released[1:] {
+		if l.Grid.Manhattan(released[i], released[i+1]) != 1 {
+			return fmt.Errorf("its released cells jump from %v to %v", l.Grid.Point(released[i]), l.Grid.Point(released[i+1]))
+		}
+	}
+	if r.Placed() || !r.token.Place(r.id, released, 0) {
+		return fmt.Errorf("one of its cells %v is released twice", l.Points(released))
+	}
+	r.known = l.Grid.Point(released[0])
+	return nil
+}
+
+// Remove takes the robot off the floor. It returns a plan that voids its others, if it had any, and
+// a number above all of its versions and indices.
+func (r *Robot) Remove() (void []model.Plan, epoch uint64) {
+	if r.hasPlan {
+		void = []model.Plan{{Robot: r.plan.Robot, Version: r.plan.Version + 1}}
+	}
+	epoch = max(r.plan.Version+1, r.first+uint64(r.Released()))
+	r.setClosed(nil)
+	r.token.Remove(r.id)
+	r.traffic.robots[r.id] = nil
+	return void, epoch
+}

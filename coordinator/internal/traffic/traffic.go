@@ -1,0 +1,175 @@
+// Package traffic decides where each robot may drive. It is the only owner of the token.
+//
+// A robot may not enter a cell for one of two reasons. The cell is released to another robot, or it is closed.
+// The operator closes cells, and so does a robot that may be in them without having them released.
+// release.go has the release rule and its invariants, and closures.go has the closed cells.
+package traffic
+
+import (
+	"slices"
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/timing"
+	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// Traffic is the floor as all robots share it.
+type Traffic struct {
+	layout *layout.Layout
+	clock  *timing.Clock
+	token  *planning.Token
+	search *planning.Search
+	robots []*Robot // by their number in the token; nil where there is none
+	paused bool
+
+	byOperator map[planning.Cell]bool // the cells that the operator has closed
+	closures   int                    // the reasons for which cells are closed, summed over all cells
+	reach      *layout.Reach          // as of the last Survey
+	stale      bool                   // cells have been closed or opened since then
+	disturbed  []int                  // robots whose paths may no longer be possible
+
+	blocks  int
+	movedAt time.Duration
+}
+
+// Robot is one robot's path, and what of it is released.
+type Robot struct {
+	traffic *Traffic
+	token   *planning.Token
+	id      int
+
+	inService bool // it can be relied on to drive. Otherwise nothing is released to it
+	paused    bool
+	closed    []planning.Cell // on its account; sorted
+	exit      []planning.Cell // the cells, closed by the operator, through which it may leave a closed area
+	withdrawal
+
+	// Where on its path it must pick up and deliver, or OffPath.
+	pickAt, dropAt int
+
+	known   planning.Point     // where it last was on a path, or else its start
+	heading planning.Direction // in which it entered that cell
+	first   uint64             // the index of its path's first waypoint; only grows
+	plan    model.Plan         // the newest put out
+	hasPlan bool               // one has been put out, or is about to be
+	changed bool               // its plan must go out again
+	unsaved bool               // its record must
+
+	stood        time.Duration // in its cell, wanting to go on
+	blocked      bool
+	releaseTried time.Duration
+	advancedAt   time.Duration
+}
+
+// OffPath is the position of a stop that is not on a robot's path.
+const OffPath = -1
+
+// New returns an empty floor. Searches read their true distances from the given cache.
+func New(l *layout.Layout, clock *timing.Clock, distances *planning.Distances) *Traffic {
+	token := planning.NewToken(l.Grid)
+	return &Traffic{
+		layout: l, clock: clock, token: token, search: planning.NewSearch(token, distances),
+		byOperator: map[planning.Cell]bool{}, reach: l.Open(),
+	}
+}
+
+// Add returns a new robot, which has no place yet. Its plans' versions and indices start from the epoch.
+func (t *Traffic) Add(id int, name string, start planning.Point, epoch uint64) *Robot {
+	if id == len(t.robots) {
+		t.robots = append(t.robots, nil)
+	}
+	t.robots[id] = &Robot{
+		traffic: t, token: t.token, id: id, pickAt: OffPath, dropAt: OffPath,
+		known: start, first: epoch, plan: model.Plan{Robot: name, Version: epoch},
+	}
+	return t.robots[id]
+}
+
+// Paused reports whether the whole fleet is paused.
+func (t *Traffic) Paused() bool { return t.paused }
+
+// SetPaused stops or resumes the releases to all robots.
+func (t *Traffic) SetPaused(paused bool) { t.paused = paused }
+
+// Holder returns the robot that a cell is released to, or Nobody.
+func (t *Traffic) Holder(cell planning.Cell) int { return t.token.Holder(cell) }
+
+// Visitors calls visit for each robot that plans to be in a cell between two steps, and has not been released it.
+func (t *Traffic) Visitors(cell planning.Cell, from, to planning.Step, visit func(robot int)) {
+	t.token.Visitors(cell, from, to, visit)
+}
+
+// Blocks counts the times that a robot stood for another's sake, beyond any wait in its plan.
+func (t *Traffic) Blocks() int { return t.blocks }
+
+// MovedAt returns when any robot last reached a cell.
+func (t *Traffic) MovedAt() time.Duration { return t.movedAt }
+
+// Paused reports whether the operator has paused this robot.
+func (r *Robot) Paused() bool { return r.paused }
+
+// SetPaused notes the operator's word. The caller must take the robot out of service, or back into it.
+func (r *Robot) SetPaused(paused bool) { r.paused, r.unsaved = paused, true }
+
+// InService reports whether the robot can be relied on to drive.
+func (r *Robot) InService() bool { return r.inService }
+
+// SetInService starts or stops the releases to the robot.
+func (r *Robot) SetInService(in bool) {
+	r.inService, r.blocked, r.advancedAt = in, false, r.traffic.clock.Elapsed()
+}
+
+// Path returns the robot's cells, from the last that it has reached. They are valid until any path changes.
+func (r *Robot) Path() []planning.Visit { return r.token.Path(r.id) }
+
+// Released returns how many cells of the path are released. It is 0 for a robot that has no place.
+func (r *Robot) Released() int { return r.token.Held(r.id) }
+
+// Placed reports whether the robot has a path.
+func (r *Robot) Placed() bool { return r.Released() > 0 }
+
+// Tail returns the part of the path that may be replaced, from its base on.
+func (r *Robot) Tail() []planning.Visit { return r.token.Tail(r.id) }
+
+// Base returns the last released cell, where any new path begins.
+func (r *Robot) Base() planning.Cell { return r.Tail()[0].Cell }
+
+// Destination returns the cell where the path ends.
+func (r *Robot) Destination() planning.Cell {
+	path := r.Path()
+	return path[len(path)-1].Cell
+}
+
+// Known returns where the robot last was on a path, or else its start.
+func (r *Robot) Known() planning.Point { return r.known }
+
+// Heading returns the direction in which the robot entered that cell.
+func (r *Robot) Heading() planning.Direction { return r.heading }
+
+// Face sets the heading of a robot that is heard for the first time.
+func (r *Robot) Face(heading planning.Direction) { r.heading = heading }
+
+// Line returns where the robot has been told to drive. It is valid until any path changes.
+func (r *Robot) Line() layout.Line {
+	return layout.Line{
+		Path: r.Path(), Released: r.Released(), Heading: r.heading, Known: r.known, Withdrawn: r.withdrawn, GoesOn: r.GoesOn(),
+	}
+}
+
+// Rester returns another robot whose path ends in a cell, or Nobody.
+func (r *Robot) Rester(cell planning.Cell) int { return r.token.Rester(cell, r.id) }
+
+// Claims reports whether a cell is released to the robot, or closed on its account.
+func (r *Robot) Claims(cell planning.Cell) bool {
+	return r.token.Holder(cell) == r.id || slices.Contains(r.closed, cell)
+}
+
+func (r *Robot) releasedCells() []planning.Cell {
+	cells := make([]planning.Cell, r.Released())
+	for i := range cells {
+		cells[i] = r.Path()[i].Cell
+	}
+	return cells
+}

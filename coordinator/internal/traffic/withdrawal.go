@@ -1,0 +1,57 @@
+package traffic
+
+import (
+	"slices"
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/internal/robot/odometry"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// withdrawal is a plan that has been taken back. A robot that has not got the news may drive it at any
+// time, however long it has stood. So its cells stay closed to others until the robot acknowledges a
+// newer plan or drives part of one, or an operator vouches for it.
+type withdrawal struct {
+	withdrawn    []planning.Cell // sorted
+	voidedBy     uint64          // the first version without them
+	acknowledged bool
+	heeded       time.Duration // of trusted poses since then: an acknowledgement can overtake odometry
+}
+
+// Withdrawn returns the cells of the withdrawn plan that the robot may still drive.
+func (r *Robot) Withdrawn() []planning.Cell { return r.withdrawn }
+
+// Acknowledge notes that the robot has taken the plan of this version.
+func (r *Robot) Acknowledge(version uint64) {
+	if len(r.withdrawn) > 0 && version >= r.voidedBy && version <= r.plan.Version {
+		r.acknowledged = true
+	}
+}
+
+// Acknowledged reports whether the robot has said that it has dropped the withdrawn plan.
+func (r *Robot) Acknowledged() bool { return r.acknowledged }
+
+// Heed adds some time of trusted poses. The withdrawal ends once they show where the robot has got to since it acknowledged.
+func (r *Robot) Heed(trusted time.Duration) {
+	if r.acknowledged {
+		if r.heeded += trusted; r.heeded >= odometry.Settle {
+			r.EndWithdrawal()
+		}
+	}
+}
+
+// EndWithdrawal takes it that the robot will not drive the withdrawn plan.
+func (r *Robot) EndWithdrawal() { r.withdrawal, r.unsaved = withdrawal{}, true }
+
+// leadsAway reports whether there is a withdrawn plan, and a move leads towards none of its cells.
+// A robot that is seen where such a move ends has shown that it drives the new plan.
+func (r *Robot) leadsAway(fromCell, toCell planning.Cell) bool {
+	grid := r.traffic.layout.Grid
+	from, to := grid.Point(fromCell), grid.Point(toCell)
+	return len(r.withdrawn) > 0 && !slices.ContainsFunc(r.withdrawn, func(cell planning.Cell) bool {
+		p := grid.Point(cell)
+		x, y, dx, dy := p.X-from.X, p.Y-from.Y, to.X-from.X, to.Y-from.Y
+		ahead, aside := x*dx+y*dy, y*dx-x*dy
+		return ahead > 2*max(aside, -aside)
+	})
+}

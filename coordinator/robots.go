@@ -1,0 +1,94 @@
+package coordinator
+
+import (
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/roster"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/tracking"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+// Observe takes a robot's position in the map frame. The stamp is on the robot's own clock, and may
+// always be zero. It puts the robot's messages in order: that the robot is alive is known from their arrival.
+// An unknown robot is ignored, and so is a pose that is not finite, older than another or a repeat.
+func (c *Coordinator) Observe(now time.Duration, robot string, pose Pose, stamp time.Duration) {
+	c.setTime(now)
+	r := c.fleet.Named(robot)
+	if r == nil {
+		return
+	}
+	verdict := r.Seen.Observe(pose, stamp, r.Way.Line())
+	if verdict.First {
+		r.Way.Face(layout.Direction(pose.Yaw))
+	}
+	if verdict.Believed {
+		c.believe(r, verdict)
+	} else if verdict.Fresh {
+		c.review(r)
+	}
+}
+
+// Lose says that a robot's position is not known, as when its transform is
+// stale. It counts as silent from now until it is next observed.
+func (c *Coordinator) Lose(now time.Duration, robot string) {
+	c.setTime(now)
+	if r := c.fleet.Named(robot); r != nil && !r.Seen.Lost() {
+		r.Seen.Lose()
+		c.review(r)
+	}
+}
+
+// Acknowledge says that a robot has taken the plan of this version, and drives no older one. It is
+// optional, and matters only while the robot has the alert CodeOldPlan.
+func (c *Coordinator) Acknowledge(now time.Duration, robot string, version uint64) {
+	c.setTime(now)
+	if r := c.fleet.Named(robot); r != nil {
+		r.Way.Acknowledge(version)
+	}
+}
+
+// believe hands on the verdict on a pose that is believed.
+func (c *Coordinator) believe(r *roster.Robot, verdict tracking.Verdict) {
+	r.Way.Heed(verdict.Trusted)
+	if verdict.Reached > 0 {
+		r.Way.Advance(verdict.Reached, c.fleet.Layout.CellAt(r.Seen.Pose()))
+	}
+	if verdict.Delayed {
+		c.router.NoteDelay()
+		c.delays++
+		c.out.Delays = append(c.out.Delays, Delay{Robot: r.Name, Lag: r.Seen.Lag()})
+	}
+	if r.Seen.AwaitsPlan() {
+		withdraw(r)
+	}
+	if r.Seen.Astray() || !r.Way.Placed() {
+		c.rejoin(r)
+		r.Seen.NoteNear(r.Way.Line())
+	}
+	c.review(r)
+}
+
+// rejoin brings back a robot that is off its path or has none. Once it stands still, its
+// old plan is withdrawn and it is sent to the middle of the cell that it is in.
+func (c *Coordinator) rejoin(r *roster.Robot) {
+	if r.Way.Placed() {
+		// After an acknowledgement the withdrawal is about to end, and the robot need not drive to end it.
+		if !r.Seen.Recover(r.Way.Acknowledged()) {
+			return
+		}
+		withdraw(r)
+	}
+	cell, centred := r.Seen.Settle(r.Way.Known())
+	if cell == planning.NoCell || !centred && c.fleet.Paused(r) || c.fleet.Obstructor(r, cell) != nil {
+		return
+	}
+	r.Way.Place(cell, layout.Direction(r.Seen.Pose().Yaw))
+	r.Seen.Rejoin(cell, !centred || len(r.Way.Withdrawn()) > 0)
+}
+
+func withdraw(r *roster.Robot) {
+	r.Way.Withdraw()
+	r.Seen.ForgetLine()
+	r.Work.Interrupt()
+}
