@@ -22,6 +22,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/roster"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/routing"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/timing"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -102,7 +103,10 @@ func (c *Coordinator) Tick(now time.Duration) Output {
 		if r.Way.Release() {
 			r.Seen.SetOff(r.Way.Line())
 		}
-		if plan, changed := r.Way.Publish(r.TaskID()); changed {
+		if r.Way.StopReleased() {
+			r.Work.Reach(model.PhaseReleased)
+		}
+		if plan, changed := r.Way.Publish(r.Errand()); changed {
 			c.out.Plans = append(c.out.Plans, plan)
 		}
 		if r.TakeUnsaved() {
@@ -143,7 +147,7 @@ func (c *Coordinator) review(r *roster.Robot) {
 		r.Way.KeepClear(r.Seen.Overhang())
 		return
 	}
-	if t := r.Work.Task(); t != nil && t.State() == Assigned && !t.Returning() && !r.Way.StopReleased() {
+	if t := r.Work.Task(); t != nil && !t.Committed() {
 		c.router.Follow(c.fleet.Jobs.Unassign(t))
 	}
 	r.Way.KeepClear(r.Seen.MayTouch())

@@ -137,7 +137,7 @@ func (l *Lockstep) At(robot int) planning.Point { return l.c.fleet.Numbered(robo
 // Plan returns a robot's path from where it is.
 func (l *Lockstep) Plan(robot int) Plan {
 	r := l.c.fleet.Numbered(robot)
-	return r.Way.Draft(0, r.TaskID())
+	return r.Way.Draft(0, r.Errand())
 }
 
 // Robots returns the state of every robot.

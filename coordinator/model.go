@@ -69,6 +69,7 @@ const (
 	CodeCancelled      = model.CodeCancelled
 	CodeReturning      = model.CodeReturning
 	CodeReturned       = model.CodeReturned
+	CodeUnloaded       = model.CodeUnloaded
 	CodePickupFailed   = model.CodePickupFailed
 	CodeDeliveryFailed = model.CodeDeliveryFailed
 	CodeRobotRemoved   = model.CodeRobotRemoved

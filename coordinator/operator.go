@@ -7,6 +7,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/roster"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/tracking"
+	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -43,6 +44,18 @@ func (c *Coordinator) SetPaused(robot string, paused bool) error {
 
 // AddRobot adds a robot that is expected at the given cell, which stays closed until the robot is heard.
 func (c *Coordinator) AddRobot(name string, start planning.Point) error {
+	return c.add(name, start, nil)
+}
+
+// AddRobotFacing is AddRobot for a robot whose heading is known, in radians from +x. Its record keeps that heading.
+func (c *Coordinator) AddRobotFacing(name string, start planning.Point, yaw float64) error {
+	if !plane.Finite(Pose{Yaw: yaw}) {
+		return model.Refuse(CodeInvalid, "the yaw of robot %.64q is not a number", name)
+	}
+	return c.add(name, start, &yaw)
+}
+
+func (c *Coordinator) add(name string, start planning.Point, yaw *float64) error {
 	site := c.fleet.Layout.Site
 	switch {
 	case !robotName.MatchString(name):
@@ -60,7 +73,7 @@ func (c *Coordinator) AddRobot(name string, start planning.Point) error {
 			return model.Refuse(CodeNoRoom, "robot %q is in %v or may be; choose another cell", r.Name, start)
 		}
 	}
-	r := c.fleet.Add(name, start, 0)
+	r := c.fleet.Add(name, start, yaw)
 	c.router.Add(r)
 	c.review(r)
 	return nil
@@ -79,7 +92,7 @@ func (c *Coordinator) RemoveRobot(now time.Duration, name string) error {
 }
 
 func (c *Coordinator) remove(r *roster.Robot) {
-	c.router.Follow(r.Work.Remove(r.Begun()))
+	c.router.Follow(r.Work.Remove(r.Approaching() && r.Tracked() && r.Seen.Trusted()))
 	c.router.Remove(r.ID)
 	c.out.Plans, c.out.Removed = append(c.out.Plans, c.fleet.Remove(r)...), append(c.out.Removed, r.Name)
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/roster"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/tracking"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -85,9 +86,15 @@ func (c *Coordinator) rejoin(r *roster.Robot) {
 	}
 	r.Way.Place(cell, layout.Direction(r.Seen.Pose().Yaw))
 	r.Seen.Rejoin(cell, !centred || len(r.Way.Withdrawn()) > 0)
+	if _, interrupted := r.Work.Phase(); interrupted {
+		r.ResumeStop()
+	}
 }
 
 func withdraw(r *roster.Robot) {
+	if r.Way.NextStop() == 0 { // it has reached the station, though it has not been seen to stay
+		r.Work.Reach(model.PhaseHandling)
+	}
 	r.Way.Withdraw()
 	r.Seen.ForgetLine()
 	r.Work.Interrupt()

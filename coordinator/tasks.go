@@ -33,22 +33,34 @@ func (c *Coordinator) task(id string) (*jobs.Task, *roster.Robot, error) {
 	return nil, nil, model.Refuse(CodeUnknownTask, "there is no task %.64q", id)
 }
 
-// Cancel ends a task. One that is not loaded ends at once. A robot that has the
-// load, or is loading, takes it back to the pickup: the task stays open with
-// CodeReturning, and ends with CodeReturned. Once the delivery cell has been
-// released it is too late.
+// Cancel ends a task. It ends at once if its pickup has not been released to a robot. From then on the robot may
+// load unseen, so it makes the pickup and puts the load back: the task stays open with CodeReturning, and ends with
+// CodeReturned. Once the delivery has been released it is too late.
 func (c *Coordinator) Cancel(now time.Duration, id string) (TaskStatus, error) {
+	c.setTime(now)
+	t, _, err := c.task(id)
+	if err != nil {
+		return TaskStatus{}, err
+	}
+	change, err := c.fleet.Jobs.Cancel(t)
+	c.router.Follow(change)
+	return t.Status(), err
+}
+
+// Unload says that a task's load has been taken off its robot by hand. The task ends as
+// Cancelled with CodeUnloaded, and the robot takes other work. A repeat changes nothing.
+func (c *Coordinator) Unload(now time.Duration, id string) (TaskStatus, error) {
 	c.setTime(now)
 	t, r, err := c.task(id)
 	if err != nil {
 		return TaskStatus{}, err
 	}
-	change, err := c.fleet.Jobs.Cancel(t, r != nil && r.Begun())
+	change, err := c.fleet.Jobs.Unload(t, r != nil && r.Approaching())
 	c.router.Follow(change)
 	return t.Status(), err
 }
 
-// Confirm says how a task's pickup or delivery went, while its robot is at the
+// Confirm says how a task's pickup or delivery went, once its robot has reached the
 // station. A repeat changes nothing. A failed pickup fails the task. So does a
 // failed delivery, and the robot is paused with the load until it is resumed.
 func (c *Coordinator) Confirm(now time.Duration, id string, action Action, ok bool, reason string) error {

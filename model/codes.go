@@ -26,6 +26,7 @@ const (
 	CodeCancelled      Code = "cancelled"
 	CodeReturning      Code = "returning"
 	CodeReturned       Code = "returned"
+	CodeUnloaded       Code = "unloaded"
 	CodePickupFailed   Code = "pickup_failed"
 	CodeDeliveryFailed Code = "delivery_failed" // an alert too
 	CodeRobotRemoved   Code = "robot_removed"

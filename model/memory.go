@@ -19,6 +19,11 @@ type RobotRecord struct {
 	Stamp     time.Duration // of its newest pose, on its own clock
 	Near      []Point       // those of Guarded that it was only seen near; the others are on a withdrawn plan
 	Doubted   *Pose         // where it says that it is, if that is not believed
+	// StartYaw is the heading that a robot was added with at run time, if one was given.
+	StartYaw *float64
+	// Phase is how far it has come with its task's next stop. Interrupted says that it lost its place after it had begun there.
+	Phase       Phase
+	Interrupted bool
 }
 
 // FloorRecord is what the operator has set for the whole site.

@@ -9,7 +9,7 @@ type Waypoint struct {
 	Pose
 	Arrival, Departure time.Duration // as planned, on the caller's clock
 	Action             Action
-	Task               string
+	Task               string // also without an Action, where the robot returns to one that it has begun
 }
 
 // Plan is a robot's way, from the last waypoint that it has reached.

@@ -42,6 +42,18 @@ type TaskStatus struct {
 	Submitted, PickedUp, Finished time.Duration
 }
 
+// Phase is how far a robot has come with a pickup or a delivery. It only goes forward.
+type Phase uint8
+
+// The phases. Journals store these values.
+const (
+	PhaseOnItsWay Phase = iota
+	// PhaseReleased begins when the station is released to the robot. It may then load or unload without being seen.
+	PhaseReleased
+	PhaseHandling // it has been seen at the station
+	PhaseConfirmed
+)
+
 // Action is what a robot does at a waypoint. The values are those of the ROS message.
 type Action uint8
 

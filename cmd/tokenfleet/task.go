@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -27,7 +28,7 @@ func newTaskCommand() *cobra.Command {
 		RunE:  func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	c := connect(cmd)
-	cmd.AddCommand(newSubmitCommand(c), newListCommand(c), newCancelCommand(c))
+	cmd.AddCommand(newSubmitCommand(c), newListCommand(c), newCancelCommand(c), newUnloadCommand(c))
 	return cmd
 }
 
@@ -146,15 +147,23 @@ func newListCommand(c *connection) *cobra.Command {
 }
 
 func newCancelCommand(c *connection) *cobra.Command {
+	return newEndingCommand(c, "cancel", "Cancel tasks; a load on board is taken back to its pickup", (*api.Client).Cancel)
+}
+
+func newUnloadCommand(c *connection) *cobra.Command {
+	return newEndingCommand(c, "unload", "End tasks whose loads have been taken off their robots by hand", (*api.Client).Unload)
+}
+
+func newEndingCommand(c *connection, name, short string, end func(*api.Client, context.Context, string) (api.TaskStatus, error)) *cobra.Command {
 	return &cobra.Command{
-		Use:   "cancel ID...",
-		Short: "Cancel tasks; a load on board is taken back to its pickup",
+		Use:   name + " ID...",
+		Short: short,
 		Args:  cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, ids []string) error {
 			var problems []error
 			cancelled := []api.TaskStatus{}
 			for _, id := range ids {
-				status, err := c.client.Cancel(cmd.Context(), id)
+				status, err := end(c.client, cmd.Context(), id)
 				if err == nil {
 					cancelled = append(cancelled, status)
 				}

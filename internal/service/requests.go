@@ -81,6 +81,7 @@ func (s *Service) recall(r request.Request, status model.TaskStatus) request.Rep
 		return s.refuse(r, model.CodeIDInUse, fmt.Sprintf("the id %q belongs to another task, from %q to %q; choose a new one",
 			id, status.Task.Pickup, status.Task.Delivery))
 	case r.Kind == request.KindCancel && status.State != model.Cancelled,
+		r.Kind == request.KindUnload && status.Code != model.CodeUnloaded,
 		r.Kind == request.KindConfirm && r.On != (status.State == model.Done || status.Code == model.CodeReturned):
 		reply = r.Refuse(model.CodeTooLate, fmt.Sprintf("task %q has already ended: %v", id, status.State))
 	}

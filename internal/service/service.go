@@ -75,6 +75,7 @@ type Service struct {
 
 	// What is stored, and so may be told.
 	plans     map[string]model.Plan // every member has an entry, of version 0 until it is placed
+	starts    map[string]model.Pose // of the robots that were added with a heading
 	ended     []model.TaskStatus    // at least the last recentTasks; only ever appended to, for snapshots share it
 	restored  []model.TaskStatus    // for the first Tick: a forerunner may have stored these and died before telling
 	inherited model.Counts          // from coordinators that a failed store replaced
@@ -90,7 +91,7 @@ func Open(site *planning.Site, settings model.Settings, options Options) (*Servi
 	if options.Epoch == 0 {
 		options.Epoch = uint64(max(0, time.Now().UnixMicro()))
 	}
-	s := &Service{site: site, settings: settings, options: options, plans: map[string]model.Plan{}}
+	s := &Service{site: site, settings: settings, options: options, plans: map[string]model.Plan{}, starts: map[string]model.Pose{}}
 	s.remote = &Remote{service: s, calls: make(chan call, remoteQueue), closed: make(chan struct{})}
 	if err := s.open(); err != nil {
 		return nil, errors.Join(err, s.closeFiles())
@@ -114,6 +115,7 @@ func (s *Service) open() (err error) {
 		}
 		s.restored = memory.Tasks
 		s.noteTasks(memory.Tasks)
+		s.noteStarts(memory.Robots)
 	}
 	if s.options.Record != "" {
 		s.recorder, err = recording.Open(s.options.Record, s.options.RecordLimit, s.site, s.settings)
@@ -193,6 +195,7 @@ func (s *Service) advance(now time.Duration) Output {
 	stored := Output{Plans: out.Plans, Tasks: out.Tasks, Delays: out.Delays, Removed: out.Removed}
 	for _, name := range out.Removed {
 		delete(s.plans, name)
+		delete(s.starts, name)
 	}
 	for _, record := range out.Robots {
 		if _, member := s.plans[record.Name]; !member {
@@ -206,7 +209,23 @@ func (s *Service) advance(now time.Duration) Output {
 		}
 	}
 	s.noteTasks(out.Tasks)
+	s.noteStarts(out.Robots)
 	return stored
+}
+
+func (s *Service) noteStarts(records []model.RobotRecord) {
+	for _, r := range records {
+		if r.StartYaw != nil {
+			x, y := s.site.Centre(r.Start)
+			s.starts[r.Name] = model.Pose{X: x, Y: y, Yaw: *r.StartYaw}
+		}
+	}
+}
+
+// Start returns the pose that a robot was added with, in this run or an earlier one. It is false if it was given no heading.
+func (s *Service) Start(robot string) (model.Pose, bool) {
+	pose, known := s.starts[robot]
+	return pose, known
 }
 
 func (s *Service) noteTasks(changes []model.TaskStatus) {

@@ -35,7 +35,7 @@ func operator[A action](s *Server) endpoint {
 			return nil, answer.Refusal
 		}
 		s.log.Info("dashboard request", zap.String("from", r.RemoteAddr), zap.Stringer("request", req))
-		if req.Kind == request.KindCancel {
+		if req.Kind == request.KindCancel || req.Kind == request.KindUnload {
 			return viewTask(answer.Status, 0), nil
 		}
 		return struct{}{}, nil
@@ -60,6 +60,12 @@ type cancelTask struct {
 
 func (a cancelTask) request() (request.Request, error) {
 	return request.Cancel(a.ID), require(a.ID != "", "id")
+}
+
+type unloadTask cancelTask
+
+func (a unloadTask) request() (request.Request, error) {
+	return request.Unload(a.ID), require(a.ID != "", "id")
 }
 
 type confirm struct {
@@ -94,15 +100,20 @@ func (a setPaused) request() (request.Request, error) {
 }
 
 type addRobot struct {
-	Robot string `json:"robot"`
-	Cell  []int  `json:"cell"`
+	Robot string   `json:"robot"`
+	Cell  []int    `json:"cell"`
+	Yaw   *float64 `json:"yaw"`
 }
 
 func (a addRobot) request() (request.Request, error) {
 	if err := require(a.Robot != "" && len(a.Cell) == 2, "robot, and cell as [x, y]"); err != nil {
 		return request.Request{}, err
 	}
-	return request.AddRobot(a.Robot, planning.Point{X: a.Cell[0], Y: a.Cell[1]}), nil
+	cell := planning.Point{X: a.Cell[0], Y: a.Cell[1]}
+	if a.Yaw != nil {
+		return request.AddRobotFacing(a.Robot, cell, *a.Yaw), nil
+	}
+	return request.AddRobot(a.Robot, cell), nil
 }
 
 type removeRobot struct {

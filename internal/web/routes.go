@@ -27,6 +27,7 @@ func (s *Server) endpoints() map[string]methods {
 		"/api/v1/tasks":         {get: s.listTasks, post: s.submit},
 		"/api/v1/tasks/{id...}": {get: s.getTask},
 		"/api/v1/cancel_task":   {post: operator[cancelTask](s)},
+		"/api/v1/unload_task":   {post: operator[unloadTask](s)},
 		"/api/v1/confirm":       {post: operator[confirm](s)},
 		"/api/v1/set_paused":    {post: operator[setPaused](s)},
 		"/api/v1/add_robot":     {post: operator[addRobot](s)},

@@ -63,7 +63,7 @@ func (m *Monitor) floorAlerts() (alerts []model.Alert) {
 		}
 	}
 	if count > 0 {
-		warn(model.CodeCutOff, "open the closed cells, clear or remove the robot in the way, or cancel the tasks",
+		warn(model.CodeCutOff, "open the closed cells, clear or remove the robot in the way, or cancel the tasks. A load can be taken off by hand",
 			"tasks that are cut off: %d, the oldest being %q", count, oldest.ID())
 	}
 	return alerts

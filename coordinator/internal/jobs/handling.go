@@ -24,14 +24,19 @@ type Robot struct {
 	name     string
 	task     *Task
 	leftover string // the failed task whose load it still has
+	unsaved  bool
 	visit
 }
 
-// visit is how far a robot has come with its next stop.
+// visit is how far a robot has come with its next stop. The phase outlives a withdrawn plan and a restart.
+// From PhaseReleased on the load may have moved, so the task stays with this robot.
 type visit struct {
-	handling  bool
-	since     time.Duration
-	confirmed bool
+	phase       model.Phase
+	interrupted bool // it lost its place after it had begun, and must not be told to begin again
+
+	present bool          // it stands at the station
+	since   time.Duration // when it would have arrived, had it never been away
+	dwelt   time.Duration // how long it has been seen there, up to the dwell time
 }
 
 // NewRobot returns a robot without work.
@@ -52,13 +57,35 @@ func (r *Robot) Loaded() bool {
 }
 
 // Handling reports whether the robot is at a station, to load or unload.
-func (r *Robot) Handling() bool { return r.handling }
+func (r *Robot) Handling() bool { return r.present }
 
 // HandlingFor returns how long it has been there.
 func (r *Robot) HandlingFor() time.Duration { return r.jobs.clock.Elapsed() - r.since }
 
-// Interrupt notes that the robot has lost its place, and so is at no station.
-func (r *Robot) Interrupt() { r.visit = visit{} }
+// Phase returns how far the robot has come with its next stop, and whether it lost its place after it had begun.
+func (r *Robot) Phase() (phase model.Phase, interrupted bool) { return r.phase, r.interrupted }
+
+// Reach moves a robot that has a task on to a phase, unless it is further already.
+func (r *Robot) Reach(phase model.Phase) {
+	if r.task != nil && phase > r.phase {
+		r.phase, r.unsaved = phase, true
+	}
+}
+
+// Interrupt notes that the robot has lost its place. A stop that it has begun goes on when it is back at the station.
+func (r *Robot) Interrupt() {
+	if r.phase >= model.PhaseHandling {
+		r.present, r.interrupted, r.unsaved = false, true, true
+	}
+}
+
+func (r *Robot) endVisit() { r.visit, r.unsaved = visit{}, r.unsaved || r.visit != visit{} }
+
+// TakeUnsaved reports whether the Phase has changed since the last call.
+func (r *Robot) TakeUnsaved() (unsaved bool) {
+	unsaved, r.unsaved = r.unsaved, false
+	return unsaved
+}
 
 func (r *Robot) station() planning.Cell {
 	_, station := r.task.Next()
@@ -67,7 +94,7 @@ func (r *Robot) station() planning.Cell {
 
 // AwaitsConfirmation reports whether the robot is at a station that has yet to confirm.
 func (r *Robot) AwaitsConfirmation() bool {
-	return r.handling && !r.confirmed && r.jobs.layout.Confirms(r.station())
+	return r.present && r.phase < model.PhaseConfirmed && r.jobs.layout.Confirms(r.station())
 }
 
 // Overdue returns how long the robot has waited for a confirmation beyond the dwell time.
@@ -87,7 +114,7 @@ func (r *Robot) Unattended() bool { return r.Overdue() > patientConfirmation }
 // Dwell returns how many steps the robot still needs at a station for the given action.
 func (r *Robot) Dwell(station planning.Cell, action model.Action) planning.Step {
 	left, step := r.jobs.layout.Dwell(station), r.jobs.clock.Motion.Step
-	if r.handling {
+	if r.present {
 		if next, _ := r.task.Next(); next == action {
 			left -= r.HandlingFor()
 		}
@@ -99,21 +126,25 @@ func (r *Robot) Dwell(station planning.Cell, action model.Action) planning.Step 
 // Busy is false while it only waits for a confirmation.
 func (r *Robot) Handle() (change Change, busy bool) {
 	j, t := r.jobs, r.task
-	if !r.handling {
-		r.handling, r.since = true, j.clock.Elapsed()
+	if !r.present {
+		r.present, r.since = true, j.clock.Elapsed()-r.dwelt
+		r.Reach(model.PhaseHandling)
 	}
-	dwelling := r.HandlingFor() < j.layout.Dwell(r.station())
+	dwell := j.layout.Dwell(r.station())
+	r.dwelt = min(r.HandlingFor(), dwell)
+	dwelling := r.dwelt < dwell
 	if !dwelling && r.AwaitsConfirmation() {
 		return Change{}, false
 	}
 	j.servedAt = j.clock.Elapsed()
-	confirmed := r.confirmed
+	confirmed := r.phase == model.PhaseConfirmed
 	switch {
 	case dwelling:
 		return Change{}, true
 	case t.State() == model.Assigned:
 		j.wanted[t.pickup]--
-		t.status.State, t.status.PickedUp, r.visit = model.Carrying, j.clock.Now(), visit{}
+		t.status.State, t.status.PickedUp = model.Carrying, j.clock.Now()
+		r.endVisit()
 		j.Report(t)
 		change = Change{Kind: Loaded, Robot: r.id}
 	case t.Returning():
@@ -140,14 +171,14 @@ func (j *Jobs) Confirm(t *Task, action model.Action, ok bool, reason string) (Ch
 		return Change{}, nil
 	case t.State().Ended() || action < next:
 		return Change{}, model.Refuse(model.CodeTooLate, "task %q is %v", t.ID(), t.State())
-	case r == nil || !r.handling || action != next:
+	case r == nil || r.phase < model.PhaseHandling || action != next:
 		return Change{}, model.Refuse(model.CodeNotHandling, "no robot is at the station to %v task %q; confirm when it has arrived", action, t.ID())
 	}
 	if r.AwaitsConfirmation() && !r.KeptWaiting() {
 		j.prompt[r.station()] = true
 	}
 	if ok {
-		r.confirmed = true
+		r.Reach(model.PhaseConfirmed)
 		return Change{Robot: r.id, Confirmed: true}, nil
 	}
 	code, what := model.CodePickupFailed, "the pickup failed"
@@ -171,18 +202,4 @@ func (t *Task) confirmedAs(action model.Action, ok bool) bool {
 		return delivered
 	}
 	return code == model.CodeDeliveryFailed
-}
-
-// Remove takes the robot out of the fleet. Its task waits again or, if the load may be on board, fails.
-// Begun says that it may have begun its next stop.
-func (r *Robot) Remove(begun bool) Change {
-	switch t := r.task; {
-	case t == nil:
-		return Change{}
-	case t.State() == model.Carrying || t.Returning():
-		return r.jobs.end(t, model.Failed, model.CodeRobotRemoved, fmt.Sprintf("robot %q was removed with the load on board", r.name))
-	case begun:
-		return r.jobs.end(t, model.Failed, model.CodeRobotRemoved, fmt.Sprintf("robot %q was removed at the pickup, and may have the load", r.name))
-	}
-	return r.jobs.Unassign(r.task)
 }

@@ -146,7 +146,8 @@ func (j *Jobs) attach(t *Task, r *Robot, state model.TaskState) {
 func (j *Jobs) Detach(t *Task) Change {
 	r := t.robot
 	j.want(t, -1)
-	r.task, r.visit = nil, visit{}
+	r.endVisit()
+	r.task = nil
 	t.status.State, t.status.Robot, t.robot = model.Waiting, "", nil
 	return Change{Kind: Freed, Robot: r.id}
 }

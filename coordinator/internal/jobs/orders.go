@@ -74,25 +74,6 @@ func (j *Jobs) newTask(order model.Task) (*Task, *model.Refusal) {
 	}, nil
 }
 
-// Cancel ends a task, or has its load taken back. Begun says that its robot may have begun its next stop.
-func (j *Jobs) Cancel(t *Task, begun bool) (Change, error) {
-	switch state := t.State(); {
-	case state == model.Cancelled || t.Returning():
-		return Change{}, nil
-	case state.Ended():
-		return Change{}, model.Refuse(model.CodeTooLate, "task %q has ended: it is %v", t.ID(), state)
-	case state == model.Carrying && begun:
-		return Change{}, model.Refuse(model.CodeTooLate, "robot %q is delivering task %q; send a new task to bring the load back", t.robot.name, t.ID())
-	case state == model.Carrying || begun:
-		j.want(t, -1)
-		t.status.Code, t.status.Reason = model.CodeReturning, "cancelled with the load on board, which goes back to the pickup"
-		j.want(t, 1)
-		j.Report(t)
-		return Change{Kind: Turned, Robot: t.robot.id}, nil
-	}
-	return j.end(t, model.Cancelled, model.CodeCancelled, "cancelled before its pickup"), nil
-}
-
 // Restore takes a task from before a restart. The robot is the one that the status names, or nil if that has gone.
 func (j *Jobs) Restore(status model.TaskStatus, r *Robot) error {
 	if j.byID[status.Task.ID] != nil {

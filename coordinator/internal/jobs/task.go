@@ -49,6 +49,11 @@ func (t *Task) CutOff() bool { return t.cutOff }
 // Returning reports whether the task was cancelled, and its load goes back.
 func (t *Task) Returning() bool { return t.status.Code == model.CodeReturning }
 
+// Committed reports whether the load is on a robot or may be, so that the task can go to no other.
+func (t *Task) Committed() bool {
+	return t.robot != nil && (t.status.State == model.Carrying || t.Returning() || t.robot.phase >= model.PhaseReleased)
+}
+
 // Robot returns the number of the robot that has the task, or Nobody.
 func (t *Task) Robot() int {
 	if t.robot == nil {

@@ -15,18 +15,19 @@ import (
 
 // TakeUnsaved reports whether the robot's record has changed since the last call.
 func (r *Robot) TakeUnsaved() bool {
-	seen, way := r.Seen.TakeUnsaved(), r.Way.TakeUnsaved()
-	return seen || way
+	seen, way, work := r.Seen.TakeUnsaved(), r.Way.TakeUnsaved(), r.Work.TakeUnsaved()
+	return seen || way || work
 }
 
 // Record returns what must be stored of a robot.
 func (f *Roster) Record(r *Robot) model.RobotRecord {
 	seen, way, points := r.Seen.Memory(), r.Way.Memory(), f.Layout.Points
 	record := model.RobotRecord{
-		Name: r.Name, Start: r.start, SiteStart: r.siteStart, Leftover: r.Work.Leftover(),
+		Name: r.Name, Start: r.start, SiteStart: r.siteStart, StartYaw: r.startYaw, Leftover: r.Work.Leftover(),
 		Version: way.Version, FirstIndex: way.First, Released: points(way.Released), Paused: way.Paused,
 		Stamp: seen.Stamp, Doubted: seen.Doubted,
 	}
+	record.Phase, record.Interrupted = r.Work.Phase()
 	if seen.Located && len(way.Withdrawn)+len(seen.Near) > 0 {
 		record.Guarded, record.Near = points(layout.Union(way.Withdrawn, seen.Near)), points(layout.Without(seen.Near, way.Withdrawn))
 	}
@@ -53,7 +54,7 @@ func (f *Roster) Restore(m model.Memory) error {
 	f.epoch = m.Epoch
 	for _, listed := range f.Layout.Site.Robots {
 		if !slices.Contains(m.Removed, listed.Name) {
-			f.Add(listed.Name, listed.Start, listed.Yaw)
+			f.enlist(listed.Name, listed.Start, listed.Yaw)
 		}
 	}
 	for _, record := range m.Robots {
@@ -70,13 +71,26 @@ func (f *Roster) Restore(m model.Memory) error {
 			return fmt.Errorf("the open task %q does not fit this site: %w", status.Task.ID, err)
 		}
 	}
-	for r := range f.Each {
-		if t := r.Work.Task(); t != nil {
-			action, station := t.Next()
-			r.Way.RestoreStop(station, action)
-		}
+	for _, record := range m.Robots {
+		f.restoreStop(f.byName[record.Name], record, m.Behind)
 	}
 	return nil
+}
+
+func (f *Roster) restoreStop(r *Robot, record model.RobotRecord, behind bool) {
+	t := r.Work.Task()
+	if t == nil {
+		return
+	}
+	if r.Work.Reach(record.Phase); record.Interrupted {
+		r.Work.Interrupt()
+	}
+	// Releases end at a stop, so one that was released is the last cell. Format 1 stored nothing else of the phase.
+	r.ResumeStop()
+	_, station := t.Next()
+	if r.Way.StopReleased() || behind && r.Way.Placed() && int(f.Layout.Grid.Manhattan(r.Way.Base(), station)) <= f.Clock.Motion.Lookahead {
+		r.Work.Reach(model.PhaseReleased)
+	}
 }
 
 func (f *Roster) restoreRobot(record model.RobotRecord, behind bool) error {
@@ -92,7 +106,7 @@ func (f *Roster) restoreRobot(record model.RobotRecord, behind bool) error {
 	}
 	r := f.byName[record.Name]
 	if r == nil {
-		r = f.Add(record.Name, record.Start, 0)
+		r = f.enlist(record.Name, record.Start, 0)
 		r.siteStart, r.unlisted = record.SiteStart, record.SiteStart != nil
 	}
 	seen := tracking.Memory{Located: len(released)+len(guarded) > 0, Stamp: record.Stamp, Near: layout.Union(near), Doubted: record.Doubted}
@@ -112,6 +126,7 @@ func (f *Roster) restoreRobot(record model.RobotRecord, behind bool) error {
 	}
 	r.Seen.Restore(seen, r.Way.Line())
 	r.Work.SetLeftover(record.Leftover)
+	r.startYaw = record.StartYaw
 	return nil
 }
 

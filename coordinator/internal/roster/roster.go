@@ -3,6 +3,8 @@
 package roster
 
 import (
+	"cmp"
+
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/jobs"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/timing"
@@ -33,7 +35,8 @@ type Robot struct {
 	Way  *traffic.Robot
 	Work *jobs.Robot
 
-	start planning.Point
+	start    planning.Point
+	startYaw *float64 // if it was added at run time with one
 	// siteStart is the start that the site gave it, if any did. It is unlisted if this site no longer does.
 	siteStart *planning.Point
 	unlisted  bool
@@ -47,8 +50,14 @@ func New(l *layout.Layout, settings *model.Settings, clock *timing.Clock, distan
 	}
 }
 
-// Add enlists a robot, not yet placed, under a free number.
-func (f *Roster) Add(name string, start planning.Point, yaw float64) *Robot {
+// Add enlists a robot at run time, not yet placed, under a free number. Its heading may be unknown.
+func (f *Roster) Add(name string, start planning.Point, yaw *float64) *Robot {
+	r := f.enlist(name, start, *cmp.Or(yaw, new(0.0)))
+	r.startYaw = yaw
+	return r
+}
+
+func (f *Roster) enlist(name string, start planning.Point, yaw float64) *Robot {
 	if len(f.byName) == len(f.robots) {
 		f.robots = append(f.robots, nil)
 	}
@@ -140,12 +149,21 @@ func (r *Robot) Fit() bool {
 	return r.Tracked() && !r.Way.Paused() && !r.Seen.Stuck() && !r.Work.Unattended()
 }
 
-// Begun reports whether the robot may have begun its next stop, seen or not.
-func (r *Robot) Begun() bool {
-	if pickAt, _ := r.Way.Stops(); pickAt == traffic.OffPath {
-		return r.Way.StopReleased()
+// Approaching reports whether the robot has been released its next stop, and has not been seen to reach it.
+func (r *Robot) Approaching() bool { return r.Way.StopReleased() && r.Way.NextStop() > 0 }
+
+// ResumeStop makes the end of the release the robot's next stop, if it is at that station.
+func (r *Robot) ResumeStop() {
+	if t := r.Work.Task(); t != nil {
+		action, station := t.Next()
+		r.Way.StopAtBase(station, action)
 	}
-	return r.Work.Handling() || r.Way.StopReleased() && (!r.Tracked() || !r.Seen.Trusted())
+}
+
+// Errand returns what the stops of the robot's plan are for.
+func (r *Robot) Errand() traffic.Errand {
+	_, interrupted := r.Work.Phase()
+	return traffic.Errand{Task: r.TaskID(), Begun: interrupted}
 }
 
 // Unlisted reports whether the robot has been deleted from the site, and whether it shows any sign of life.

@@ -47,8 +47,8 @@ func (p *fleetMode) mayGiveOut(t *jobs.Task) bool {
 		return p.uses(model.ShareStations) || !p.jobs.Claimed(t.Pickup()) && !p.jobs.Claimed(t.Goal())
 	}
 	r := p.robots[t.Robot()]
-	return t.State() == model.Assigned && p.uses(model.Reassign) && r.Way.InService() && !r.Way.StopReleased() &&
-		!p.restsAtStop(r) && !t.Returning() && (t.Notes.Setbacks < maxSetbacks || r.failures > 0)
+	return !t.Committed() && p.uses(model.Reassign) && r.Way.InService() && !r.Way.StopReleased() &&
+		!p.restsAtStop(r) && (t.Notes.Setbacks < maxSetbacks || r.failures > 0)
 }
 
 // overstays reports whether a robot must leave before it gets more work. Tasks that begin and

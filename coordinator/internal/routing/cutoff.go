@@ -3,7 +3,6 @@ package routing
 import (
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/jobs"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/traffic"
-	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -90,8 +89,9 @@ func (p *Router) worked(cell planning.Cell) bool {
 func (p *Router) checkCutOff(t *jobs.Task) {
 	cutOff := !p.leads(t.Pickup(), t.Goal()) || !p.worked(t.Pickup())
 	if t.Robot() != planning.Nobody {
-		if r := p.robots[t.Robot()]; t.State() == model.Carrying || t.Returning() || r.Way.StopReleased() {
-			cutOff = r.Way.InService() && !r.Way.Routed() && !r.Way.StopReleased() && !p.leads(r.Way.Base(), t.Goal())
+		if r := p.robots[t.Robot()]; t.Committed() || r.Way.StopReleased() {
+			_, next := t.Next()
+			cutOff = r.Way.InService() && !r.Way.Routed() && !r.Way.StopReleased() && !(p.leads(r.Way.Base(), next) && p.leads(next, t.Goal()))
 		} else if cutOff || p.shutIn(r) {
 			p.Follow(p.jobs.Unassign(t))
 		}

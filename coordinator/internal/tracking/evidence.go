@@ -107,7 +107,7 @@ func (t *Tracker) weigh(pose model.Pose, line *layout.Line, dt, witnessed time.D
 		t.tether = pose
 	}
 	t.pacer, t.wary, t.grace = plane.Towards(t.pacer, pose, ordinary), max(0, t.wary-witnessed), 0
-	t.jolted = t.jolted || t.Audible() && plane.Distance(t.sure, pose) > t.settings.Speed*dt.Seconds()+2*t.settings.Tolerance
+	t.jolted = t.jolted || t.doubt.latest || t.Audible() && plane.Distance(t.sure, pose) > t.settings.Speed*dt.Seconds()+2*t.settings.Tolerance
 	if sudden || !t.Audible() && line.Released > 1 { // the first pose after a gap may itself be late
 		t.pacer, t.grace = pose, t.unsure
 		t.mistrust(settle)

@@ -8,10 +8,16 @@ import (
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// Publish returns a new version of the robot's plan, if that has changed. Its stops are for the given task.
-func (r *Robot) Publish(task string) (plan model.Plan, changed bool) {
+// Errand is what the stops of a plan are for.
+type Errand struct {
+	Task  string
+	Begun bool // the robot has begun its next stop on an earlier plan, so this one does not ask for the action again
+}
+
+// Publish returns a new version of the robot's plan, if that has changed.
+func (r *Robot) Publish(errand Errand) (plan model.Plan, changed bool) {
 	if changed, r.changed = r.changed && r.hasPlan, false; changed {
-		r.plan, r.unsaved = r.Draft(r.plan.Version+1, task), true
+		r.plan, r.unsaved = r.Draft(r.plan.Version+1, errand), true
 	}
 	return r.plan, changed
 }
@@ -20,7 +26,7 @@ func (r *Robot) Publish(task string) (plan model.Plan, changed bool) {
 func (r *Robot) Plan() model.Plan { return r.plan }
 
 // Draft returns the robot's path as a plan.
-func (r *Robot) Draft(version uint64, task string) model.Plan {
+func (r *Robot) Draft(version uint64, errand Errand) model.Plan {
 	l, clock, path := r.traffic.layout, r.traffic.clock, r.Path()
 	plan := model.Plan{Robot: r.plan.Robot, Version: version, Waypoints: make([]model.Waypoint, len(path)), Released: r.Released()}
 	at := func(step planning.Step) time.Duration {
@@ -41,10 +47,13 @@ func (r *Robot) Draft(version uint64, task string) model.Plan {
 		}
 	}
 	if r.dropAt != OffPath {
-		plan.Waypoints[r.dropAt].Action, plan.Waypoints[r.dropAt].Task = model.Deliver, task
+		plan.Waypoints[r.dropAt].Action, plan.Waypoints[r.dropAt].Task = model.Deliver, errand.Task
 	}
 	if r.pickAt != OffPath {
-		plan.Waypoints[r.pickAt].Action, plan.Waypoints[r.pickAt].Task = model.Pickup, task
+		plan.Waypoints[r.pickAt].Action, plan.Waypoints[r.pickAt].Task = model.Pickup, errand.Task
+	}
+	if errand.Begun && r.NextStop() != OffPath {
+		plan.Waypoints[r.NextStop()].Action = model.NoAction
 	}
 	return plan
 }
@@ -79,16 +88,4 @@ func (r *Robot) Restore(m Memory, start planning.Point) error {
 		return nil
 	}
 	return r.restoreLine(m.Released)
-}
-
-// RestoreStop makes the end of the release the robot's next stop, if it is at the given station.
-// Releases end at a stop, so one that was released is the last cell.
-func (r *Robot) RestoreStop(station planning.Cell, action model.Action) {
-	switch {
-	case !r.Placed() || r.Base() != station:
-	case action == model.Pickup:
-		r.pickAt = r.Released() - 1
-	default:
-		r.dropAt = r.Released() - 1
-	}
 }

@@ -13,12 +13,10 @@ import (
 type Jumps struct {
 	config Config
 
-	last    plane.Pose
-	hasLast bool
-	repeat  odometry.Repeat
-	// believed is the newest pose that was on the line and not in doubt, and steady says that last is this pose.
-	believed plane.Pose
-	steady   bool
+	last     plane.Pose
+	hasLast  bool
+	repeat   odometry.Repeat
+	believed plane.Pose // the newest pose that was not in doubt
 
 	doubting bool
 	small    bool          // the coordinator takes the jump for a shove, and will not say so
@@ -49,10 +47,10 @@ func (j *Jumps) Doubts(r *Route, pose plane.Pose, dt time.Duration) bool {
 		j.doubting = !j.returned(pose, !j.hasLast || unexplained > c.Tolerance) && !j.confirmed(r, pose)
 	case j.hasLast && unexplained > c.CellSize/2:
 		small := unexplained <= c.CellSize/2+max(c.Speed, odometry.WalkingPace-c.Speed)*dt.Seconds()
-		j.doubting, j.small, j.lasted, j.first = j.steady || !j.returned(pose, true), small, 0, r.first()
+		j.doubting, j.small, j.lasted, j.first = true, small, 0, r.first()
 	}
 	j.last, j.hasLast = pose, true
-	if j.steady = !j.doubting && r.near(pose); j.steady {
+	if !j.doubting {
 		j.believed = pose
 	}
 	return j.doubting
@@ -63,7 +61,7 @@ func (j *Jumps) Doubts(r *Route, pose plane.Pose, dt time.Duration) bool {
 func (j *Jumps) returned(pose plane.Pose, leapt bool) bool {
 	c := &j.config
 	away, braking := plane.Distance(pose, j.believed), c.Speed*c.stoppingTime(c.Speed)
-	if j.doubting && j.small && j.lasted >= odometry.Settle {
+	if j.small && j.lasted >= odometry.Settle {
 		return away <= c.CellSize+c.Tolerance+braking
 	}
 	return away <= c.CellSize/2 || leapt && away <= c.CellSize/2+braking

@@ -13,6 +13,7 @@ const (
 	swing = 0.3
 	// strokeShare of the tolerance is the shortest stroke that is sure to be seen.
 	strokeShare = 1.0 / 3
+	mostInwards = 2
 )
 
 type probeStage uint8
@@ -39,9 +40,10 @@ type probe struct {
 	// After a swing that has not shown, the base may have made any part of it.
 	tried, answered bool
 
-	stroke float64 // metres that are left of it
-	side   float64 // 1 for a stroke to the left of the line, -1 to its right, 0 along it
-	across leg     // the line that such a stroke crosses
+	stroke  float64 // metres that are left of it
+	side    float64 // 1 for a stroke to the left of the line, -1 to its right, 0 along it
+	inwards int     // strokes that had to lead towards the line, and did not show
+	across  leg     // the line that such a stroke crosses
 	// Strokes across the line are aimed at where the first one began, or they would creep along it.
 	anchor, aim float64
 	anchored    bool
@@ -107,6 +109,12 @@ func (p *probe) beginStroke(pose plane.Pose, l *leg, room float64, c *Config) {
 	_, posed := plane.Rotate(l.posed.X, l.posed.Y, -p.across.bearing())
 	if p.side*posed > asideShare*c.Tolerance && math.Abs(left) <= (probeAsideShare-strokeShare)*c.Tolerance {
 		p.side = -p.side
+	}
+	if p.side*posed > (1-strokeShare)*c.Tolerance { // no stroke outwards is safe, so it tries a few inwards whatever they add up to
+		if p.side, p.inwards, left = -p.side, p.inwards+1, 0; p.inwards > mostInwards {
+			p.stage = pausing
+			return
+		}
 	}
 	p.stroke = min(length, probeAsideShare*c.Tolerance-p.side*left, max(strokeShare*c.Tolerance, strayShare*c.Tolerance-p.side*posed))
 	if !p.anchored {

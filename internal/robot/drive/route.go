@@ -78,7 +78,7 @@ func (r *Route) SetPlan(p model.Plan) bool {
 		r.indices = append(r.indices, released[i].Index)
 		r.unseen = max(r.unseen, released[i].Index+1)
 	}
-	r.handling = p.Released > 0 && released[p.Released-1].Action != model.NoAction
+	r.handling = p.Released > 0 && (released[p.Released-1].Action != model.NoAction || released[p.Released-1].Task != "")
 	if r.hasBeyond = p.Released < len(p.Waypoints); r.hasBeyond {
 		r.beyond = p.Waypoints[p.Released].Pose
 	}

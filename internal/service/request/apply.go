@@ -19,12 +19,16 @@ func (r Request) Apply(c *coordinator.Coordinator, now time.Duration) (reply Rep
 		}
 	case r.Kind == KindCancel:
 		reply.Status, err = c.Cancel(now, r.Task.ID)
+	case r.Kind == KindUnload:
+		reply.Status, err = c.Unload(now, r.Task.ID)
 	case r.Kind == KindConfirm:
 		err = c.Confirm(now, r.Task.ID, r.Action, r.On, r.Reason)
 	case r.Kind == KindSetPaused:
 		err = c.SetPaused(r.Robot, r.On)
 	case r.Kind == KindAddRobot && len(r.Cells) == 1:
 		err = c.AddRobot(r.Robot, r.Cells[0])
+	case r.Kind == KindAddRobotFacing && len(r.Cells) == 1:
+		err = c.AddRobotFacing(r.Robot, r.Cells[0], r.Yaw)
 	case r.Kind == KindRemoveRobot:
 		err = c.RemoveRobot(now, r.Robot)
 	case r.Kind == KindClearRobot:

@@ -23,6 +23,8 @@ const (
 	KindSetClosed
 	KindLookup
 	KindClearRobot
+	KindUnload
+	KindAddRobotFacing
 )
 
 // Request is one call of a coordinator. Make it with one of this package's functions.
@@ -32,13 +34,14 @@ type Request struct {
 	Action model.Action
 	Robot  string
 	Cells  []planning.Point
-	On     bool   // succeeded, paused or closed
-	Reason string // why a confirmation failed, or the code of the alert to clear
+	Yaw    float64 // only with KindAddRobotFacing
+	On     bool    // succeeded, paused or closed
+	Reason string  // why a confirmation failed, or the code of the alert to clear
 }
 
 // Reply answers a request.
 type Reply struct {
-	// Status is the task's, in answer to Submit, Cancel and Lookup. A refused submission has one too.
+	// Status is the task's, in answer to Submit, Cancel, Unload and Lookup. A refused submission has one too.
 	Status model.TaskStatus
 	// Repeat is set if a submitted task was known already.
 	Repeat bool
@@ -51,6 +54,9 @@ func Submit(t model.Task) Request { return Request{Kind: KindSubmit, Task: t} }
 
 // Cancel withdraws a task.
 func Cancel(id string) Request { return Request{Kind: KindCancel, Task: model.Task{ID: id}} }
+
+// Unload says that a task's load has been taken off its robot by hand.
+func Unload(id string) Request { return Request{Kind: KindUnload, Task: model.Task{ID: id}} }
 
 // Confirm reports that a pickup or delivery succeeded, or why it failed.
 func Confirm(id string, action model.Action, ok bool, reason string) Request {
@@ -65,6 +71,11 @@ func SetPaused(robot string, paused bool) Request {
 // AddRobot brings a robot into the fleet.
 func AddRobot(name string, start planning.Point) Request {
 	return Request{Kind: KindAddRobot, Robot: name, Cells: []planning.Point{start}}
+}
+
+// AddRobotFacing brings a robot whose heading is known into the fleet.
+func AddRobotFacing(name string, start planning.Point, yaw float64) Request {
+	return Request{Kind: KindAddRobotFacing, Robot: name, Cells: []planning.Point{start}, Yaw: yaw}
 }
 
 // RemoveRobot says that a robot is physically off the floor.
@@ -98,13 +109,15 @@ func (r Request) String() string {
 		return fmt.Sprintf("submit %q from %q to %q", r.Task.ID, r.Task.Pickup, r.Task.Delivery)
 	case KindCancel:
 		return fmt.Sprintf("cancel %q", r.Task.ID)
+	case KindUnload:
+		return fmt.Sprintf("unload %q", r.Task.ID)
 	case KindLookup:
 		return fmt.Sprintf("look up %q", r.Task.ID)
 	case KindConfirm:
 		return fmt.Sprintf("confirm %v of %q ok=%t", r.Action, r.Task.ID, r.On)
 	case KindSetPaused:
 		return fmt.Sprintf("set_paused %q paused=%t", r.Robot, r.On)
-	case KindAddRobot:
+	case KindAddRobot, KindAddRobotFacing:
 		return fmt.Sprintf("add_robot %q at %v", r.Robot, r.Cells)
 	case KindRemoveRobot:
 		return fmt.Sprintf("remove_robot %q", r.Robot)

@@ -45,6 +45,9 @@ func RobotRecord(c *Coder, r *model.RobotRecord) {
 	Int(c, &r.Stamp)
 	List(c, &r.Near, Point)
 	Optional(c, &r.Doubted, Pose)
+	Optional(c, &r.StartYaw, Float)
+	Uint(c, &r.Phase)
+	Bool(c, &r.Interrupted)
 }
 
 // RobotRecord1 codes the part of a RobotRecord that format 1 has.

@@ -173,6 +173,9 @@ func codeRequest(c *codec.Coder, t *timedRequest) {
 	codec.List(c, &r.Cells, codec.Point)
 	codec.Bool(c, &r.On)
 	codec.String(c, &r.Reason)
+	if r.Kind == request.KindAddRobotFacing {
+		codec.Float(c, &r.Yaw)
+	}
 }
 
 // codeRoute codes what a picture shows of a plan.

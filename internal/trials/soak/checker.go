@@ -25,11 +25,11 @@ type checker struct {
 	closed   map[planning.Point]bool
 
 	tasks   map[string]*taskRecord
-	ordered []*taskRecord         // those that are acknowledged, in that order
-	open    int                   // acknowledged and not ended
-	loads   map[string]string     // the task on board each robot
-	moved   map[string]bool       // robots that were ever moved by force
-	gone    map[string]model.Plan // the last plans of removed robots
+	ordered []*taskRecord     // those that are acknowledged, in that order
+	open    int               // acknowledged and not ended
+	loads   map[string]string // the task whose load each robot truly has
+	moved   map[string]bool   // robots that were ever moved by force
+	gone    map[string]bool   // robots that were removed
 }
 
 func newChecker(w *world) checker {
@@ -37,7 +37,7 @@ func newChecker(w *world) checker {
 		owners: make([]string, w.Site.Grid.Size()),
 		world:  w, plans: map[string]model.Plan{}, frontier: map[string]uint64{}, versions: map[string]uint64{},
 		paused: map[string]bool{}, closed: map[planning.Point]bool{}, tasks: map[string]*taskRecord{},
-		loads: map[string]string{}, moved: map[string]bool{}, gone: map[string]model.Plan{},
+		loads: map[string]string{}, moved: map[string]bool{}, gone: map[string]bool{},
 	}
 }
 
@@ -64,6 +64,8 @@ func (c *checker) noteRequest(r request.Request, reply request.Reply) {
 		c.noteRemoval(r.Robot)
 	case request.KindCancel:
 		c.tasks[r.Task.ID].cancelled = true
+	case request.KindUnload:
+		c.tasks[r.Task.ID].unloaded = true
 	case request.KindConfirm:
 		t := c.tasks[r.Task.ID]
 		t.confirmed[r.Action], t.botched = t.confirmed[r.Action] || r.On, t.botched || !r.On
@@ -74,7 +76,7 @@ func (c *checker) noteRequest(r request.Request, reply request.Reply) {
 func (c *checker) noteRemoval(name string) {
 	if plan, member := c.plans[name]; member {
 		c.disown(plan)
-		c.gone[name] = plan
+		c.gone[name] = true
 	}
 	delete(c.paused, name)
 	delete(c.plans, name)
@@ -97,6 +99,7 @@ func (c *checker) checkOutput(out service.Output) {
 	}
 	for _, plan := range out.Plans {
 		c.checkPlan(plan)
+		c.checkAskedOnce(plan)
 	}
 	for _, plan := range out.Plans {
 		c.checkExclusive(plan)
@@ -124,6 +127,9 @@ func (c *checker) checkPlan(plan model.Plan) {
 	}
 	if len(released) == 0 { // a void plan, for a robot that stands off its path
 		return
+	}
+	if last := released[len(released)-1]; last.Action == model.Pickup {
+		c.tasks[last.Task].releasedTo = name
 	}
 	for _, was := range old.Waypoints[:old.Released] {
 		kept := func(w model.Waypoint) bool { return w.Index == was.Index && w.At == was.At }

@@ -244,7 +244,11 @@ func (w *world) mustRefuse(task model.Task, code model.Code, over func()) {
 func (w *world) cancel(over func()) bool {
 	task, ok := w.acknowledged()
 	if ok {
-		w.host.ask(request.Cancel(task.ID), func(request.Reply) { over() })
+		ask := request.Cancel(task.ID)
+		if w.checker.tasks[task.ID].status.Robot != "" && w.operator.dice.chance(0.25) {
+			ask = request.Unload(task.ID)
+		}
+		w.host.ask(ask, func(request.Reply) { over() })
 	}
 	return ok
 }

@@ -41,6 +41,7 @@ func (c *checker) checkFloor() {
 		aside := math.Sqrt((a.X-x)*(a.X-x) + (a.Y-y)*(a.Y-y))
 		if aside < c.Site.CellSize/4 {
 			r.noteVisit(cell)
+			c.doErrand(r, cell, aside)
 		}
 		if len(r.forced) > 0 {
 			r.forced = slices.DeleteFunc(r.forced, func(p planning.Point) bool { return !c.overlaps(a, radius+0.05*c.Site.CellSize, p) })

@@ -12,14 +12,16 @@ import (
 
 // taskRecord is the checker's account of one task.
 type taskRecord struct {
-	task                  model.Task
-	from, to              planning.Station
-	sent, loaded          time.Duration // loaded is when the robot came to the pickup
-	accepted, handled     time.Duration // handled is when it was picked up, or ended
-	acknowledged, backlog bool
-	status                model.TaskStatus
-	cancelled, botched    bool
-	confirmed             [3]bool // by action
+	task                         model.Task
+	from, to                     planning.Station
+	sent, loaded                 time.Duration // loaded is when the robot came to the pickup
+	accepted, handled            time.Duration // handled is when it was picked up, or ended
+	acknowledged, backlog        bool
+	status                       model.TaskStatus
+	load                         load
+	releasedTo                   string // the robot that its pickup was released to
+	cancelled, botched, unloaded bool
+	confirmed                    [3]bool // by action
 }
 
 func (c *checker) expect(task model.Task, from, to planning.Station) *taskRecord {
@@ -64,15 +66,13 @@ func (c *checker) advanceTask(t *taskRecord, s model.TaskStatus) {
 		c.result.Codes[s.Code]++
 	}
 	if s.State == model.Carrying && t.status.State != model.Carrying {
-		if other := c.loads[s.Robot]; other != "" {
-			c.fail(ErrTask, "%s picked up %s with %s on board", s.Robot, s.Task.ID, other)
-		}
 		t.loaded = c.checkHandled(t, s.Robot, t.from, model.Pickup, t.sent)
-		c.loads[s.Robot], c.progress, t.handled = s.Task.ID, c.now, c.now
+		c.progress, t.handled = c.now, c.now
 	}
 	if s.State.Ended() {
 		c.checkEnd(t, s)
 	}
+	c.checkLoad(t, s)
 	t.status = s
 }
 
@@ -85,21 +85,18 @@ func (c *checker) checkEnd(t *taskRecord, s model.TaskStatus) {
 		}
 		c.checkHandled(t, s.Robot, t.to, model.Deliver, t.loaded)
 	case model.Cancelled:
-		if c.result.Cancelled++; !t.cancelled {
+		if c.result.Cancelled++; !t.cancelled && !t.unloaded {
 			c.fail(ErrTask, "%s is called cancelled, and nobody asked for that", id)
 		}
-		if carried {
+		if carried && !t.unloaded {
 			c.checkHandled(t, s.Robot, t.from, model.Deliver, t.loaded)
 		}
 	case model.Failed:
-		plan, gone := c.gone[s.Robot] // a robot that was released its pickup may have loaded unheard
-		tookTheLoad := gone && (carried || t.status.Code == model.CodeReturning || plan.Released > 0 && plan.Waypoints[plan.Released-1].At == t.from.At)
+		// A robot that was released its pickup may have loaded unheard. After a torn header, nobody knows whether it was.
+		tookTheLoad := c.gone[s.Robot] && (carried || t.releasedTo == s.Robot || c.tornUntil > 0)
 		if c.result.Failed++; s.Reason == "" || !t.botched && !tookTheLoad {
 			c.fail(ErrTask, "%s failed without cause: %q", id, s.Reason)
 		}
-	}
-	if carried {
-		delete(c.loads, s.Robot)
 	}
 	c.open, c.progress, t.handled = c.open-1, c.now, c.now
 }

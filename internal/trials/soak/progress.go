@@ -25,7 +25,7 @@ func (c *checker) unattended(t *taskRecord) bool {
 // shutIn reports whether a load's only open way to its delivery leads through a cell, as after a push into a dead end.
 func (c *checker) shutIn(t *taskRecord, by planning.Point) bool {
 	r := c.byName[t.status.Robot]
-	if r == nil || t.status.State != model.Carrying {
+	if r == nil || t.status.State != model.Carrying && t.releasedTo != r.name {
 		return false
 	}
 	seen := map[planning.Point]bool{by: true, r.cell(): true}

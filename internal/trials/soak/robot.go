@@ -18,9 +18,10 @@ type robot struct {
 	name     string
 	body     *body.Body
 	follower *drive.Follower
-	version  uint64        // of the plan that it has taken
-	clock    time.Duration // what its clock reads, less the true time
-	clockSet time.Duration // when that last jumped
+	version  uint64         // of the plan that it has taken
+	errand   model.Waypoint // the last that this plan releases
+	clock    time.Duration  // what its clock reads, less the true time
+	clockSet time.Duration  // when that last jumped
 	sent     [remembered]odometry
 	reports  int
 	streak   int // poses in a row that were sent to a running coordinator without delay
@@ -136,7 +137,10 @@ func (r *robot) receive(plan model.Plan) {
 		return
 	}
 	if r.follower.SetPlan(plan) {
-		r.version = plan.Version
+		r.version, r.errand = plan.Version, model.Waypoint{}
+		if plan.Released > 0 {
+			r.errand = plan.Waypoints[plan.Released-1]
+		}
 	}
 	if version := r.version; r.Acknowledges && r.follower.Seen() && r.mute == 0 && r.withdrawn != nil {
 		r.link.send(func() { r.host.acknowledge(r.name, version) })

@@ -40,6 +40,8 @@ func TestShiftsThatHoldRareSituations(t *testing.T) {
 		3064024: "a newer plan turns a robot back at speed",
 		3088467: "a loaded robot is sent on long detours for others",
 		3109307: "a robot is shut in by another that has no other parking",
+		4023882: "a robot that was pushed at speed probes beside a wall",
+		4034157: "the pose of a robot that was driven away jumps back onto its line",
 		46222:   "a loaded robot is asked to give way again and again",
 	} {
 		soak(t, seed, 1, func(*Config) {}, func(_ Config, r Result) {
@@ -82,7 +84,7 @@ func TestEachFaultIsDiagnosed(t *testing.T) {
 		"full disk":          {service.CodeDiskFull},
 		"repeated task":      {model.CodeIDInUse},
 		"impossible task":    {model.CodeUnknownStation},
-		"cancel":             {model.CodeCancelled, model.CodeReturned, model.CodeTooLate},
+		"cancel":             {model.CodeCancelled, model.CodeReturned, model.CodeUnloaded, model.CodeTooLate},
 		"silence":            {model.CodeSilent},
 		"breakdown":          {model.CodeSilent, model.CodeStuck},
 		"removal":            {model.CodeRobotRemoved},

@@ -114,6 +114,12 @@ func (c *Client) Cancel(ctx context.Context, id string) (status TaskStatus, err 
 	return status, err
 }
 
+// Unload says that a task's load has been taken off its robot by hand, and returns the task.
+func (c *Client) Unload(ctx context.Context, id string) (status TaskStatus, err error) {
+	err = c.call(ctx, "unload_task", map[string]string{"id": id}, &status)
+	return status, err
+}
+
 // call sends a GET, or a POST if there is a body.
 func (c *Client) call(ctx context.Context, path string, body, answer any) error {
 	method, content := http.MethodGet, []byte(nil)

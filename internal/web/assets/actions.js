@@ -58,10 +58,16 @@ async function resumeUnloaded({ name, task }) {
 async function cancelTask({ id, state, robot, pickup }) {
   const text = state === "carrying"
     ? `${robot} has the load, and will take it back to ${pickup}.`
-    : `The load stays at ${pickup}, or is taken back there if a robot has begun to load it.`;
+    : `The load stays at ${pickup}, or is taken back there if a robot is about to load it.`;
   if ((await ask({ title: `Cancel ${id}?`, text, yes: "Cancel the task", style: "danger" })) === null) return;
   await act("cancel_task", { id }, (status) =>
     status.state === "cancelled" ? `${id} is cancelled.` : `${id} is cancelled once ${status.robot} has taken the load back.`);
+}
+
+async function unloadTask({ id, robot }) {
+  const text = `Do this only once the load is off the robot. ${id} ends, and ${robot} counts as empty and takes new tasks.`;
+  if ((await ask({ title: `Has ${robot} been unloaded by hand?`, text, yes: "It is empty; end the task", style: "danger" })) === null) return;
+  await act("unload_task", { id }, `${id} has ended.`);
 }
 
 function confirmActions({ name, task: id, confirm: action }) {
@@ -134,7 +140,11 @@ class Operator {
   }
 
   taskActions(task) {
-    return OPEN_STATES.includes(task.state) && task.code !== "returning" ? [{ label: "Cancel…", run: () => cancelTask(task) }] : [];
+    if (!OPEN_STATES.includes(task.state)) return [];
+    const cancel = { label: "Cancel…", run: () => cancelTask(task) };
+    const unload = { label: "Unloaded…", run: () => unloadTask(task) };
+    if (task.code === "returning") return [unload];
+    return task.state === "carrying" ? [cancel, unload] : [cancel];
   }
 
   // attention joins the fleet's alerts with the confirmations that robots are waiting for.

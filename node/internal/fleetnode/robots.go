@@ -38,7 +38,7 @@ type robots struct {
 	acks      *acks
 	links     map[string]*link
 	owners    map[string]string     // the robot that each resolved topic belongs to
-	starts    map[string]plane.Pose // where odometry is zero, for localization start_pose
+	starts    map[string]plane.Pose // of the site's robots: where odometry is zero, for localization start_pose
 	failed    map[string]error      // members of the fleet that have no link, and why
 	// retired keeps each removed robot's last plan, which says to stand still, on offer until it is added again.
 	retired map[string]*link
@@ -130,8 +130,11 @@ func (r *robots) open(name string, l *link) (err error) {
 		return err
 	}
 	start, known := r.starts[name]
+	if !known {
+		start, known = n.service.Start(name)
+	}
 	if !known && n.config.Localization == config.StartPose {
-		return errors.New("localization is start_pose, and the site file does not give its start")
+		return errors.New("localization is start_pose, and it has no heading; remove it and add it again with a yaw, or list it in the site file")
 	}
 	if err := r.localizer.Add(name, start); err != nil {
 		return err

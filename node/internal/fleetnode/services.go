@@ -27,6 +27,9 @@ func (n *node) serve() error {
 		rcl.ServeLater(n.ros, "fleet/cancel_task", func(r *msg.CancelTaskRequest, reply func(msg.CancelTaskResponse)) {
 			n.do(request.Cancel(r.ID), func(a request.Reply) { reply(msg.CancelTaskResponse(withStatus(a))) })
 		}),
+		rcl.ServeLater(n.ros, "fleet/unload_task", func(r *msg.UnloadTaskRequest, reply func(msg.UnloadTaskResponse)) {
+			n.do(request.Unload(r.ID), func(a request.Reply) { reply(msg.UnloadTaskResponse(withStatus(a))) })
+		}),
 		rcl.ServeLater(n.ros, "fleet/confirm", func(r *msg.ConfirmRequest, reply func(msg.ConfirmResponse)) {
 			n.do(request.Confirm(r.ID, r.Action, !r.Failed, r.Reason), func(a request.Reply) { reply(msg.ConfirmResponse(outcome(a))) })
 		}),
@@ -73,12 +76,7 @@ func (n *node) addRobot(r *msg.AddRobotRequest, answer func(request.Reply)) {
 		answer(invalid(err))
 		return
 	}
-	n.do(request.AddRobot(r.Robot, cell), func(reply request.Reply) {
-		if reply.Refusal == nil && n.robots.links[r.Robot] == nil {
-			n.robots.starts[r.Robot] = start
-		}
-		answer(reply)
-	})
+	n.do(request.AddRobotFacing(r.Robot, cell, start.Yaw), answer)
 }
 
 func (n *node) checkNewRobot(r *msg.AddRobotRequest) (cell planning.Point, start plane.Pose, err error) {

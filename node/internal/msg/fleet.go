@@ -101,6 +101,10 @@ type (
 	CancelTaskRequest struct{ ID string }
 	// CancelTaskResponse answers it.
 	CancelTaskResponse TaskReply
+	// UnloadTaskRequest says that a task's load has been taken off by hand.
+	UnloadTaskRequest struct{ ID string }
+	// UnloadTaskResponse answers it.
+	UnloadTaskResponse TaskReply
 	// ConfirmRequest reports how loading or unloading ended.
 	ConfirmRequest struct {
 		ID     string

@@ -95,3 +95,9 @@ func (ClearRobotRequest) ROSType() string { return "tokenfleet_msgs/srv/ClearRob
 
 // ROSType names the ROS type.
 func (ClearRobotResponse) ROSType() string { return "tokenfleet_msgs/srv/ClearRobot_Response" }
+
+// ROSType names the ROS type.
+func (UnloadTaskRequest) ROSType() string { return "tokenfleet_msgs/srv/UnloadTask_Request" }
+
+// ROSType names the ROS type.
+func (UnloadTaskResponse) ROSType() string { return "tokenfleet_msgs/srv/UnloadTask_Response" }

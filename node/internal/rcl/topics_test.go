@@ -31,6 +31,7 @@ func TestEveryStructMatchesItsType(t *testing.T) {
 		rcl.Check[msg.SetPausedRequest], rcl.Check[msg.SetPausedResponse],
 		rcl.Check[msg.AddRobotRequest], rcl.Check[msg.AddRobotResponse],
 		rcl.Check[msg.RemoveRobotRequest], rcl.Check[msg.RemoveRobotResponse],
+		rcl.Check[msg.UnloadTaskRequest], rcl.Check[msg.UnloadTaskResponse],
 		rcl.Check[msg.ClearRobotRequest], rcl.Check[msg.ClearRobotResponse],
 		rcl.Check[msg.SetClosedRequest], rcl.Check[msg.SetClosedResponse],
 	} {
