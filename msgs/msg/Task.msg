@@ -2,5 +2,5 @@
 
 string id       # Chosen by the sender, and never used for another task.
 string pickup   # A station's name, or its cell as "12,7".
-string delivery # The same.
+string delivery # A station's name or cell, like pickup.
 int32 priority  # Higher goes first.
