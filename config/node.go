@@ -1,6 +1,5 @@
-// Package config defines every setting once: its name, type, default and
-// description. The command line's flags and the nodes' ROS parameters are both
-// made from its tables, so they cannot drift apart.
+// Package config defines every setting once: its name, type, default and description.
+// The command line's flags and the nodes' ROS parameters are both made from these definitions, so they always agree.
 package config
 
 import (

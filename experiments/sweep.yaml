@@ -1,16 +1,17 @@
-# Choose k or p for a warehouse. To try your own:
+# Compares values of k (for k-TP) and p (for p-TP), so that you can choose one for a warehouse.
+# To run it on another site, give --site the name of a shipped site or the path of your own site file:
 #
-#   tokenfleet experiment experiments/sweep.yaml --site warehouse.yaml
+#   tokenfleet experiment experiments/sweep.yaml --site large-12
 #
-# A list stands for each of its values in turn.
+# Where a value is a list, the experiment runs once for each item. docs/simulation.md describes the keys.
 tokenfleet_experiment: 1
 runs: 30
 
 cases:
-  - site: small-8  # a shipped site, or a path from this file's folder
+  - site: small-8  # a shipped site, or a path relative to this file's folder
     tasks: 100
-    rate: 0.5      # tasks per step
-    delays: 20     # per robot and run
+    rate: 0.5      # new tasks per step, on average
+    delays: 20     # for each robot in each run
 
 settings:
   - {mode: fleet, algorithm: k-tp, k: [0, 1, 2, 3]}

@@ -1,5 +1,5 @@
-// Package maps loads, checks and writes warehouses: the project's site files,
-// the scenario files of Lodigiani's thesis, and the shipped sites, which are embedded.
+// Package maps loads, checks and writes descriptions of warehouses. It handles tokenfleet's site files and the
+// scenario files of Lodigiani's thesis. It also embeds the shipped sites, such as small-8.
 package maps
 
 import (

@@ -1,10 +1,13 @@
-// Package planning holds what one robot needs to find its way: the site and
-// its grid, true distances, the token of everyone's reserved paths, the search
-// through it, and the probability that delays bring two paths together.
+// Package planning finds a path for one robot. It provides:
 //
-// Time here is counted in whole steps. The package has no clock, I/O or
-// randomness, and its values belong to one goroutine, except that a finished
-// Grid or Site may be read by many.
+//   - the site and its grid;
+//   - the true distances between cells, which take obstacles into account;
+//   - the token, which is the table of all robots' reserved paths;
+//   - the search for a path that avoids those in the token;
+//   - the probability that delays make two paths collide.
+//
+// Time is counted in whole steps. The package has no clock, no I/O and no randomness.
+// Use each value from one goroutine only. The exception is a finished Grid or Site, which many goroutines may read.
 package planning
 
 import (

@@ -1,6 +1,7 @@
-// Package sim runs scenarios in the lockstep model of the thesis: every robot
-// moves one cell a step, unless it is delayed. It drives the same coordinator
-// as the ROS node, and a run is a function of its scenario and settings.
+// Package sim runs scenarios in the lockstep model of Lodigiani's thesis. In each step, every robot moves one cell
+// or waits, and a delayed robot stays where it is.
+//
+// The package drives the same coordinator as the ROS node. The same scenario and settings always give the same run.
 package sim
 
 import (

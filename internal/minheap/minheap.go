@@ -1,5 +1,5 @@
-// Package minheap is the priority queue of the planner's inner loops, where
-// container/heap would allocate for every entry.
+// Package minheap is the priority queue that the planner uses in its inner loops.
+// It exists because container/heap allocates memory for every entry.
 package minheap
 
 // Entry is an item and its place in the order.

@@ -1,5 +1,5 @@
-// Package service is a coordinator with its journal and its recorder, free of ROS.
-// It keeps one promise: nothing is acknowledged or published before it is stored.
+// Package service runs a coordinator together with its journal and its recorder. It does not depend on ROS.
+// It guarantees that a change is stored before it is acknowledged or published.
 package service
 
 import (

@@ -1,5 +1,5 @@
-// Package textfile reads the text files that people write, however their
-// editor saved them, and reports what is wrong with them by file and line.
+// Package textfile reads text files that people write, in the encodings and line endings that common editors use.
+// It reports each problem with its file and line.
 package textfile
 
 import (

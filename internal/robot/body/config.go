@@ -1,6 +1,8 @@
-// Package body simulates a robot's base in continuous time: limited, lagging
-// and slipping wheels, noisy and drifting odometry, stalls and slow-downs. It
-// is seeded, has no clock or I/O, and allocates nothing as it runs.
+// Package body simulates a robot's base in continuous time.
+//
+// The wheels have speed and acceleration limits, respond with a lag, and slip. The odometry is noisy and drifts.
+// The base stalls or slows down at random, and a seed decides all random events.
+// The package has no clock and no I/O, and it allocates no memory while it runs.
 package body
 
 import (

@@ -1,6 +1,5 @@
-// Package drive is how a robot follows its plan: a plan and a pose go in, and
-// a velocity comes out. It has no clock or I/O, and once it has seen its
-// longest plan it allocates nothing.
+// Package drive is the controller that makes a robot follow its plan. It takes a plan and a pose, and returns a velocity.
+// It has no clock and no I/O. It allocates memory only for a plan that is longer than any before it.
 package drive
 
 import (

@@ -1,5 +1,5 @@
-// Package odometry holds what a robot and the coordinator must judge alike in a stream of poses.
-// If they differed, one could wait for ever for a pose that the other has accepted.
+// Package odometry holds the rules for judging a stream of poses. The robot and the coordinator both use it.
+// If their rules differed, one of them could wait for ever for a pose that the other has already accepted.
 package odometry
 
 import "time"

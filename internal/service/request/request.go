@@ -1,5 +1,5 @@
-// Package request spells what a warehouse system or an operator asks of a fleet as
-// plain data, so that it can be queued, recorded and replayed.
+// Package request defines the requests that a warehouse system or an operator sends to a fleet.
+// A request is plain data, so it can be queued, recorded and replayed.
 package request
 
 import (

@@ -1,5 +1,5 @@
-// Package gazebo turns a site into a Gazebo Harmonic world, made of primitives
-// alone, and the ros_gz_bridge configuration that connects its robots to ROS.
+// Package gazebo turns a site into a Gazebo Harmonic world that uses only primitive shapes.
+// It also writes the ros_gz_bridge configuration that connects the world's robots to ROS.
 package gazebo
 
 import (

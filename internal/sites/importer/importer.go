@@ -1,4 +1,5 @@
-// Package importer makes sites from other programs' maps: Nav2's, MovingAI's, the League of Robot Runners' and the thesis's.
+// Package importer makes sites from the maps of other programs.
+// It reads Nav2 maps, MovingAI maps, League of Robot Runners maps, and the scenario files of Lodigiani's thesis.
 package importer
 
 import (

@@ -1,8 +1,8 @@
 // Package codec is the binary encoding that journals and recordings share.
 //
-// One function per type both writes and reads it, so the two cannot drift apart. The order of
-// the fields in those functions is a stored format, and never changes once it is released. New fields get a
-// new function, which journals use in a new bucket and recordings in a new kind of entry.
+// Each type has one function that both writes and reads it, so writing and reading always agree.
+// The order of the fields in such a function is a stored format. Never change it after a release.
+// To add fields, add a new function. A journal uses that function in a new bucket, and a recording in a new kind of entry.
 package codec
 
 import (

@@ -1,4 +1,5 @@
-// Package journal keeps a fleet's tasks, releases and closures in a bbolt file, so that they outlive the coordinator.
+// Package journal stores a fleet's tasks, the cells released to its robots, and its closed cells in a bbolt file.
+// A coordinator that restarts continues from that file.
 package journal
 
 import (

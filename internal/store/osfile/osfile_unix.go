@@ -1,7 +1,7 @@
 //go:build unix
 
-// Package osfile is what journals and recordings need of the operating system. Off Unix
-// it supports nothing, and is there so that the rest of the command line still builds.
+// Package osfile holds the operating system calls that journals and recordings need.
+// Only Unix is supported. On other systems the package has stubs, so that the rest of the command line still builds.
 package osfile
 
 import (

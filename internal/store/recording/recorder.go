@@ -1,7 +1,8 @@
-// Package recording keeps a coordinator's inputs in a file of bounded size, and runs them again.
+// Package recording stores a coordinator's inputs in a file of limited size, and replays them.
 //
-// A coordinator is a function of its inputs since it started, so a run whose start is still in the file can
-// be reproduced exactly. For when the start has been overwritten, the file also holds four frames a second.
+// A coordinator's state depends only on the inputs since it started. A run can therefore be reproduced exactly
+// while its start is still in the file. The file also holds four frames (views of the fleet) for each second.
+// They show the run after its start has been overwritten.
 package recording
 
 import (

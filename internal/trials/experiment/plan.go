@@ -1,5 +1,5 @@
-// Package experiment runs a grid of settings in lockstep, every setting on the
-// same draws, and reports it as CSV and plots.
+// Package experiment compares settings over many runs of the lockstep simulator (package sim).
+// Every setting gets the same random tasks and delays. The results are written as CSV files and plots.
 package experiment
 
 import (

@@ -1,8 +1,8 @@
-// Package soak simulates a working shift in continuous time, with everything that can go wrong in one.
+// Package soak simulates a working shift in continuous time, and injects faults into it.
 //
-// The fleet service, its journal and the robots' control law are the real ones. The bases, the link, the
-// warehouse system and the operator are simulated, and a checker that shares no logic with the coordinator
-// watches the robots' true positions. A shift is a function of its Config.
+// The fleet service, its journal and the robots' controller are the real code. The robots' bases, the network, the
+// warehouse system and the operator are simulated. A checker watches the robots' true positions, and shares no logic
+// with the coordinator. The same Config always gives the same shift.
 package soak
 
 import (

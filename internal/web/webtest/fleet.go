@@ -1,4 +1,4 @@
-// Package webtest runs a real fleet service with simulated robots, for the tests of what is built on it.
+// Package webtest runs a real fleet service with simulated robots, for tests of the code that uses the service.
 package webtest
 
 import (

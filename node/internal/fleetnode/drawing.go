@@ -19,24 +19,33 @@ const (
 	maxStationLabels = 200
 )
 
+// The colours of states, places and loads are those of the dashboard's light mode, in internal/web/assets/style.css.
+// docs/dashboard.md lists them.
 var (
 	stateColors = map[model.RobotState]msg.Color{
-		model.Idle:     {R: 0.55, G: 0.6, B: 0.65, A: 1},
-		model.Moving:   {R: 0, G: 0.45, B: 0.7, A: 1},
-		model.Delayed:  {R: 0.9, G: 0.6, B: 0, A: 1},
-		model.Blocked:  {R: 0.8, G: 0.47, B: 0.65, A: 1},
-		model.Handling: {R: 0, G: 0.62, B: 0.45, A: 1},
-		model.Paused:   {R: 0.94, G: 0.9, B: 0.26, A: 1},
-		model.OffPath:  {R: 0.85, G: 0.15, B: 0.1, A: 1},
-		model.Silent:   {R: 0.15, G: 0.15, B: 0.15, A: 1},
+		model.Idle:     rgba(0x717c8d, 1),
+		model.Moving:   rgba(0x1d5fd6, 1),
+		model.Delayed:  rgba(0xc25e00, 1),
+		model.Blocked:  rgba(0x8344d4, 1),
+		model.Handling: rgba(0x177a4b, 1),
+		model.Paused:   rgba(0x39465a, 1),
+		model.OffPath:  rgba(0xc2278a, 1),
+		model.Silent:   rgba(0xc42b2b, 1),
 	}
-	releasedColor = msg.Color{R: 0.34, G: 0.7, B: 0.91, A: 0.45}
-	stationColor  = msg.Color{G: 0.62, B: 0.45, A: 0.6}
-	parkingColor  = msg.Color{R: 0.55, G: 0.6, B: 0.65, A: 0.4}
-	closedColor   = msg.Color{R: 0.85, G: 0.15, B: 0.1, A: 0.6}
-	loadColor     = msg.Color{R: 0.7, G: 0.5, B: 0.25, A: 1}
-	inkColor      = msg.Color{R: 0.05, G: 0.05, B: 0.05, A: 1}
+	closedColor   = rgba(0xc42b2b, 0.6)
+	stationColor  = rgba(0x0b7580, 0.6)
+	parkingColor  = rgba(0x7d8899, 0.4)
+	loadColor     = rgba(0xe0a030, 1)
+	releasedColor = rgba(0x57b3e8, 0.45)
+	headingColor  = rgba(0xfbfcfd, 1)
+	inkColor      = rgba(0x0d0d0d, 1)
 )
+
+// rgba returns the colour that CSS writes as #rrggbb, with an opacity from 0 to 1.
+func rgba(rrggbb uint32, opacity float32) msg.Color {
+	channel := func(shift int) float32 { return float32(rrggbb>>shift&0xff) / 0xff }
+	return msg.Color{R: channel(16), G: channel(8), B: channel(0), A: opacity}
+}
 
 // startDrawing publishes the map once, and the markers while anyone looks.
 func (n *node) startDrawing() error {
@@ -141,7 +150,7 @@ func (d *drawing) drawFloor() {
 
 func (d *drawing) drawRobots() {
 	r := d.Settings.RobotRadius // a robot is drawn as high as its radius
-	headings := msg.Marker{NS: "headings", Type: msg.MarkerLineList, Color: inkColor, Scale: msg.Vector3{X: r / 6}}
+	headings := msg.Marker{NS: "headings", Type: msg.MarkerLineList, Color: headingColor, Scale: msg.Vector3{X: r / 6}}
 	loads := msg.Marker{NS: "loads", Type: msg.MarkerCubeList, Color: loadColor, Scale: msg.Vector3{X: r, Y: r, Z: r}}
 	for i, robot := range d.Robots {
 		above := func(z float64) msg.Point { return msg.Point{X: robot.X, Y: robot.Y, Z: z} }
