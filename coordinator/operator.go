@@ -92,7 +92,7 @@ func (c *Coordinator) RemoveRobot(now time.Duration, name string) error {
 }
 
 func (c *Coordinator) remove(r *roster.Robot) {
-	c.router.Follow(r.Work.Remove(r.Approaching() && r.Tracked() && r.Seen.Trusted()))
+	c.router.Follow(r.Work.Remove())
 	c.router.Remove(r.ID)
 	c.out.Plans, c.out.Removed = append(c.out.Plans, c.fleet.Remove(r)...), append(c.out.Removed, r.Name)
 }

@@ -1,22 +1,17 @@
 package sim_test
 
 import (
-	"bytes"
-	"encoding/csv"
-	"os"
+	"fmt"
 	"runtime"
 	"runtime/debug"
-	"slices"
 	"strconv"
-	"strings"
 	"testing"
 	"time"
 
 	"golang.org/x/sys/unix"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
-	"github.com/tokenfleet/tokenfleet/internal/testkit/testfiles"
+	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/sim"
@@ -33,12 +28,17 @@ func usage() (time.Duration, float64) {
 
 func milliseconds(d time.Duration) float64 { return 1e3 * d.Seconds() }
 
-// measure runs the scenarios in each iteration, file reading aside, and returns the processor time of one run.
-func measure(b *testing.B, paths []string, settings model.Settings) time.Duration {
-	var scenarios []*maps.Scenario
-	for _, path := range paths {
-		scenarios = append(scenarios, must(maps.Load(path, 0)))
+// draws returns so many seeded runs of a scenario.
+func draws(b *testing.B, scenario *maps.Scenario, demand sim.Demand, runs int) (scenarios []*maps.Scenario) {
+	workload := must(sim.NewWorkload(b.Context(), scenario, demand))
+	for seed := range int64(runs) {
+		scenarios = append(scenarios, workload.Draw(seed))
 	}
+	return scenarios
+}
+
+// measure runs the scenarios in each iteration, and reports the processor time of one run.
+func measure(b *testing.B, scenarios []*maps.Scenario, settings model.Settings) {
 	debug.FreeOSMemory()
 	var p99 time.Duration
 	var service float64
@@ -54,60 +54,40 @@ func measure(b *testing.B, paths []string, settings model.Settings) time.Duratio
 	b.ReportMetric(milliseconds((end-start)/runs), "cpu-ms/run")
 	b.ReportMetric(milliseconds(p99/runs), "step-p99-ms")
 	b.ReportMetric(service/float64(runs), "service-steps")
-	return (end - start) / runs
 }
 
-// authorsTime returns the mean processor time, in seconds, that the thesis's program took on a site's runs, or NaN.
-func authorsTime(b *testing.B, site string, k int) float64 {
-	text := must(os.ReadFile(testfiles.Files(b, "thesis/measured.csv")[0]))
-	var seconds []float64
-	for _, row := range must(csv.NewReader(bytes.NewReader(text)).ReadAll()) { // run, code, k, p, ..., cpu_s
-		if strings.HasPrefix(row[0], site+"/") && slices.Equal(row[1:4], []string{"published", strconv.Itoa(k), "1"}) {
-			seconds = append(seconds, must(strconv.ParseFloat(row[len(row)-1], 64)))
-		}
-	}
-	return stat.Mean(seconds, nil)
-}
-
-// BenchmarkClassic compares classic mode with the thesis's own program, on the same runs.
 func BenchmarkClassic(b *testing.B) {
 	for _, site := range []string{"large-24", "larger-52"} {
-		paths := testfiles.Files(b, "thesis/runs/"+site+"/*.yaml")
-		var tp time.Duration
-		for k, name := range []string{"tp", "k=1", "k=2"} {
+		scenarios := draws(b, must(maps.Load(site, 0)), sim.Demand{}, 20)
+		for k := range 3 {
 			settings := setting(model.Classic, model.KTP)
 			settings.K = k
-			b.Run(site+"/"+name, func(b *testing.B) {
-				took := measure(b, paths, settings)
-				if theirs := authorsTime(b, site, k); theirs > 0 {
-					b.ReportMetric(theirs/took.Seconds(), "times-faster")
-				}
-				if k == 0 {
-					tp = took
-				}
-			})
+			b.Run(fmt.Sprint(site, "/k=", k), func(b *testing.B) { measure(b, scenarios, settings) })
 		}
 		for _, p := range []float64{0.5, 0.25, 0.1, 0.05} {
 			settings := setting(model.Classic, model.PTP)
 			settings.P = p
-			b.Run(site+"/p="+strconv.FormatFloat(p, 'g', -1, 64), func(b *testing.B) {
-				if took := measure(b, paths, settings); tp > 0 {
-					b.ReportMetric(took.Seconds()/tp.Seconds(), "times-tp")
-				}
-			})
+			b.Run(fmt.Sprint(site, "/p=", p), func(b *testing.B) { measure(b, scenarios, settings) })
 		}
 	}
 }
 
-// BenchmarkKiva runs TP on ever larger fleets. The peak is the process's so far, file reading included.
+// BenchmarkKiva runs TP on ever larger fleets. The peak is that of the process so far.
 func BenchmarkKiva(b *testing.B) {
-	for _, name := range []string{
-		"classic/50-f1-0", "fleet/50-f1-0", "fleet/50-f2-0", "fleet/50-f10-0",
-		"fleet/500-f50", "fleet/500-f10-delays", "fleet/2000-f20-delays",
+	for _, c := range []struct {
+		mode   model.Mode
+		robots int
+		demand sim.Demand
+	}{
+		{model.Classic, 50, sim.Demand{Tasks: 500, Rate: 1}},
+		{model.Fleet, 50, sim.Demand{Tasks: 500, Rate: 1}},
+		{model.Fleet, 50, sim.Demand{Tasks: 500, Rate: 10}},
+		{model.Fleet, 500, sim.Demand{Tasks: 1000, Rate: 50}},
+		{model.Fleet, 500, sim.Demand{Tasks: 5000, Rate: 10, Delays: new(10), Window: 1000}},
+		{model.Fleet, 2000, sim.Demand{Tasks: 10_000, Rate: 20, Delays: new(10), Window: 1000}},
 	} {
-		mode, file, _ := strings.Cut(name, "/")
-		b.Run(name, func(b *testing.B) {
-			measure(b, testfiles.Files(b, "kiva/"+file+".yaml"), setting(model.Mode(mode), model.TP))
+		b.Run(fmt.Sprintf("%s/robots=%d/rate=%v", c.mode, c.robots, c.demand.Rate), func(b *testing.B) {
+			measure(b, draws(b, &maps.Scenario{Site: testsite.Kiva(c.robots)}, c.demand, 1), setting(c.mode, model.TP))
 			_, peak := usage()
 			b.ReportMetric(peak, "peak-MiB")
 		})

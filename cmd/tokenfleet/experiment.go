@@ -23,7 +23,7 @@ func newExperimentCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "experiment FILE",
 		Short: "Compare a grid of settings on the same draws, as CSV and plots",
-		Example: "  tokenfleet experiment experiments/sweep.yaml --site warehouse.yaml\n" +
+		Example: "  tokenfleet experiment experiments/sweep.yaml --site large-12\n" +
 			"  tokenfleet experiment experiments/thesis.yaml --runs 10 --output results",
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -32,7 +32,7 @@ func newSimCommand() *cobra.Command {
 		Long: "Run a site file, a thesis scenario or a shipped site in lockstep: every robot moves one cell a step,\n" +
 			"unless it is delayed. Tasks and delays are the file's own, or drawn from the seed.",
 		Example: "  tokenfleet sim small-8 --html run.html\n" +
-			"  tokenfleet sim warehouse.yaml --mode classic --algorithm k-tp --k 2 --tasks 200 --delays 10",
+			"  tokenfleet sim large-12 --mode classic --algorithm k-tp --k 2 --tasks 200 --delays 10",
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := o.checkFlags(cmd); err != nil {

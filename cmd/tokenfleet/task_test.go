@@ -76,6 +76,7 @@ func TestTaskAndStatusCommands(t *testing.T) {
 	f.Await(t, "silence", func(s *service.Snapshot) bool { return len(s.Alerts) >= 2 && s.Robots[1].State == model.Silent })
 	operate(t, "status", "", `error \(silent\): robot "r2".*\n  check its power`)
 	operate(t, "task cancel absent c ..", "", `^c is .*cancelled.*failed: there is no task "absent"\ntask "\.\." has ended`)
+	operate(t, "task unload c", "", `failed: task "c" has ended`)
 	operate(t, "task list --state all --limit 1", "", `\nand 2 more\n$`)
 }
 

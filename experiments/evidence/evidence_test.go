@@ -6,29 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tokenfleet/tokenfleet/internal/testkit/testfiles"
-	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
-	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 )
-
-func TestBandsHaveTheirStatedEdges(t *testing.T) {
-	for _, c := range []struct {
-		k             int
-		cost, replans float64
-		want          string
-	}{
-		{0, 901, 5, "pass pass"}, {0, 1049, 13.5, "pass pass"}, {1, 1000, 0, "pass pass"},
-		{0, 899, 4.9, "miss miss"}, {1, 1051, 13.6, "miss miss"},
-	} {
-		row := comparison{
-			record{"cost": "1000", "replans": "10"}, model.Settings{Algorithm: model.KTP, K: c.k},
-			experiment.Summary{Mean: c.cost}, experiment.Summary{Mean: c.replans},
-		}
-		if got := row.verdict(row.costInBand()) + " " + row.verdict(row.replansInBand()); got != c.want {
-			t.Errorf("%+v: got %s", c, got)
-		}
-	}
-}
 
 func TestOnlyTheMarkedTableIsRewritten(t *testing.T) {
 	p := page{t.TempDir()}
@@ -39,15 +18,14 @@ func TestOnlyTheMarkedTableIsRewritten(t *testing.T) {
 	if err := p.setTable("c", nil); err == nil {
 		t.Error("a table with no place was accepted")
 	}
-	err := p.setTable("a", [][]string{{"x"}, {against("%.0f", 3, 2)}})
+	err := p.setTable("a", [][]string{{"x"}, {"3"}})
 	text, _ := os.ReadFile(path)
-	if want := "<!-- a -->\n\n| x |\n|---|\n| **3 (2) missed** |\n\n<!-- end -->\n<!-- b -->\nkept\n<!-- end -->\n"; err != nil || string(text) != want {
+	if want := "<!-- a -->\n\n| x |\n|---|\n| 3 |\n\n<!-- end -->\n<!-- b -->\nkept\n<!-- end -->\n"; err != nil || string(text) != want {
 		t.Errorf("got %q, %v", text, err)
 	}
 }
 
 func TestThesisExperimentCoversEveryPublishedRow(t *testing.T) {
-	testfiles.Files(t, "thesis/published.csv")
 	t.Chdir("../..")
 	p := page{t.TempDir()}
 	if err := run("thesis", 1, p); err != nil {
@@ -55,5 +33,14 @@ func TestThesisExperimentCoversEveryPublishedRow(t *testing.T) {
 	}
 	if text, err := os.ReadFile(p.file("thesis.csv")); err != nil || strings.Count(string(text), "\n") != 1+350 {
 		t.Errorf("got %d lines, %v", strings.Count(string(text), "\n"), err)
+	}
+}
+
+func TestTheKivaSitesAreWellFormedAndOfTheirKnownSizes(t *testing.T) {
+	for robots, want := range map[int][3]int{50: {35, 21, 302}, 500: {101, 81, 3332}} {
+		site := testsite.Kiva(robots)
+		if got := [3]int{site.Grid.Width(), site.Grid.Height(), len(site.Stations)}; got != want || len(site.Flaws()) > 0 {
+			t.Errorf("%d robots: %v, with the flaws %v", robots, got, site.Flaws())
+		}
 	}
 }

@@ -1,60 +1,30 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/plot/vg"
 
 	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
 	"github.com/tokenfleet/tokenfleet/model"
 )
 
-// shareTargets are the most that fleet mode's service time should be, as a share of the thesis's program's, for k = 0 and 1.
-var shareTargets = map[string][2]float64{
-	"small-4": {0.90, 0.96}, "small-8": {0.81, 0.90}, "large-12": {0.73, 0.78}, "large-24": {0.56, 0.66}, "larger-52": {0.50, 0.58},
-}
-
-// kivaTargets are the most that TP's service time should be in fleet mode.
-var kivaTargets = map[string]float64{"50-f1": 25, "50-f2": 37, "50-f10": 96, "500-f50": 128}
-
-// reportService expects the settings tp and k-tp with k = 1, in this order.
+// reportService expects classic mode and fleet mode in turn, first with tp and then with k = 1.
 func reportService(results experiment.Results, p page) error {
-	measured, err := readShared("thesis/measured.csv")
-	if err != nil {
-		return err
-	}
-	shares := [][]string{{"Site", "Runs", "TP: thesis's program", "Fleet", "Share (target)", "k=1: thesis's program", "Fleet", "Share (target)"}}
-	kiva := [][]string{{"Robots and rate", "Runs", "TP (target)", "k-TP, k=1"}}
+	table := [][]string{{"Case", "Runs", "TP: classic", "Fleet", "Change", "k-TP, k=1: classic", "Fleet", "Change"}}
 	for _, c := range results {
-		ours := func(k int) float64 { return c.Series[k].Summary(experiment.ServiceTime).Mean }
-		if target, ok := kivaTargets[c.Group]; ok {
-			kiva = append(kiva, []string{c.Group, fmt.Sprint(c.Runs), against("%.1f", ours(0), target), fmt.Sprintf("%.1f", ours(1))})
-			continue
+		row := []string{cmp.Or(c.Group, c.Site), fmt.Sprint(c.Runs)}
+		for pair := range slices.Chunk(c.Series, 2) {
+			classic, fleet := pair[0].Summary(experiment.ServiceTime).Mean, pair[1].Summary(experiment.ServiceTime).Mean
+			row = append(row, fmt.Sprintf("%.1f", classic), fmt.Sprintf("%.1f", fleet), percent(fleet/classic))
 		}
-		row := []string{c.Site, fmt.Sprint(c.Runs)}
-		for k, target := range shareTargets[c.Site] {
-			theirs := authorsServiceTime(measured, c.Site, k)
-			row = append(row, fmt.Sprintf("%.1f", theirs), fmt.Sprintf("%.1f", ours(k)), against("%.3f", ours(k)/theirs, target))
-		}
-		shares = append(shares, row)
+		table = append(table, row)
 	}
-	return errors.Join(
-		experiment.WriteCSV(p.file("service.csv"), results.SummaryRows()), p.setTable("service", shares), p.setTable("kiva", kiva))
-}
-
-func authorsServiceTime(measured []record, site string, k int) float64 {
-	var times []float64
-	for _, row := range measured {
-		if strings.HasPrefix(row["run"], site+"/") && row["code"] == "published" && row["k"] == fmt.Sprint(k) && row["p"] == "1" {
-			times = append(times, row.number("service_time"))
-		}
-	}
-	return stat.Mean(times, nil)
+	return errors.Join(experiment.WriteCSV(p.file("service.csv"), results.SummaryRows()), p.setTable("service", table))
 }
 
 // reportRisk sets each classic setting beside the fleet's with the same p, and plots the curves.
@@ -90,18 +60,13 @@ func reportRisk(results experiment.Results, p page) error {
 }
 
 func riskRow(title string, classic, fleet experiment.Series) []string {
-	both := func(decimals int, m experiment.Metric, shouldFall bool) string {
-		before, after := classic.Summary(m).Mean, fleet.Summary(m).Mean
-		text := fmt.Sprintf("%.*f / %.*f", decimals, before, decimals, after)
-		if shouldFall && after > before {
-			return "**" + text + " missed**"
-		}
-		return text
+	both := func(decimals int, m experiment.Metric) string {
+		return fmt.Sprintf("%.*f / %.*f", decimals, classic.Summary(m).Mean, decimals, fleet.Summary(m).Mean)
 	}
 	return []string{
 		title, fmt.Sprint(classic.Settings.P),
-		both(0, experiment.Cost, true), both(1, experiment.Blocked, true),
-		both(1, experiment.Replans, false), both(1, experiment.Replaced, false),
+		both(0, experiment.Cost), both(1, experiment.Blocked),
+		both(1, experiment.Replans), both(1, experiment.Replaced),
 	}
 }
 

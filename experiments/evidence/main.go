@@ -13,24 +13,22 @@ import (
 	"path/filepath"
 	"runtime"
 
+	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
+	"github.com/tokenfleet/tokenfleet/maps"
 )
-
-// sharedData is where other people's files are kept, beside the checkout.
-const sharedData = "../shared/data"
 
 // study is an experiment, and what is made of its results.
 type study struct {
-	file        string
-	needsShared bool
-	report      func(experiment.Results, page) error
+	file   string
+	report func(experiment.Results, page) error
 }
 
 var studies = map[string]study{
-	"thesis":     {"experiments/thesis.yaml", true, reportThesis},
-	"service":    {"experiments/evidence/service.yaml", true, reportService},
-	"risk":       {"experiments/risk.yaml", false, reportRisk},
-	"techniques": {"experiments/evidence/techniques.yaml", true, reportTechniques},
+	"thesis":     {"experiments/thesis.yaml", reportThesis},
+	"service":    {"experiments/evidence/service.yaml", reportService},
+	"risk":       {"experiments/risk.yaml", reportRisk},
+	"techniques": {"experiments/evidence/techniques.yaml", reportTechniques},
 }
 
 func main() {
@@ -54,9 +52,8 @@ func run(name string, runs int, p page) error {
 	if !known {
 		return errors.New("there is no such study; they are thesis, service, risk and techniques")
 	}
-	if _, err := os.Stat(sharedData); s.needsShared && errors.Is(err, os.ErrNotExist) {
-		fmt.Printf("%s is skipped: it reads other people's data from %s, which is absent\n", name, sharedData)
-		return nil
+	if err := drawSites("experiments/evidence/sites"); err != nil {
+		return err
 	}
 	plan, err := experiment.Read(s.file, experiment.Choices{Runs: runs})
 	if err != nil {
@@ -70,4 +67,14 @@ func run(name string, runs int, p page) error {
 		return err
 	}
 	return errors.Join(s.report(results, p), results.Stuck())
+}
+
+// drawSites writes the Kiva warehouses, which are too large to keep as files.
+func drawSites(folder string) error {
+	err := experiment.MakeFolder(folder)
+	for _, robots := range []int{50, 500, 2000} {
+		scenario := maps.Scenario{Site: testsite.Kiva(robots)}
+		err = errors.Join(err, os.WriteFile(filepath.Join(folder, fmt.Sprintf("kiva-%d.yaml", robots)), scenario.Marshal(), 0o666))
+	}
+	return err
 }

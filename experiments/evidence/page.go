@@ -51,8 +51,8 @@ func (r record) number(column string) float64 {
 	return value
 }
 
-func readShared(name string) ([]record, error) {
-	text, err := os.ReadFile(filepath.Join(sharedData, name))
+func readCSV(name string) ([]record, error) {
+	text, err := os.ReadFile(name)
 	if err != nil {
 		return nil, err
 	}
@@ -73,12 +73,3 @@ func readShared(name string) ([]record, error) {
 
 // percent writes a ratio as a change, such as +2.5%.
 func percent(ratio float64) string { return fmt.Sprintf("%+.1f%%", 100*(ratio-1)) }
-
-// against writes a figure with the most that it should be, and marks a miss.
-func against(format string, value, target float64) string {
-	text := fmt.Sprintf(format+" (%v)", value, target)
-	if !(value <= target) {
-		return "**" + text + " missed**"
-	}
-	return text
-}

@@ -1,18 +1,17 @@
-# Fleet mode on the fixed runs that the thesis's program and others were measured on.
+# Fleet mode against classic mode, on the same draws. The evidence command draws the Kiva sites first.
 tokenfleet_experiment: 1
+runs: 100
 
 cases:
-  - site:
-      - ../../../shared/data/thesis/runs/small-4/*.yaml
-      - ../../../shared/data/thesis/runs/small-8/*.yaml
-      - ../../../shared/data/thesis/runs/large-12/*.yaml
-      - ../../../shared/data/thesis/runs/large-24/*.yaml
-      - ../../../shared/data/thesis/runs/larger-52/*.yaml
-  - {name: 50-f1, site: ../../../shared/data/kiva/50-f1-*.yaml}
-  - {name: 50-f2, site: ../../../shared/data/kiva/50-f2-*.yaml}
-  - {name: 50-f10, site: ../../../shared/data/kiva/50-f10-*.yaml}
-  - {name: 500-f50, site: ../../../shared/data/kiva/500-f50.yaml, runs: 1}
+  - {site: [small-4, small-8, large-12, large-24], tasks: 50, rate: 1, delays: 10}
+  - {site: larger-52, tasks: 100, rate: 1, delays: 10}
+  - {name: "Kiva, 50 robots, 1 task a step", site: sites/kiva-50.yaml, tasks: 500, rate: 1, runs: 20}
+  - {name: "Kiva, 50 robots, 2 tasks a step", site: sites/kiva-50.yaml, tasks: 500, rate: 2, runs: 20}
+  - {name: "Kiva, 50 robots, 10 tasks a step", site: sites/kiva-50.yaml, tasks: 500, rate: 10, runs: 20}
+  - {name: "Kiva, 500 robots, 50 tasks a step", site: sites/kiva-500.yaml, tasks: 1000, rate: 50, runs: 2}
 
 settings:
+  - {mode: classic, algorithm: tp}
   - {mode: fleet, algorithm: tp}
+  - {mode: classic, algorithm: k-tp, k: 1}
   - {mode: fleet, algorithm: k-tp, k: 1}

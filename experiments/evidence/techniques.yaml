@@ -7,8 +7,8 @@ cases:
   - {name: large-24, site: large-24, tasks: 50, rate: 1, delays: 10}
   - {name: "large-24, 50 delays", site: large-24, tasks: 50, rate: 1, delays: 50}
   - {name: larger-52, site: larger-52, tasks: 100, rate: 1, delays: 10}
-  - {name: Kiva 50-f1, site: ../../../shared/data/kiva/50-f1-0.yaml, tasks: 500, rate: 1, runs: 10}
-  - {name: Kiva 50-f10, site: ../../../shared/data/kiva/50-f1-0.yaml, tasks: 500, rate: 10, runs: 10}
+  - {name: "Kiva, 1 task a step", site: sites/kiva-50.yaml, tasks: 500, rate: 1, runs: 10}
+  - {name: "Kiva, 10 tasks a step", site: sites/kiva-50.yaml, tasks: 500, rate: 10, runs: 10}
 
 settings:
   - {mode: fleet, algorithm: tp}

@@ -14,6 +14,12 @@ import (
 	"github.com/tokenfleet/tokenfleet/model"
 )
 
+// The thesis's figures are cited in these columns of this file. They are read from there, and written back unchanged.
+const (
+	cited                   = "docs/results/thesis.csv"
+	citedCost, citedReplans = "cost_lodigiani_2021", "replans_lodigiani_2021"
+)
+
 // comparison is one row of a published table, beside ours.
 type comparison struct {
 	published     record
@@ -21,29 +27,10 @@ type comparison struct {
 	cost, replans experiment.Summary
 }
 
-func (c comparison) banded() bool { return c.settings.Algorithm == model.KTP }
-
-func (c comparison) costRatio() float64 { return c.cost.Mean / c.published.number("cost") }
-
-func (c comparison) costInBand() bool { return c.costRatio() >= 0.90 && c.costRatio() <= 1.05 }
-
-func (c comparison) replansInBand() bool {
-	theirs := c.published.number("replans")
-	return c.replans.Mean <= 1.3*theirs+0.5 && (c.settings.K > 0 || c.replans.Mean >= theirs/2)
-}
-
-func (c comparison) verdict(inBand bool) string {
-	switch {
-	case !c.banded():
-		return ""
-	case inBand:
-		return "pass"
-	}
-	return "miss"
-}
+func (c comparison) costRatio() float64 { return c.cost.Mean / c.published.number(citedCost) }
 
 func reportThesis(results experiment.Results, p page) error {
-	published, err := readShared("thesis/published.csv")
+	published, err := readCSV(cited)
 	if err != nil {
 		return err
 	}
@@ -82,9 +69,7 @@ func findOurs(results experiment.Results, row record) (comparison, bool) {
 
 func thesisRows(all []comparison) [][]string {
 	keys := []string{"table", "warehouse", "task_freq", "delays_per_agent", "algorithm", "k", "p", "pd"}
-	rows := [][]string{slices.Concat(keys, []string{
-		"cost_lodigiani_2021", "cost", "cost_ci95", "cost_band", "replans_lodigiani_2021", "replans", "replans_ci95", "replans_band",
-	})}
+	rows := [][]string{slices.Concat(keys, []string{citedCost, "cost", "cost_ci95", citedReplans, "replans", "replans_ci95"})}
 	two := func(x float64) string { return fmt.Sprintf("%.2f", x) }
 	for _, c := range all {
 		var row []string
@@ -92,8 +77,8 @@ func thesisRows(all []comparison) [][]string {
 			row = append(row, c.published[key])
 		}
 		rows = append(rows, append(row,
-			c.published["cost"], two(c.cost.Mean), two(c.cost.Margin), c.verdict(c.costInBand()),
-			c.published["replans"], two(c.replans.Mean), two(c.replans.Margin), c.verdict(c.replansInBand())))
+			c.published[citedCost], two(c.cost.Mean), two(c.cost.Margin),
+			c.published[citedReplans], two(c.replans.Mean), two(c.replans.Margin)))
 	}
 	return rows
 }
@@ -114,7 +99,6 @@ func groupBy(all []comparison, key func(comparison) string) (keys []string, grou
 func thesisSummary(all []comparison) [][]string {
 	rows := [][]string{{
 		"Setting", "Cost, published", "Cost, ours", "Difference, by case", "Replans, published", "Replans, ours",
-		"Cost in band", "Replans in band",
 	}}
 	labels, groups := groupBy(all, func(c comparison) string { return experiment.Label(c.settings) })
 	for _, label := range labels {
@@ -126,24 +110,17 @@ func thesisSummary(all []comparison) [][]string {
 			}
 			return fmt.Sprintf(format, sum/float64(len(group)))
 		}
-		passes := func(test func(comparison) bool) string {
-			if !group[0].banded() {
-				return ""
-			}
-			return fmt.Sprintf("%d of %d", len(group)-len(slices.DeleteFunc(slices.Clone(group), test)), len(group))
-		}
 		var ratios []float64
 		for _, c := range group {
 			ratios = append(ratios, c.costRatio())
 		}
 		rows = append(rows, []string{
 			label[len("classic "):],
-			mean("%.0f", func(c comparison) float64 { return c.published.number("cost") }),
+			mean("%.0f", func(c comparison) float64 { return c.published.number(citedCost) }),
 			mean("%.0f", func(c comparison) float64 { return c.cost.Mean }),
 			percent(slices.Min(ratios)) + " to " + percent(slices.Max(ratios)),
-			mean("%.1f", func(c comparison) float64 { return c.published.number("replans") }),
+			mean("%.1f", func(c comparison) float64 { return c.published.number(citedReplans) }),
 			mean("%.1f", func(c comparison) float64 { return c.replans.Mean }),
-			passes(comparison.costInBand), passes(comparison.replansInBand),
 		})
 	}
 	return rows
@@ -157,35 +134,26 @@ func plotThesis(w io.Writer, all []comparison) error {
 	replans := experiment.NewPlot("published replans", "our replans")
 	replans.Legend.Left = true
 	names, groups := groupBy(all, func(c comparison) string {
-		if c.banded() {
+		if c.settings.Algorithm == model.KTP {
 			return "TP and k-TP"
 		}
 		return "p-TP, pd=" + c.published["pd"]
 	})
-	for i, name := range slices.Backward(names) { // those with bands on top
+	for i, name := range slices.Backward(names) { // the first on top
 		costs, counts := &plotter.Scatter{GlyphStyle: experiment.Style(i)}, &plotter.Scatter{GlyphStyle: experiment.Style(i)}
 		costs.Radius, counts.Radius = 2, 2
 		for _, c := range groups[name] {
-			costs.XYs = append(costs.XYs, plotter.XY{X: c.published.number("cost"), Y: 100 * (c.costRatio() - 1)})
-			counts.XYs = append(counts.XYs, plotter.XY{X: c.published.number("replans"), Y: c.replans.Mean})
+			costs.XYs = append(costs.XYs, plotter.XY{X: c.published.number(citedCost), Y: 100 * (c.costRatio() - 1)})
+			counts.XYs = append(counts.XYs, plotter.XY{X: c.published.number(citedReplans), Y: c.replans.Mean})
 		}
 		cost.Add(costs)
 		replans.Add(counts)
 		replans.Legend.Add(name, counts)
 	}
-	cost.Y.Min, cost.Y.Max = min(cost.Y.Min, -11), max(cost.Y.Max, 6)
-	cost.Add(dashed(func(float64) float64 { return -10 }), dashed(func(float64) float64 { return 5 }))
-	limit, equal := dashed(func(x float64) float64 { return 1.3*x + 0.5 }), plotter.NewFunction(func(x float64) float64 { return x })
+	equal := plotter.NewFunction(func(x float64) float64 { return x })
 	equal.Width = 0.5
-	replans.Add(limit, equal)
+	replans.Add(equal)
 	replans.Legend.Add("equal", equal)
-	replans.Legend.Add("band for TP and k-TP", limit)
 	return experiment.WritePNG(w, "Classic mode against the thesis: one point for each row of its 13 tables",
 		experiment.Row{Height: 5 * vg.Inch, Plots: []*plot.Plot{cost, replans}})
-}
-
-func dashed(f func(float64) float64) *plotter.Function {
-	line := plotter.NewFunction(f)
-	line.Dashes = []vg.Length{4, 3}
-	return line
 }

@@ -125,6 +125,8 @@ func TestBadRequestsAreNamedAndChangeNothing(t *testing.T) {
 		{"POST /api/v1/add_robot", `{"robot": "r3", "cell": [1]}`, 400, "[x, y]"},
 		{"POST /api/v1/add_robot", `{"robot": "r1", "cell": [0, 6]}`, 409, "robot_exists"},
 		{"POST /api/v1/remove_robot", `{}`, 400, "must have robot"},
+		{"POST /api/v1/unload_task", `{}`, 400, "must have id"},
+		{"POST /api/v1/unload_task", `{"id": "none"}`, 404, "unknown_task"},
 		{"POST /api/v1/clear_robot", `{"robot": "r1"}`, 400, "must have robot and alert"},
 		{"POST /api/v1/clear_robot", `{"robot": "r1", "alert": "silent"}`, 400, "cannot be cleared"},
 		{"POST /api/v1/clear_robot", `{"robot": "r9", "alert": "old_plan"}`, 404, "unknown_robot"},

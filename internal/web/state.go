@@ -50,8 +50,9 @@ func viewState(snapshot *service.Snapshot) api.State {
 		plan := snapshot.Plans[i]
 		state.Robots[i] = viewRobot(robot, plan)
 		if robot.State == model.Handling && len(plan.Waypoints) > 0 {
-			if here := plan.Waypoints[0]; here.Action != model.NoAction && confirms[here.At] {
-				state.Robots[i].Confirm = here.Action.String()
+			if confirms[plan.Waypoints[0].At] {
+				// A plan does not repeat the action of a stop that was interrupted, so the load tells which it is.
+				state.Robots[i].Confirm = map[bool]model.Action{false: model.Pickup, true: model.Deliver}[robot.Loaded].String()
 			}
 		}
 	}

@@ -6,16 +6,16 @@ import (
 	"context"
 	"fmt"
 	"os/exec"
-	"strings"
-	"sync"
 	"syscall"
 	"time"
+
+	"github.com/tokenfleet/tokenfleet/node/internal/isolate"
 )
 
 // child is one node's process.
 type child struct {
 	name         string
-	summary, log text // its standard output and standard error
+	summary, log isolate.Output // its standard output and standard error
 	interrupt    context.CancelFunc
 	ended        chan struct{}
 	err          error
@@ -51,22 +51,4 @@ func (c *child) stop() error {
 		return fmt.Errorf("%s: %w\n%s", c.name, c.err, c.log.String())
 	}
 	return nil
-}
-
-// text is output that one goroutine writes while another reads it.
-type text struct {
-	mutex   sync.Mutex
-	written strings.Builder
-}
-
-func (t *text) Write(data []byte) (int, error) {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	return t.written.Write(data)
-}
-
-func (t *text) String() string {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	return t.written.String()
 }

@@ -44,15 +44,14 @@ func (j *Jobs) Unload(t *Task, short bool) (Change, error) {
 }
 
 // Remove takes the robot out of the fleet. Its task waits again or, if the load may be on board, fails.
-// Short says that it is known to be short of the station that it was released.
-func (r *Robot) Remove(short bool) Change {
+func (r *Robot) Remove() Change {
 	switch t := r.task; {
 	case t == nil:
 		return Change{}
 	case t.State() == model.Carrying || t.Returning():
 		return r.jobs.end(t, model.Failed, model.CodeRobotRemoved, fmt.Sprintf("robot %q was removed with the load on board", r.name))
-	case r.phase >= model.PhaseHandling || r.phase == model.PhaseReleased && !short:
-		return r.jobs.end(t, model.Failed, model.CodeRobotRemoved, fmt.Sprintf("robot %q was removed at the pickup, and may have the load", r.name))
+	case t.Committed():
+		return r.jobs.end(t, model.Failed, model.CodeRobotRemoved, fmt.Sprintf("robot %q was removed at or near the pickup, and may have the load", r.name))
 	}
 	return r.jobs.Unassign(r.task)
 }

@@ -13,7 +13,8 @@ const (
 	swing = 0.3
 	// strokeShare of the tolerance is the shortest stroke that is sure to be seen.
 	strokeShare = 1.0 / 3
-	mostInwards = 2
+	// No stroke leads outwards from a pose that is outermostShare of the tolerance beside its line.
+	outermostShare, mostTries = 0.85, 2
 )
 
 type probeStage uint8
@@ -40,10 +41,10 @@ type probe struct {
 	// After a swing that has not shown, the base may have made any part of it.
 	tried, answered bool
 
-	stroke  float64 // metres that are left of it
-	side    float64 // 1 for a stroke to the left of the line, -1 to its right, 0 along it
-	inwards int     // strokes that had to lead towards the line, and did not show
-	across  leg     // the line that such a stroke crosses
+	stroke float64 // metres that are left of it
+	side   float64 // 1 for a stroke to the left of the line, -1 to its right, 0 along it
+	tries  int     // strokes that were not safe for the reckoned place
+	across leg     // the line that such a stroke crosses
 	// Strokes across the line are aimed at where the first one began, or they would creep along it.
 	anchor, aim float64
 	anchored    bool
@@ -110,19 +111,29 @@ func (p *probe) beginStroke(pose plane.Pose, l *leg, room float64, c *Config) {
 	if p.side*posed > asideShare*c.Tolerance && math.Abs(left) <= (probeAsideShare-strokeShare)*c.Tolerance {
 		p.side = -p.side
 	}
-	if p.side*posed > (1-strokeShare)*c.Tolerance { // no stroke outwards is safe, so it tries a few inwards whatever they add up to
-		if p.side, p.inwards, left = -p.side, p.inwards+1, 0; p.inwards > mostInwards {
-			p.stage = pausing
-			return
-		}
-	}
 	p.stroke = min(length, probeAsideShare*c.Tolerance-p.side*left, max(strokeShare*c.Tolerance, strayShare*c.Tolerance-p.side*posed))
+	if p.side*posed > outermostShare*c.Tolerance && !p.leadInwards(left, c) {
+		p.stage = pausing
+		return
+	}
 	if !p.anchored {
 		p.anchor, p.anchored = along, true
 	}
 	if p.aim = p.across.bearing() + math.Atan2(p.side*p.stroke, max(-p.stroke/5, min(p.stroke/5, p.anchor-along))); c.Omni {
 		p.stage = stroking
 	}
+}
+
+// leadInwards replaces a stroke outwards, which is not safe from a pose so far beside the line, by the shortest one inwards.
+// That must be safe for the reckoned place too, which is so far to the left. It reports false if it is not.
+func (p *probe) leadInwards(left float64, c *Config) bool {
+	p.side, p.stroke = -p.side, strokeShare*c.Tolerance
+	if p.side*left+p.stroke <= c.Tolerance {
+		return true
+	}
+	// A robot that was pushed at speed is reckoned to have rolled far off its line. It gets a few tries all the same.
+	p.tries++
+	return p.side*left > 2*c.Tolerance && p.tries <= mostTries
 }
 
 // turnAside faces a differential base across its line, and gives up if its heading stops answering.

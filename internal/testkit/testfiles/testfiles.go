@@ -1,7 +1,10 @@
-// Package testfiles gives tests other people's data files, which are kept in shared/data beside the checkout.
+// Package testfiles gives tests other people's data files, which are not part of the project.
+// They are read from the folder that TOKENFLEET_DATA names, or else from shared/data beside the checkout.
 package testfiles
 
 import (
+	"cmp"
+	"os"
 	"path/filepath"
 	"runtime"
 	"testing"
@@ -11,13 +14,13 @@ import (
 func Files(tb testing.TB, pattern string) []string {
 	tb.Helper()
 	_, here, _, _ := runtime.Caller(0)
-	pattern = filepath.Join(filepath.Dir(here), "../../../../shared/data", pattern)
-	paths, err := filepath.Glob(pattern)
+	folder := cmp.Or(os.Getenv("TOKENFLEET_DATA"), filepath.Join(filepath.Dir(here), "../../../../shared/data"))
+	paths, err := filepath.Glob(filepath.Join(folder, pattern))
 	if err != nil {
 		tb.Fatal(err)
 	}
 	if len(paths) == 0 {
-		tb.Skipf("no file matches %s: other people's data is kept beside the checkout", pattern)
+		tb.Skipf("no file in %s matches %s; set TOKENFLEET_DATA to a folder that has such files", folder, pattern)
 	}
 	return paths
 }

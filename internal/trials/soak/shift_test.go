@@ -42,6 +42,8 @@ func TestShiftsThatHoldRareSituations(t *testing.T) {
 		3109307: "a robot is shut in by another that has no other parking",
 		4023882: "a robot that was pushed at speed probes beside a wall",
 		4034157: "the pose of a robot that was driven away jumps back onto its line",
+		4061661: "a robot loads unseen, and is then removed",
+		4066930: "a frozen robot probes on its way to rejoin",
 		46222:   "a loaded robot is asked to give way again and again",
 	} {
 		soak(t, seed, 1, func(*Config) {}, func(_ Config, r Result) {

@@ -15,7 +15,7 @@ async function setClosed(cells, closed) {
 }
 
 async function removeRobot({ name, task, loaded }) {
-  const outcome = !task ? "" : loaded ? ` Task ${task} fails, since its load is on board.` : ` Task ${task} goes to another robot.`;
+  const outcome = !task ? "" : loaded ? ` Task ${task} fails, since its load is on board.` : ` Task ${task} goes to another robot, or fails if this one may have loaded it.`;
   const text = `Do this only once it is physically off the floor: other robots will drive through where it stood.${outcome}`;
   if ((await ask({ title: `Remove ${name}?`, text, yes: "It is off the floor; remove it", style: "danger" })) === null) return;
   await act("remove_robot", { robot: name }, `${name} is removed.`);

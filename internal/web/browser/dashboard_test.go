@@ -118,6 +118,17 @@ func TestDashboardCancelsAndFailsTasks(t *testing.T) {
 	f.AwaitTask(t, "returned", model.Cancelled)
 }
 
+func TestDashboardUnloadsByHand(t *testing.T) {
+	page, f := openDashboard(t)
+	page.submit("heavy", "shelf", "bay")
+	page.sees("#alerts .request", "delivery of heavy")
+	page.press("#tasks", "Unloaded…: heavy")
+	page.click("#ask-yes")
+	if status := f.AwaitTask(t, "heavy", model.Cancelled); status.Code != model.CodeUnloaded {
+		t.Errorf("got %+v", status)
+	}
+}
+
 func TestDashboardClosesAnAisle(t *testing.T) {
 	page, f := openDashboard(t)
 	closed := func(cells ...planning.Point) {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/node/internal/params"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
 )
@@ -45,7 +46,7 @@ type fleet struct {
 // Run simulates the robots until ctx ends, and prints a summary. It fails if any touched another or an obstacle.
 func Run(ctx context.Context, n *rcl.Node) error {
 	f := &fleet{node: n, settings: defaults(), tf: map[string]*tfTopic{}}
-	if err := rcl.Configure(n, table(), &f.settings); err != nil {
+	if err := params.Configure(n, table(), &f.settings); err != nil {
 		return err
 	}
 	if err := f.start(); err != nil {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
+	"github.com/tokenfleet/tokenfleet/node/internal/params"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
 )
@@ -42,7 +43,7 @@ type sender struct {
 // Run sends the orders, and prints a summary when all have ended. It fails unless all were delivered.
 func Run(ctx context.Context, n *rcl.Node) error {
 	s := &sender{node: n, settings: defaults()}
-	if err := rcl.Configure(n, table(), &s.settings); err != nil {
+	if err := params.Configure(n, table(), &s.settings); err != nil {
 		return err
 	}
 	scenario, err := robotconfig.LoadSite(&s.settings.Node, n.Given)

@@ -5,6 +5,7 @@ package fleetnode
 import (
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
+	"github.com/tokenfleet/tokenfleet/node/internal/params"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -13,7 +14,7 @@ import (
 // configure reads the parameters and the site, and refuses a site that the fleet could jam on.
 func configure(ros *rcl.Node) (*config.Node, *planning.Site, error) {
 	c := config.NodeDefaults()
-	if err := rcl.Configure(ros, config.NodeTable(), &c); err != nil {
+	if err := params.Configure(ros, config.NodeTable(), &c); err != nil {
 		return nil, nil, err
 	}
 	scenario, err := robotconfig.LoadSite(&c, ros.Given)

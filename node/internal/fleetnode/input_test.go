@@ -17,6 +17,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
+	"github.com/tokenfleet/tokenfleet/node/internal/params"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/rostest"
 )
@@ -134,7 +135,7 @@ func TestShippedParameterFilesLoad(t *testing.T) {
 		got, defaults := config.NodeDefaults(), config.NodeDefaults()
 		defaults.Site = "s"
 		node := r.Node("coordinator", "--ros-args", "--params-file", file, "-p", "site:=s")
-		if err := rcl.Configure(node, config.NodeTable(), &got); err != nil {
+		if err := params.Configure(node, config.NodeTable(), &got); err != nil {
 			t.Error(err)
 		}
 		if filepath.Base(file) != "coordinator.yaml" {

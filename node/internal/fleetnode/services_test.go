@@ -3,6 +3,7 @@
 package fleetnode_test
 
 import (
+	"math"
 	"testing"
 
 	"github.com/tokenfleet/tokenfleet/model"
@@ -27,6 +28,33 @@ func TestAnOperatorClearsADoubtedPose(t *testing.T) {
 	r.diagnostic("a doubted_pose", "says that it is at")
 	r.until("it to have stood for long enough", func() bool { return clearRobot("a", model.CodeDoubtedPose).Success })
 	r.diagnostic("a doubted_pose", "cleared")
+}
+
+func TestARobotThatWasAddedKeepsItsHeadingThroughARestart(t *testing.T) {
+	r := newRig(t)
+	first := r.coordinator("localization:=start_pose")
+	added := msg.AddRobotRequest{Robot: "c", Start: "spare", Yaw: math.Pi}
+	r.expect("adding", msg.Reply(*call[msg.AddRobotResponse](r, "add_robot", added)), msg.CodeOK)
+	first.Kill()
+	r.coordinator("localization:=start_pose")
+	r.stand("c/odom", 1, 0).Header.FrameID = "odom" // a metre ahead of its start
+	r.until("it to be heard to the west of its start", func() bool { return math.Abs(r.robot("c").X-5.5) < 0.01 })
+}
+
+func TestAnOperatorUnloadsByHand(t *testing.T) {
+	r := newRig(t)
+	r.fleet()
+	unload := func(id string) *msg.UnloadTaskResponse {
+		return call[msg.UnloadTaskResponse](r, "unload_task", msg.UnloadTaskRequest{ID: id})
+	}
+	if got := unload("none"); got.Code != model.CodeUnknownTask {
+		t.Errorf("got %+v", got)
+	}
+	r.send(msg.Task{ID: "t", Pickup: "shelf", Delivery: "gate"})
+	r.until("it to be unloaded", func() bool { return unload("t").Success })
+	if got := r.await("t", model.Cancelled); got.Code != model.CodeUnloaded {
+		t.Errorf("got %+v", got)
+	}
 }
 
 func TestTheLogSaysWhichJournalARenamedSiteUses(t *testing.T) {

@@ -14,6 +14,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/localize"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
+	"github.com/tokenfleet/tokenfleet/node/internal/params"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
 )
@@ -59,7 +60,7 @@ type follower struct {
 // Run drives the robot until ctx ends, and then stops it.
 func Run(ctx context.Context, n *rcl.Node) error {
 	f := &follower{node: n, settings: defaults(), began: time.Now(), suspected: map[model.Code]bool{}}
-	if err := rcl.Configure(n, table(), &f.settings); err != nil {
+	if err := params.Configure(n, table(), &f.settings); err != nil {
 		return err
 	}
 	if err := f.start(); err != nil {

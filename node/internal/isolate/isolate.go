@@ -1,4 +1,5 @@
 // Package isolate keeps the demo and the tests away from real fleets, and from each other.
+// It also collects the output of the processes that they start.
 package isolate
 
 import (

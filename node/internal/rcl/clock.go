@@ -3,10 +3,12 @@
 package rcl
 
 import (
+	"fmt"
+	"strconv"
+	"strings"
 	"sync/atomic"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 )
 
@@ -20,15 +22,13 @@ type clock struct {
 }
 
 func (n *Node) startClock() error {
-	table := config.Table[clock]{
-		config.BoolSetting(useSimTime, "take the time from /clock", func(c *clock) *bool { return &c.simulated }),
-	}
 	if value, given := n.params.given[useSimTime]; given {
-		if err := table.Set(&n.clock, useSimTime, value); err != nil {
-			return n.params.locate(useSimTime, err)
+		var err error
+		if n.clock.simulated, err = strconv.ParseBool(strings.TrimSpace(fmt.Sprint(value))); err != nil {
+			return n.Locate(useSimTime, fmt.Errorf("%s is %v; it must be true or false", useSimTime, value))
 		}
 	}
-	declare(n.params, table, &n.clock)
+	n.Declare(useSimTime, n.clock.simulated, "take the time from /clock")
 	if !n.clock.simulated {
 		return nil
 	}

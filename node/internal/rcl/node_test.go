@@ -13,6 +13,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
+	"github.com/tokenfleet/tokenfleet/node/internal/params"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/rostest"
 )
@@ -66,7 +67,7 @@ hall:
 	node := w.Node("coordinator", "--ros-args", "-r", "__ns:=/hall", "--params-file", file, "-p", "k:=4",
 		"-p", "coordinator:p:=0.5", "-p", "other:k:=9")
 	got := config.NodeDefaults()
-	if err := rcl.Configure(node, config.NodeTable(), &got); err != nil {
+	if err := params.Configure(node, config.NodeTable(), &got); err != nil {
 		t.Fatal(err)
 	}
 	if got.K != 4 || got.P != 0.5 || got.Seed != 5 || got.Speed != 2 || got.Without == 0 || got.Names("r1").OdomTopic != "own" {
@@ -92,7 +93,7 @@ func TestABadParameterNamesItsLine(t *testing.T) {
 	} {
 		file := w.Write("params.yaml", "node:\n  ros__parameters:\n    site: s\n    "+line+"\n")
 		settings := config.NodeDefaults()
-		err := rcl.Configure(w.Node("node", "--ros-args", "--params-file", file), config.NodeTable(), &settings)
+		err := params.Configure(w.Node("node", "--ros-args", "--params-file", file), config.NodeTable(), &settings)
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gave %v, want %q", line, err, want)
 		}

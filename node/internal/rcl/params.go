@@ -6,7 +6,6 @@ package rcl
 import "C"
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -17,7 +16,6 @@ import (
 
 	"gopkg.in/yaml.v3"
 
-	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
 )
 
@@ -34,62 +32,25 @@ type parameter struct {
 	description string
 }
 
-// Configure sets target from the node's parameters, and serves them through the standard services.
-// A name that the table lacks, or a bad value, is an error that names its file and line if it has one.
-// If *T has a method Set(name string, value any) error it is used in the table's place, for names that
-// no table can list; if it has Validate() error, that is called last.
-func Configure[T any](n *Node, table config.Table[T], target *T) error {
-	p := n.params
-	set := func(name string, value any) error { return table.Set(target, name, value) }
-	if own, ok := any(target).(interface{ Set(string, any) error }); ok {
-		set = own.Set
-	}
-	var problems []error
-	for _, name := range slices.Sorted(maps.Keys(p.given)) {
-		if name == useSimTime {
-			continue
-		}
-		if err := set(name, p.given[name]); err != nil {
-			problems = append(problems, p.locate(name, err))
-		}
-		p.declared[name] = parameter{value: p.given[name]}
-	}
-	if own, ok := any(target).(interface{ Validate() error }); ok && len(problems) == 0 {
-		for _, err := range flatten(own.Validate()) {
-			name, _, _ := strings.Cut(err.Error(), " ") // by convention they begin with the parameter
-			problems = append(problems, p.locate(name, err))
-		}
-	}
-	if len(problems) > 0 {
-		return errors.Join(problems...)
-	}
-	declare(p, table, target)
-	return p.serve(n)
+// Parameters returns the values that the user has given, apart from use_sim_time.
+func (n *Node) Parameters() map[string]any {
+	given := maps.Clone(n.params.given)
+	delete(given, useSimTime)
+	return given
 }
+
+// Declare lists a parameter, with the value that is in effect.
+func (n *Node) Declare(name string, value any, description string) {
+	n.params.declared[name] = parameter{value, description}
+}
+
+// ServeParameters offers the declared parameters through the standard services.
+func (n *Node) ServeParameters() error { return n.params.serve(n) }
 
 // Given reports whether the user set a parameter.
 func (n *Node) Given(name string) bool {
 	_, given := n.params.given[name]
 	return given
-}
-
-func declare[T any](p *params, table config.Table[T], target *T) {
-	for _, s := range table {
-		p.declared[s.Name] = parameter{s.Get(target), s.Description}
-	}
-}
-
-func flatten(err error) (errs []error) {
-	switch joined := err.(type) { //nolint:errorlint // only the outermost joins are taken apart
-	case nil:
-	case interface{ Unwrap() []error }:
-		for _, part := range joined.Unwrap() {
-			errs = append(errs, flatten(part)...)
-		}
-	default:
-		errs = append(errs, err)
-	}
-	return errs
 }
 
 // maxParamsFile bounds a parameter file, in bytes.
@@ -222,10 +183,10 @@ func texts[T any](values *T, size C.size_t) []string {
 	return list
 }
 
-// locate adds to an error the file and line of its parameter.
-func (p *params) locate(name string, err error) error {
-	if file := p.files[name]; file != "" {
-		return fmt.Errorf("%s:%d: %w", file, p.lineIn(file, name), err)
+// Locate adds to an error the file and line of its parameter, if it was given in a file.
+func (n *Node) Locate(name string, err error) error {
+	if file := n.params.files[name]; file != "" {
+		return fmt.Errorf("%s:%d: %w", file, n.params.lineIn(file, name), err)
 	}
 	return err
 }

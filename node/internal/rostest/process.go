@@ -3,7 +3,6 @@
 package rostest
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"os"
@@ -14,6 +13,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/tokenfleet/tokenfleet/node/internal/isolate"
 )
 
 var builds sync.Map // program name to func() (string, error)
@@ -50,7 +51,7 @@ type Process struct {
 	world    *World
 	name     string
 	cmd      *exec.Cmd
-	output   lockedBuffer
+	output   isolate.Output
 	ended    chan struct{}
 	expected bool // its end is the test's business
 }
@@ -136,21 +137,4 @@ func (p *Process) Wait() int {
 	p.expected = true
 	p.world.Until(nil, p.name+" to end", func() bool { return !p.Running() })
 	return p.cmd.ProcessState.ExitCode()
-}
-
-type lockedBuffer struct {
-	mutex  sync.Mutex
-	buffer bytes.Buffer
-}
-
-func (b *lockedBuffer) Write(data []byte) (int, error) {
-	b.mutex.Lock()
-	defer b.mutex.Unlock()
-	return b.buffer.Write(data)
-}
-
-func (b *lockedBuffer) String() string {
-	b.mutex.Lock()
-	defer b.mutex.Unlock()
-	return b.buffer.String()
 }
