@@ -23,7 +23,7 @@ func init() { commands = append(commands, newTaskCommand) }
 func newTaskCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "task",
-		Short: "Submit, list and cancel a running fleet's tasks",
+		Short: "Submit, list, cancel and end a running fleet's tasks",
 		Args:  cobra.NoArgs,
 		RunE:  func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}

@@ -43,7 +43,7 @@ func (c *Client) State(ctx context.Context) (state State, err error) {
 	return state, err
 }
 
-// Lookup returns the tasks with the given ids, however long ago they ended.
+// Lookup returns the tasks with the given ids, as long as the coordinator or its journal remembers them.
 func (c *Client) Lookup(ctx context.Context, ids []string) (TaskList, error) {
 	var now TaskList
 	if err := c.call(ctx, "tasks?limit=0", nil, &now); err != nil {
