@@ -22,7 +22,6 @@ import (
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/roster"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/routing"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/timing"
-	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -100,13 +99,8 @@ func (c *Coordinator) Tick(now time.Duration) Output {
 	c.router.Plan()
 	for r := range c.fleet.Each {
 		c.handle(r)
-		if r.Way.Release() {
-			r.Seen.SetOff(r.Way.Line())
-		}
-		if r.Way.StopReleased() {
-			r.Work.Reach(model.PhaseReleased)
-		}
-		if plan, changed := r.Way.Publish(r.Errand()); changed {
+		release(r)
+		if plan, changed := r.Traffic.Publish(r.Errand()); changed {
 			c.out.Plans = append(c.out.Plans, plan)
 		}
 		if r.TakeUnsaved() {
@@ -118,6 +112,16 @@ func (c *Coordinator) Tick(now time.Duration) Output {
 	return out
 }
 
+func release(r *roster.Robot) {
+	had := r.Traffic.StopReleased()
+	if r.Traffic.Release() {
+		r.Tracker.SetOff(r.Traffic.Line())
+	}
+	if r.Traffic.StopReleased() {
+		r.Job.NoteReleased(!had)
+	}
+}
+
 func (c *Coordinator) setTime(now time.Duration) {
 	if passed := c.fleet.Clock.Set(now); passed > 0 {
 		c.budget.Earn(int(passed.Microseconds()*budget.PerSecond/1e6), budget.PerTick)
@@ -127,11 +131,11 @@ func (c *Coordinator) setTime(now time.Duration) {
 // watch notices what no message announces: that a robot is silent or stuck, or waits long at a station.
 func (c *Coordinator) watch(r *roster.Robot) {
 	switch {
-	case !r.Way.InService():
+	case !r.Traffic.InService():
 	case !r.Fit():
 		c.review(r)
-	case r.Work.KeptWaiting(): // so that others stop queueing behind it
-		r.Work.NoteSlow()
+	case r.Job.KeptWaiting(): // so that others stop queueing behind it
+		r.Job.NoteSlow()
 		c.router.Halt(r.ID)
 	}
 }
@@ -140,25 +144,28 @@ func (c *Coordinator) watch(r *roster.Robot) {
 // It must follow every change to what is known of the robot.
 func (c *Coordinator) review(r *roster.Robot) {
 	fit := r.Fit()
-	if fit != r.Way.InService() {
+	if fit != r.Traffic.InService() {
 		c.router.SetInService(r.ID, fit)
 	}
 	if fit {
-		r.Way.KeepClear(r.Seen.Overhang())
+		r.Traffic.KeepClear(r.Tracker.Overhang())
 		return
 	}
-	if t := r.Work.Task(); t != nil && !t.Committed() {
+	if !r.Tracked() {
+		r.Job.NoteUnseen()
+	}
+	if t := r.Job.Task(); t != nil && !t.Committed() {
 		c.router.Follow(c.fleet.Jobs.Unassign(t))
 	}
-	r.Way.KeepClear(r.Seen.MayTouch())
+	r.Traffic.KeepClear(r.Tracker.MayTouch())
 }
 
 // handle starts and finishes the loading or unloading of a robot that has reached its stop.
 func (c *Coordinator) handle(r *roster.Robot) {
-	for r.Way.NextStop() == 0 && r.Tracked() {
-		change, busy := r.Work.Handle()
+	for r.Traffic.NextStop() == 0 && r.Tracked() {
+		change, busy := r.Job.Handle()
 		if busy {
-			r.Way.Excuse(c.fleet.Clock.Elapsed())
+			r.Traffic.Excuse(c.fleet.Clock.Elapsed())
 		}
 		if change.Kind == jobs.Unchanged {
 			return

@@ -170,8 +170,8 @@ func TestAJumpingLocaliserLeavesOnlyTheTruePlaceClosed(t *testing.T) {
 	}
 	p.mute = true
 	for range 2 {
-		if f.run(5 * time.Second); !slices.Equal(f.fleet.Layout.Points(f.fleet.Named("r0").Way.Closed()), []planning.Point{{Y: 4}}) {
-			t.Errorf("the closed cells are %v", f.fleet.Layout.Points(f.fleet.Named("r0").Way.Closed()))
+		if f.run(5 * time.Second); !slices.Equal(f.fleet.Layout.Points(f.fleet.Named("r0").Traffic.Closed()), []planning.Point{{Y: 4}}) {
+			t.Errorf("the closed cells are %v", f.fleet.Layout.Points(f.fleet.Named("r0").Traffic.Closed()))
 		}
 		f.restart()
 	}
@@ -415,7 +415,7 @@ func TestACellIsClosedAgainByTheFirstPoseThatReachesBackIntoIt(t *testing.T) {
 	}
 	p.X = 6.27
 	if f.tick(); f.is("r0", OffPath)() || !f.keeps("r0", 5, 1) {
-		t.Errorf("it keeps %v, and is %+v", f.fleet.Layout.Points(f.fleet.Named("r0").Way.Closed()), f.Robots()[0])
+		t.Errorf("it keeps %v, and is %+v", f.fleet.Layout.Points(f.fleet.Named("r0").Traffic.Closed()), f.Robots()[0])
 	}
 	p.X = 6.4
 	if f.tick(); f.keeps("r0", 5, 1) {
@@ -436,7 +436,7 @@ func TestARobotThatIsCarriedAndThenRebootsKeepsThePlaceThatItWasCarriedTo(t *tes
 	p.says = &Pose{}
 	for range 2 {
 		if f.run(10 * time.Second); !f.keeps("r0", 10, 1) {
-			t.Fatalf("the closed cells are %v", f.fleet.Layout.Points(f.fleet.Named("r0").Way.Closed()))
+			t.Fatalf("the closed cells are %v", f.fleet.Layout.Points(f.fleet.Named("r0").Traffic.Closed()))
 		}
 		f.restart()
 	}

@@ -100,12 +100,12 @@ func TestTheExhaustiveCheckCatchesABrokenRule(t *testing.T) {
 		"a cell is freed 0.35 of a cell early": {afterStart: func(c *Coordinator) { c.fleet.Settings.Tolerance += 0.35 }, lastEvent: "settle"},
 		"standing still counts as obeying": {lastEvent: "push", afterTick: func(m *world) {
 			for r := range m.c.fleet.Each {
-				m.c.Acknowledge(m.now, r.Name, r.Way.Plan().Version)
+				m.c.Acknowledge(m.now, r.Name, r.Traffic.Plan().Version)
 			}
 		}},
 		"the first pose after a restart is trusted": {lastEvent: "late pose", afterTick: func(m *world) {
 			for r := range m.c.fleet.Each {
-				if seen := r.Seen; !seen.Heard() && m.restarts > 0 {
+				if seen := r.Tracker; !seen.Heard() && m.restarts > 0 {
 					poke(peek(seen, "stamps", "newest")).SetInt(0)
 					poke(peek(seen, "along")).SetFloat(1)
 					poke(peek(seen, "heard")).SetBool(true)

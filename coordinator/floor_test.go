@@ -150,7 +150,7 @@ func (f *shopFloor) audit(plan Plan) {
 		}
 		f.places[plan.Robot][w.Index] = w.At
 	}
-	if old.Released > 0 && r != nil && !r.Seen.Astray() && plan.Waypoints[plan.Released-1].Index < old.Waypoints[old.Released-1].Index {
+	if old.Released > 0 && r != nil && !r.Tracker.Astray() && plan.Waypoints[plan.Released-1].Index < old.Waypoints[old.Released-1].Index {
 		f.t.Fatalf("%s: a released waypoint was taken back", plan.Robot)
 	}
 	f.released[plan.Robot] = plan
@@ -200,7 +200,7 @@ func (f *shopFloor) closed(x, y int) bool {
 // keeps reports whether a cell is released to a robot or closed on its account.
 func (f *shopFloor) keeps(robot string, x, y int) bool {
 	r, cell := f.fleet.Named(robot), f.site.Grid.Cell(planning.Point{X: x, Y: y})
-	return f.fleet.Traffic.Holder(cell) == r.ID || r.Way.Claims(cell) && f.fleet.Traffic.Closed(cell)
+	return f.fleet.Traffic.Holder(cell) == r.ID || r.Traffic.Claims(cell) && f.fleet.Traffic.Closed(cell)
 }
 
 func (f *shopFloor) alert(code Code) Alert {

@@ -30,37 +30,39 @@ func TestAShoveAtAStationNeitherMovesTheTaskNorRepeatsTheAction(t *testing.T) {
 	for _, state := range []TaskState{Assigned, Carrying} {
 		for _, shove := range []float64{0.2, 2} {
 			for _, restarts := range []bool{false, true} {
-				eachMode(t, func(t *testing.T, s Settings) {
-					f := newShopFloor(t, slowHall(false), s)
-					f.order("t", "A", "B")
-					name, p := f.handling(state)
-					began, station := p.plan.Waypoints[0], p.Pose
-					f.run(15 * time.Second)
-					p.stalled = true
-					f.push(p, p.X, p.Y+shove)
-					f.Submit(f.clock, Task{ID: "urgent", Pickup: "C", Delivery: "A", Priority: 1})
-					if f.run(5 * time.Second); restarts {
-						f.restart()
-					}
-					if _, err := f.Cancel(f.clock, "t"); state == Carrying && codeOf(err) != CodeTooLate {
-						t.Fatalf("a cancel gives %v", err)
-					}
-					p.stalled = false
-					f.until("the stop is done", func() bool {
-						status, _ := f.Task("t")
-						for _, w := range p.plan.Waypoints {
-							if w.Task == "t" && w.Action == began.Action && w.Index != began.Index || status.Robot != name {
-								t.Fatalf("%+v, with the plan %+v", status, p.plan)
-							}
-						}
-						return status.State > state
-					})
-					if f.site.Locate(p.X, p.Y) != f.site.Locate(station.X, station.Y) {
-						t.Errorf("the stop was done at %v", p.Pose)
-					}
-				})
+				eachMode(t, func(t *testing.T, s Settings) { shoveAtStation(t, s, state, shove, restarts) })
 			}
 		}
+	}
+}
+
+func shoveAtStation(t *testing.T, s Settings, state TaskState, shove float64, restarts bool) {
+	f := newShopFloor(t, slowHall(false), s)
+	f.order("t", "A", "B")
+	name, p := f.handling(state)
+	began, station := p.plan.Waypoints[0], p.Pose
+	f.run(15 * time.Second)
+	p.stalled = true
+	f.push(p, p.X, p.Y+shove)
+	f.Submit(f.clock, Task{ID: "urgent", Pickup: "C", Delivery: "A", Priority: 1})
+	if f.run(5 * time.Second); restarts {
+		f.restart()
+	}
+	if _, err := f.Cancel(f.clock, "t"); state == Carrying && codeOf(err) != CodeTooLate {
+		t.Fatalf("a cancel gives %v", err)
+	}
+	p.stalled = false
+	f.until("the stop is done", func() bool {
+		status, _ := f.Task("t")
+		for _, w := range p.plan.Waypoints {
+			if w.Task == "t" && w.Action == began.Action && w.Index != began.Index || status.Robot != name {
+				t.Fatalf("%+v, with the plan %+v", status, p.plan)
+			}
+		}
+		return status.State > state
+	})
+	if f.site.Locate(p.X, p.Y) != f.site.Locate(station.X, station.Y) {
+		t.Errorf("the stop was done at %v", p.Pose)
 	}
 }
 
@@ -155,5 +157,82 @@ func TestARobotThatIsAddedKeepsItsHeading(t *testing.T) {
 	f.restart()
 	if yaw := f.Memory().Robots[2].StartYaw; yaw == nil || *yaw != 2 {
 		t.Errorf("its heading is %v", yaw)
+	}
+}
+
+func TestEveryActionIsAskedForEvenWithoutDwellTime(t *testing.T) {
+	eachMode(t, func(t *testing.T, s Settings) {
+		f := newShopFloor(t, testsite.Draw("0.A.B ....."), s)
+		asked, deliver := map[string]bool{}, f.link
+		f.link = func(plan Plan) {
+			last := plan.Waypoints[plan.Released-1]
+			asked[last.Action.String()+" "+last.Task] = true
+			deliver(plan)
+		}
+		for _, order := range [][3]string{{"first", "A", "B"}, {"next", "B", "A"}, {"same", "A", "A"}} {
+			f.order(order[0], order[1], order[2])
+			if f.await(order[0], Done); !asked["pickup "+order[0]] || !asked["deliver "+order[0]] {
+				t.Errorf("the plans have asked only for %v", asked)
+			}
+		}
+	})
+}
+
+func TestARobotThatMayHaveMissedAnActionIsAskedAgainAfterAShove(t *testing.T) {
+	f := newShopFloor(t, slowHall(false), Defaults())
+	f.order("first", "A", "B")
+	p := f.puppets[f.await("first", Done).Robot]
+	p.deaf, p.stalled = true, true
+	f.order("t", "B", "A")
+	f.handling(Assigned)
+	f.push(p, p.X, p.Y+0.3)
+	f.run(5 * time.Second)
+	p.deaf = false
+	if f.run(time.Second); p.plan.Waypoints[0].Action != Pickup {
+		t.Errorf("its plan is %+v", p.plan)
+	}
+}
+
+func TestTimeOnTheMoveIsNoDwellTimeEither(t *testing.T) {
+	f := newShopFloor(t, slowHall(false), Defaults())
+	f.order("t", "A", "B")
+	_, p := f.handling(Assigned)
+	p.stalled = true
+	for range 10 {
+		f.push(p, 1.5, 2.5)
+		f.push(p, 1.5, 1)
+	}
+	f.push(p, 1.5, 0.5)
+	if back := f.clock; f.await("t", Carrying).PickedUp-back < 19*time.Second {
+		t.Errorf("it stayed for only %v", f.clock-back)
+	}
+}
+
+func TestARobotThatReachesItsStationAstrayIsNotAskedAgain(t *testing.T) {
+	f := newShopFloor(t, slowHall(false), Defaults())
+	f.order("t", "B", "A")
+	name := f.await("t", Assigned).Robot
+	p := f.puppets[name]
+	f.until("it is about to arrive", func() bool { return p.Y < 1.2 && p.X > 8.7 })
+	p.stalled = true
+	for _, to := range []Pose{{X: 9.1, Y: 0.9}, {X: 9.5, Y: 0.5}, {X: 9.8, Y: 0.5}} {
+		f.push(p, to.X, to.Y)
+		f.run(300 * time.Millisecond)
+	}
+	if f.run(3 * time.Second); p.plan.Waypoints[0].Action != NoAction || p.plan.Waypoints[0].Task != "t" {
+		t.Errorf("its plan is %+v", p.plan)
+	}
+}
+
+func TestAPickupThatALostWriteMayHaveReleasedCountsAsReleased(t *testing.T) {
+	for behind, want := range map[bool]TaskState{false: Waiting, true: Assigned} {
+		f := newShopFloor(t, testsite.Draw("0......A.B .........."), Defaults())
+		f.order("t", "A", "B")
+		f.until("the cell before the pickup is released", func() bool { return f.keeps("r0", 6, 0) })
+		memory := f.Memory()
+		memory.Behind = behind
+		if f.restartFrom(f.site, memory); f.Tasks()[0].State != want {
+			t.Errorf("behind %t: %+v", behind, f.Tasks())
+		}
 	}
 }

@@ -30,8 +30,8 @@ func NewLockstep(site *planning.Site, settings Settings) (*Lockstep, error) {
 		return nil, err
 	}
 	for r := range c.fleet.Each {
-		r.Way.Place(site.Grid.Cell(r.Way.Known()), layout.Direction(r.Seen.Pose().Yaw))
-		r.Way.SetInService(true)
+		r.Traffic.Place(site.Grid.Cell(r.Traffic.Known()), layout.Direction(r.Tracker.Pose().Yaw))
+		r.Traffic.SetInService(true)
 	}
 	return &Lockstep{c: c}, nil
 }
@@ -65,19 +65,19 @@ func (l *Lockstep) move(delayed func(robot int) bool) bool {
 	c := l.c
 	due, driving, late, classic := l.due[:0], 0, 0, c.fleet.Settings.Mode == Classic
 	for r := range c.fleet.Each {
-		path := r.Way.Path()
+		path := r.Traffic.Path()
 		if len(path) > 1 {
 			driving++
 		}
-		r.Seen.SetDelayed(len(path) > 1 && delayed(r.ID))
+		r.Tracker.SetDelayed(len(path) > 1 && delayed(r.ID))
 		switch {
-		case r.Seen.Delayed():
+		case r.Tracker.Delayed():
 			late++
-		case !r.Way.GoesOn():
+		case !r.Traffic.GoesOn():
 		case path[1].Enter <= c.fleet.Clock.Step()+1:
 			due = append(due, r)
 		case !classic:
-			r.Way.Stand(time.Second)
+			r.Traffic.Stand(time.Second)
 		}
 	}
 	c.delays += late
@@ -86,15 +86,15 @@ func (l *Lockstep) move(delayed func(robot int) bool) bool {
 	for moved := true; moved; {
 		waiting := due[:0]
 		for _, r := range due {
-			if !r.Way.Move() {
+			if !r.Traffic.Move() {
 				waiting = append(waiting, r)
 			}
 		}
 		due, moved = waiting, len(waiting) < len(due)
 	}
 	for _, r := range due {
-		if r.Way.Stand(time.Second); classic {
-			r.Way.SetBlocked(true)
+		if r.Traffic.Stand(time.Second); classic {
+			r.Traffic.SetBlocked(true)
 		}
 	}
 	l.due = due
@@ -104,7 +104,7 @@ func (l *Lockstep) move(delayed func(robot int) bool) bool {
 func (l *Lockstep) watchProgress(changes []TaskStatus, delayed bool) {
 	working, handling := false, false
 	for r := range l.c.fleet.Each {
-		working, handling = working || r.Way.Routed(), handling || r.Work.Handling()
+		working, handling = working || r.Traffic.Routed(), handling || r.Job.Handling()
 	}
 	if !delayed && !handling {
 		l.aimless++
@@ -132,20 +132,20 @@ func (l *Lockstep) Stuck() error {
 }
 
 // At returns where a robot is.
-func (l *Lockstep) At(robot int) planning.Point { return l.c.fleet.Numbered(robot).Way.Known() }
+func (l *Lockstep) At(robot int) planning.Point { return l.c.fleet.Numbered(robot).Traffic.Known() }
 
 // Plan returns a robot's path from where it is.
 func (l *Lockstep) Plan(robot int) Plan {
 	r := l.c.fleet.Numbered(robot)
-	return r.Way.Draft(0, r.Errand())
+	return r.Traffic.Draft(0, r.Errand())
 }
 
 // Robots returns the state of every robot.
 func (l *Lockstep) Robots() []RobotStatus {
 	list := l.c.Robots()
 	for r := range l.c.fleet.Each {
-		list[r.ID].Pose = l.c.fleet.Layout.Centre(r.Way.Base())
-		list[r.ID].Yaw = layout.Yaw(r.Way.Heading())
+		list[r.ID].Pose = l.c.fleet.Layout.Centre(r.Traffic.Base())
+		list[r.ID].Yaw = layout.Yaw(r.Traffic.Heading())
 	}
 	return list
 }

@@ -122,10 +122,10 @@ func mostInTheWay(c *Coordinator) (worst int) {
 	most := -1
 	for r := range c.fleet.Each {
 		behind := 0
-		for _, v := range r.Way.Path() {
+		for _, v := range r.Traffic.Path() {
 			c.fleet.Traffic.Visitors(v.Cell, v.Enter+1, planning.Forever, func(int) { behind++ })
 		}
-		if len(r.Way.Path()) > 1 && behind > most {
+		if len(r.Traffic.Path()) > 1 && behind > most {
 			most, worst = behind, r.ID
 		}
 	}

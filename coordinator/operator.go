@@ -35,8 +35,8 @@ func (c *Coordinator) SetPaused(robot string, paused bool) error {
 	if err != nil {
 		return err
 	}
-	if r.Way.SetPaused(paused); !paused {
-		r.Work.SetLeftover("")
+	if r.Traffic.SetPaused(paused); !paused {
+		r.Job.SetLeftover("")
 	}
 	c.review(r)
 	return nil
@@ -69,7 +69,7 @@ func (c *Coordinator) add(name string, start planning.Point, yaw *float64) error
 			len(site.Parking))
 	}
 	for r := range c.fleet.Each {
-		if r.Way.Claims(site.Grid.Cell(start)) {
+		if r.Traffic.Claims(site.Grid.Cell(start)) {
 			return model.Refuse(CodeNoRoom, "robot %q is in %v or may be; choose another cell", r.Name, start)
 		}
 	}
@@ -92,7 +92,7 @@ func (c *Coordinator) RemoveRobot(now time.Duration, name string) error {
 }
 
 func (c *Coordinator) remove(r *roster.Robot) {
-	c.router.Follow(r.Work.Remove())
+	c.router.Follow(r.Job.Remove())
 	c.router.Remove(r.ID)
 	c.out.Plans, c.out.Removed = append(c.out.Plans, c.fleet.Remove(r)...), append(c.out.Removed, r.Name)
 }
@@ -125,22 +125,22 @@ func (c *Coordinator) Clear(now time.Duration, robot string, code Code) error {
 	case code != CodeOldPlan:
 		return model.Refuse(CodeInvalid, "%.64q cannot be cleared; give %s, %s or %s", code, CodeDoubtedPose, CodeAtOrigin, CodeOldPlan)
 	}
-	r.Way.EndWithdrawal()
+	r.Traffic.EndWithdrawal()
 	c.review(r)
 	return nil
 }
 
 func (c *Coordinator) vouch(r *roster.Robot, atOrigin bool) error {
-	verdict, err := r.Seen.Vouch(atOrigin, r.Way.Line())
+	verdict, err := r.Tracker.Vouch(atOrigin, r.Traffic.Line())
 	if err != nil {
 		return model.Refuse(CodeInvalid, "robot %q %v", r.Name, err)
 	}
 	if !verdict.Believed {
 		return nil
 	}
-	first := r.Way.First()
+	first := r.Traffic.First()
 	c.believe(r, verdict)
-	if r.Way.First() == first && r.Way.Released() > 1 { // only a plan that starts anew tells the robot that it is believed
+	if r.Traffic.First() == first && r.Traffic.Released() > 1 { // only a plan that starts anew tells the robot that it is believed
 		withdraw(r)
 		c.believe(r, tracking.Verdict{})
 	}

@@ -68,13 +68,13 @@ func TestCancelInEveryState(t *testing.T) {
 				t.Fatal(err)
 			}
 			status := f.await(id, Cancelled)
-			if state == Carrying && (status.Code != CodeReturned || f.fleet.Named(robot).Way.Known() != planning.Point{Y: 2}) {
-				t.Errorf("%+v, with the robot at %v", status, f.fleet.Named(robot).Way.Known())
+			if state == Carrying && (status.Code != CodeReturned || f.fleet.Named(robot).Traffic.Known() != planning.Point{Y: 2}) {
+				t.Errorf("%+v, with the robot at %v", status, f.fleet.Named(robot).Traffic.Known())
 			}
 		}
 		f.order("late", "A", "C")
 		r := f.fleet.Named(f.await("late", Carrying).Robot)
-		f.until("the delivery is released", func() bool { return r.Way.StopReleased() })
+		f.until("the delivery is released", func() bool { return r.Traffic.StopReleased() })
 		if _, err := f.Cancel(f.clock, "late"); codeOf(err) != CodeTooLate {
 			t.Errorf("got %v", err)
 		}

@@ -77,8 +77,8 @@ func TestAnUnattendedOrSlowStationHoldsUpOnlyItsOwnWork(t *testing.T) {
 				for range 5 * time.Minute / tick {
 					f.tick()
 					for r := range f.fleet.Each {
-						if r.Work.Overdue() > every {
-							action, _ := r.Work.Task().Next()
+						if r.Job.Overdue() > every {
+							action, _ := r.Job.Task().Next()
 							_ = f.Confirm(f.clock, r.TaskID(), action, true, "")
 						}
 					}
@@ -257,8 +257,8 @@ func TestAFaultOfThePlannerIsReportedAndWorkGoesOn(t *testing.T) {
 	l, _ := NewLockstep(testsite.Draw("0..1 AppB"), Defaults())
 	cell := func(x int) planning.Visit { return planning.Visit{Cell: planning.Cell(x), Enter: planning.Step(x)} }
 	back := func(x int) planning.Visit { return planning.Visit{Cell: planning.Cell(x), Enter: planning.Step(3 - x)} }
-	l.c.fleet.Numbered(0).Way.Try([]planning.Visit{cell(0), cell(1), cell(2), cell(3)})
-	l.c.fleet.Numbered(1).Way.Try([]planning.Visit{back(3), back(2), back(1), back(0)}) // head on
+	l.c.fleet.Numbered(0).Traffic.Try([]planning.Visit{cell(0), cell(1), cell(2), cell(3)})
+	l.c.fleet.Numbered(1).Traffic.Try([]planning.Visit{back(3), back(2), back(1), back(0)}) // head on
 	l.Submit(Task{ID: "t", Pickup: "A", Delivery: "B"})
 	for range 30 {
 		l.Step(never)
@@ -310,14 +310,14 @@ func TestRobotsThatWaitForAStationGetItOldestTaskFirst(t *testing.T) {
 		f := newShopFloor(t, site, s)
 		f.order("first", "n1", "n0")
 		r := f.fleet.Named(f.await("first", Carrying).Robot)
-		f.until("it is kept waiting", func() bool { return r.Work.KeptWaiting() })
+		f.until("it is kept waiting", func() bool { return r.Job.KeptWaiting() })
 		for i := range 3 {
 			f.order(fmt.Sprint(i), fmt.Sprint("n", 2+(5*i+int(seed))%14), "n0")
 			f.run(7 * time.Second)
 		}
 		_ = f.Confirm(f.clock, "first", Deliver, true, "")
 		f.tick()
-		if oldest := f.fleet.Jobs.Task("0").Robot(); !f.fleet.Numbered(oldest).Way.Routed() {
+		if oldest := f.fleet.Jobs.Task("0").Robot(); !f.fleet.Numbered(oldest).Traffic.Routed() {
 			t.Errorf("seed %d: the oldest task has no way yet", seed)
 		}
 	}

@@ -82,7 +82,7 @@ func TestAMovingStrayHasAMarginThatOutlivesARestart(t *testing.T) {
 	p.mute = true
 	for range 2 {
 		if !f.keeps("r1", 5, 1) || !f.keeps("r1", 6, 1) || !f.keeps("r1", 5, 0) || f.keeps("r1", 3, 3) {
-			t.Fatalf("the closed cells are %v", f.fleet.Layout.Points(f.fleet.Named("r1").Way.Closed()))
+			t.Fatalf("the closed cells are %v", f.fleet.Layout.Points(f.fleet.Named("r1").Traffic.Closed()))
 		}
 		f.restart()
 		f.run(10 * time.Second)
@@ -229,7 +229,7 @@ func TestASuddenPoseOpensNothingRoundAStray(t *testing.T) {
 	f.tick()
 	p.says = &Pose{X: 5.05, Y: 1.5}
 	if f.run(time.Second); f.alerted(CodeDoubtedPose) || !f.keeps("r1", 7, 1) {
-		t.Errorf("the closed cells are %v", f.fleet.Layout.Points(f.fleet.Named("r1").Way.Closed()))
+		t.Errorf("the closed cells are %v", f.fleet.Layout.Points(f.fleet.Named("r1").Traffic.Closed()))
 	}
 }
 

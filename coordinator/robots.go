@@ -6,7 +6,6 @@ import (
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/roster"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/tracking"
-	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -19,9 +18,9 @@ func (c *Coordinator) Observe(now time.Duration, robot string, pose Pose, stamp 
 	if r == nil {
 		return
 	}
-	verdict := r.Seen.Observe(pose, stamp, r.Way.Line())
+	verdict := r.Tracker.Observe(pose, stamp, r.Traffic.Line())
 	if verdict.First {
-		r.Way.Face(layout.Direction(pose.Yaw))
+		r.Traffic.Face(layout.Direction(pose.Yaw))
 	}
 	if verdict.Believed {
 		c.believe(r, verdict)
@@ -34,8 +33,8 @@ func (c *Coordinator) Observe(now time.Duration, robot string, pose Pose, stamp 
 // stale. It counts as silent from now until it is next observed.
 func (c *Coordinator) Lose(now time.Duration, robot string) {
 	c.setTime(now)
-	if r := c.fleet.Named(robot); r != nil && !r.Seen.Lost() {
-		r.Seen.Lose()
+	if r := c.fleet.Named(robot); r != nil && !r.Tracker.Lost() {
+		r.Tracker.Lose()
 		c.review(r)
 	}
 }
@@ -45,27 +44,27 @@ func (c *Coordinator) Lose(now time.Duration, robot string) {
 func (c *Coordinator) Acknowledge(now time.Duration, robot string, version uint64) {
 	c.setTime(now)
 	if r := c.fleet.Named(robot); r != nil {
-		r.Way.Acknowledge(version)
+		r.Traffic.Acknowledge(version)
 	}
 }
 
 // believe hands on the verdict on a pose that is believed.
 func (c *Coordinator) believe(r *roster.Robot, verdict tracking.Verdict) {
-	r.Way.Heed(verdict.Trusted)
+	r.Traffic.Heed(verdict.Trusted)
 	if verdict.Reached > 0 {
-		r.Way.Advance(verdict.Reached, c.fleet.Layout.CellAt(r.Seen.Pose()))
+		r.Traffic.Advance(verdict.Reached, c.fleet.Layout.CellAt(r.Tracker.Pose()))
 	}
 	if verdict.Delayed {
 		c.router.NoteDelay()
 		c.delays++
-		c.out.Delays = append(c.out.Delays, Delay{Robot: r.Name, Lag: r.Seen.Lag()})
+		c.out.Delays = append(c.out.Delays, Delay{Robot: r.Name, Lag: r.Tracker.Lag()})
 	}
-	if r.Seen.AwaitsPlan() {
+	if r.Tracker.AwaitsPlan() {
 		withdraw(r)
 	}
-	if r.Seen.Astray() || !r.Way.Placed() {
+	if r.Tracker.Astray() || !r.Traffic.Placed() {
 		c.rejoin(r)
-		r.Seen.NoteNear(r.Way.Line())
+		r.Tracker.NoteNear(r.Traffic.Line())
 	}
 	c.review(r)
 }
@@ -73,29 +72,26 @@ func (c *Coordinator) believe(r *roster.Robot, verdict tracking.Verdict) {
 // rejoin brings back a robot that is off its path or has none. Once it stands still, its
 // old plan is withdrawn and it is sent to the middle of the cell that it is in.
 func (c *Coordinator) rejoin(r *roster.Robot) {
-	if r.Way.Placed() {
+	if r.Traffic.Placed() {
 		// After an acknowledgement the withdrawal is about to end, and the robot need not drive to end it.
-		if !r.Seen.Recover(r.Way.Acknowledged()) {
+		if !r.Tracker.Recover(r.Traffic.Acknowledged()) {
 			return
 		}
 		withdraw(r)
 	}
-	cell, centred := r.Seen.Settle(r.Way.Known())
+	cell, centred := r.Tracker.Settle(r.Traffic.Known())
 	if cell == planning.NoCell || !centred && c.fleet.Paused(r) || c.fleet.Obstructor(r, cell) != nil {
 		return
 	}
-	r.Way.Place(cell, layout.Direction(r.Seen.Pose().Yaw))
-	r.Seen.Rejoin(cell, !centred || len(r.Way.Withdrawn()) > 0)
-	if _, interrupted := r.Work.Phase(); interrupted {
+	r.Traffic.Place(cell, layout.Direction(r.Tracker.Pose().Yaw))
+	r.Tracker.Rejoin(cell, !centred || len(r.Traffic.Withdrawn()) > 0)
+	if r.Job.Progress().Interrupted {
 		r.ResumeStop()
 	}
 }
 
 func withdraw(r *roster.Robot) {
-	if r.Way.NextStop() == 0 { // it has reached the station, though it has not been seen to stay
-		r.Work.Reach(model.PhaseHandling)
-	}
-	r.Way.Withdraw()
-	r.Seen.ForgetLine()
-	r.Work.Interrupt()
+	r.Job.Interrupt(r.Traffic.NextStop() == 0)
+	r.Traffic.Withdraw()
+	r.Tracker.ForgetLine()
 }

@@ -3,8 +3,8 @@ package coordinator
 // Plan returns the newest plan put out for a robot, to be sent again. There is
 // none until the robot has been placed. The waypoints must not be changed.
 func (c *Coordinator) Plan(robot string) (Plan, bool) {
-	if r := c.fleet.Named(robot); r != nil && r.Way.Plan().Waypoints != nil {
-		return r.Way.Plan(), true
+	if r := c.fleet.Named(robot); r != nil && r.Traffic.Plan().Waypoints != nil {
+		return r.Traffic.Plan(), true
 	}
 	return Plan{}, false
 }
@@ -13,7 +13,7 @@ func (c *Coordinator) Plan(robot string) (Plan, bool) {
 func (c *Coordinator) Robots() []RobotStatus {
 	list := make([]RobotStatus, 0, c.fleet.Len())
 	for r := range c.fleet.Each {
-		status := RobotStatus{Name: r.Name, Pose: r.Seen.Pose(), State: c.fleet.State(r), Task: r.TaskID(), Lag: r.Seen.Lag(), Loaded: r.Work.Loaded()}
+		status := RobotStatus{Name: r.Name, Pose: r.Tracker.Pose(), State: c.fleet.State(r), Task: r.TaskID(), Lag: r.Tracker.Lag(), Loaded: r.Job.Loaded()}
 		if other := c.fleet.Numbered(c.router.WaitingFor(r.ID)); other != nil {
 			status.WaitingFor = other.Name
 		}
@@ -37,7 +37,7 @@ func (c *Coordinator) Tasks() []TaskStatus { return c.fleet.Jobs.Statuses(false)
 func (c *Coordinator) Counts() Counts {
 	counts, routing := c.fleet.Jobs.Counts(), c.router.Stats()
 	for r := range c.fleet.Each {
-		if t := r.Work.Task(); t != nil && t.State() == Carrying {
+		if t := r.Job.Task(); t != nil && t.State() == Carrying {
 			counts.Carrying++
 		} else if t != nil {
 			counts.Assigned++

@@ -73,8 +73,8 @@ func (c *Coordinator) Confirm(now time.Duration, id string, action Action, ok bo
 	c.router.Follow(change)
 	if change.Confirmed {
 		c.handle(r)
-	} else if change.Kind == jobs.Freed && r.Work.Leftover() != "" {
-		r.Way.SetPaused(true)
+	} else if change.Kind == jobs.Freed && r.Job.Leftover() != "" {
+		r.Traffic.SetPaused(true)
 		c.review(r)
 	}
 	return err

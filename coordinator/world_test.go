@@ -192,7 +192,7 @@ func (m *world) events() (events []event) {
 		add(settleDown, 1)
 		add(latePose, len(r.sent))
 		add(takePlan, len(r.unread))
-		add(acknowledge, min(1, len(m.c.fleet.Named(r.name).Way.Withdrawn())))
+		add(acknowledge, min(1, len(m.c.fleet.Named(r.name).Traffic.Withdrawn())))
 		add(loseTrack, 1)
 		if x, y := m.site.Centre(m.site.Locate(r.pose.X, r.pose.Y)); x == r.pose.X && y == r.pose.Y {
 			add(push, 1-m.pushes)
@@ -285,19 +285,19 @@ func (m *world) key() string {
 	}
 	for _, r := range m.robots {
 		seen := m.c.fleet.Named(r.name)
-		pickAt, dropAt := seen.Way.Stops()
-		add(r.pose.X, r.pose.Y, seen.Seen.Pose().X, seen.Seen.Pose().Y, float64(seen.Way.Released()), float64(pickAt), float64(dropAt))
-		add(peek(seen.Seen, "along").Float(), peek(seen.Seen, "progress").Float())
+		pickAt, dropAt := seen.Traffic.Stops()
+		add(r.pose.X, r.pose.Y, seen.Tracker.Pose().X, seen.Tracker.Pose().Y, float64(seen.Traffic.Released()), float64(pickAt), float64(dropAt))
+		add(peek(seen.Tracker, "along").Float(), peek(seen.Tracker, "progress").Float())
 		for _, count := range []reflect.Value{
-			peek(seen.Seen, "wary"), peek(seen.Seen, "stamps", "behind"), peek(seen.Seen, "doubt", "jumps"), peek(seen.Way, "heeded"),
+			peek(seen.Tracker, "wary"), peek(seen.Tracker, "stamps", "behind"), peek(seen.Tracker, "doubt", "jumps"), peek(seen.Traffic, "heeded"),
 		} {
 			key = binary.AppendVarint(key, count.Int())
 		}
-		flags(seen.Seen.Heard(), seen.Seen.Lost(), seen.Seen.Astray(), seen.Way.InService(), seen.Way.Acknowledged())
-		flags(r.plan.Version >= peek(seen.Way, "voidedBy").Uint())
+		flags(seen.Tracker.Heard(), seen.Tracker.Lost(), seen.Tracker.Astray(), seen.Traffic.InService(), seen.Traffic.Acknowledged())
+		flags(r.plan.Version >= peek(seen.Traffic, "voidedBy").Uint())
 		for _, sent := range r.sent {
 			add(sent.pose.X, sent.pose.Y)
-			flags(sent.stamp > seen.Seen.Memory().Stamp, sent.stamp > m.records[r.name].Stamp)
+			flags(sent.stamp > seen.Tracker.Memory().Stamp, sent.stamp > m.records[r.name].Stamp)
 		}
 		for _, plan := range append([]Plan{r.plan}, r.unread...) {
 			for _, w := range r.ahead(plan) {
@@ -305,11 +305,11 @@ func (m *world) key() string {
 			}
 			add(-1)
 		}
-		for _, visit := range seen.Way.Path() {
+		for _, visit := range seen.Traffic.Path() {
 			add(float64(visit.Cell))
 			m.c.fleet.Traffic.Visitors(visit.Cell, -planning.Forever, planning.Forever, func(robot int) { add(float64(-2 - robot)) })
 		}
-		for _, cells := range [][]planning.Cell{seen.Way.Closed(), seen.Way.Withdrawn()} {
+		for _, cells := range [][]planning.Cell{seen.Traffic.Closed(), seen.Traffic.Withdrawn()} {
 			add(-1)
 			for _, cell := range cells {
 				add(float64(cell))

@@ -22,8 +22,9 @@ type RobotRecord struct {
 	// StartYaw is the heading that a robot was added with at run time, if one was given.
 	StartYaw *float64
 	// Phase is how far it has come with its task's next stop. Interrupted says that it lost its place after it had begun there.
-	Phase       Phase
-	Interrupted bool
+	// Told says that it cannot have got there without the plan that asks for the action.
+	Phase             Phase
+	Interrupted, Told bool
 }
 
 // FloorRecord is what the operator has set for the whole site.

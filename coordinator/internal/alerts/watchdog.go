@@ -57,11 +57,11 @@ func (m *Monitor) standstill() string {
 	var chains []string
 	told := map[*roster.Robot]bool{}
 	for r := range m.Each {
-		if r.Work.Task() == nil || told[r] || len(chains) == 3 || what == "" && (!r.Way.InService() || now-r.Way.AdvancedAt() <= 2*limit) {
+		if r.Job.Task() == nil || told[r] || len(chains) == 3 || what == "" && (!r.Traffic.InService() || now-r.Traffic.AdvancedAt() <= 2*limit) {
 			continue
 		}
 		// A chain that ends at a robot which is out of service or waits for a person has an alert already.
-		if chain, last := m.chain(r, told); what != "" || last.Way.InService() && !last.Work.Handling() {
+		if chain, last := m.chain(r, told); what != "" || last.Traffic.InService() && !last.Job.Handling() {
 			chains = append(chains, chain)
 		}
 	}
@@ -82,7 +82,7 @@ func (m *Monitor) chain(r *roster.Robot, told map[*roster.Robot]bool) (text stri
 	for link, seen := " ", map[*roster.Robot]bool{}; ; link = ", which " {
 		other := m.Numbered(m.router.WaitingFor(r.ID))
 		if seen[r] = true; other == nil {
-			return fmt.Sprintf("%s%sis %v at %v", text, link, m.State(r), r.Way.Known()), r
+			return fmt.Sprintf("%s%sis %v at %v", text, link, m.State(r), r.Traffic.Known()), r
 		}
 		if text += fmt.Sprintf("%swaits for %q", link, other.Name); seen[other] {
 			return text, r
@@ -131,7 +131,7 @@ func (m *Monitor) why(t *jobs.Task) string {
 	why := "no robot can take it"
 	for r := range m.Each {
 		if obstacle := m.obstacle(r, t); obstacle != "" && (m.router.Failures(r.ID) > 0 || r.ID == 0) {
-			why = fmt.Sprintf("robot %q finds no way from %v%s", r.Name, r.Way.Known(), obstacle)
+			why = fmt.Sprintf("robot %q finds no way from %v%s", r.Name, r.Traffic.Known(), obstacle)
 		}
 	}
 	return why

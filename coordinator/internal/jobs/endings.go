@@ -15,7 +15,7 @@ func (j *Jobs) Cancel(t *Task) (Change, error) {
 		return Change{}, nil
 	case state.Ended():
 		return Change{}, model.Refuse(model.CodeTooLate, "task %q has ended: it is %v", t.ID(), state)
-	case state == model.Carrying && t.robot.phase >= model.PhaseReleased:
+	case state == model.Carrying && t.robot.progress.Phase >= model.PhaseReleased:
 		return Change{}, model.Refuse(model.CodeTooLate, "robot %q is delivering task %q; send a new task to bring the load back", t.robot.name, t.ID())
 	case t.Committed():
 		j.want(t, -1)
@@ -27,8 +27,8 @@ func (j *Jobs) Cancel(t *Task) (Change, error) {
 	return j.end(t, model.Cancelled, model.CodeCancelled, "cancelled before its pickup"), nil
 }
 
-// Unload ends a task whose load has been taken off its robot by hand. Short says that the robot is still driving to its pickup.
-func (j *Jobs) Unload(t *Task, short bool) (Change, error) {
+// Unload ends a task whose load has been taken off its robot by hand. Approaching says that the robot is driving to its next stop.
+func (j *Jobs) Unload(t *Task, approaching bool) (Change, error) {
 	switch state := t.State(); {
 	case t.status.Code == model.CodeUnloaded:
 		return Change{}, nil
@@ -36,7 +36,7 @@ func (j *Jobs) Unload(t *Task, short bool) (Change, error) {
 		return Change{}, model.Refuse(model.CodeTooLate, "task %q has ended: it is %v", t.ID(), state)
 	case !t.Committed():
 		return Change{}, model.Refuse(model.CodeNotHandling, "no robot has the load of task %q; cancel it instead", t.ID())
-	case state == model.Assigned && short:
+	case state == model.Assigned && approaching:
 		return Change{}, model.Refuse(model.CodeNotHandling,
 			"robot %q is about to load task %q; ask again when it is at the pickup, or remove the robot", t.robot.name, t.ID())
 	}
@@ -48,7 +48,7 @@ func (r *Robot) Remove() Change {
 	switch t := r.task; {
 	case t == nil:
 		return Change{}
-	case t.State() == model.Carrying || t.Returning():
+	case t.State() == model.Carrying:
 		return r.jobs.end(t, model.Failed, model.CodeRobotRemoved, fmt.Sprintf("robot %q was removed with the load on board", r.name))
 	case t.Committed():
 		return r.jobs.end(t, model.Failed, model.CodeRobotRemoved, fmt.Sprintf("robot %q was removed at or near the pickup, and may have the load", r.name))

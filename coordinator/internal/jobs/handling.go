@@ -28,15 +28,22 @@ type Robot struct {
 	visit
 }
 
-// visit is how far a robot has come with its next stop. The phase outlives a withdrawn plan and a restart.
-// From PhaseReleased on the load may have moved, so the task stays with this robot.
-type visit struct {
-	phase       model.Phase
-	interrupted bool // it lost its place after it had begun, and must not be told to begin again
+// Progress is how far a robot has come with its next stop. It outlives a withdrawn plan and a restart.
+type Progress struct {
+	// Phase only goes forward. From PhaseReleased on the load may have moved, so the task stays with this robot.
+	Phase       model.Phase
+	Told        bool // the station was released together with the action, so a robot that gets there knows of both
+	Interrupted bool // the robot lost its place after it had begun
+}
 
-	present bool          // it stands at the station
-	since   time.Duration // when it would have arrived, had it never been away
-	dwelt   time.Duration // how long it has been seen there, up to the dwell time
+// visit is a robot's Progress, and its time at the station.
+type visit struct {
+	progress Progress
+	asked    bool          // its newest plan has released the stop
+	present  bool          // the station is the start of its path
+	unseen   bool          // it has not been known to stand there since Handle was last called
+	since    time.Duration // when it would have arrived, had it never been away
+	stayed   time.Duration // until Handle was last called
 }
 
 // NewRobot returns a robot without work.
@@ -62,26 +69,51 @@ func (r *Robot) Handling() bool { return r.present }
 // HandlingFor returns how long it has been there.
 func (r *Robot) HandlingFor() time.Duration { return r.jobs.clock.Elapsed() - r.since }
 
-// Phase returns how far the robot has come with its next stop, and whether it lost its place after it had begun.
-func (r *Robot) Phase() (phase model.Phase, interrupted bool) { return r.phase, r.interrupted }
+// Progress returns how far the robot has come with its next stop.
+func (r *Robot) Progress() Progress { return r.progress }
 
-// Reach moves a robot that has a task on to a phase, unless it is further already.
-func (r *Robot) Reach(phase model.Phase) {
-	if r.task != nil && phase > r.phase {
-		r.phase, r.unsaved = phase, true
+// Restore sets the progress of a robot that has got its task back after a restart.
+func (r *Robot) Restore(p Progress) { r.progress = p }
+
+func (r *Robot) enter(phase model.Phase) {
+	if phase > r.progress.Phase {
+		r.progress.Phase, r.unsaved = phase, true
 	}
 }
 
-// Interrupt notes that the robot has lost its place. A stop that it has begun goes on when it is back at the station.
-func (r *Robot) Interrupt() {
-	if r.phase >= model.PhaseHandling {
-		r.present, r.interrupted, r.unsaved = false, true, true
+// NoteReleased says that the robot's next stop is released, and that a plan with its action is going out.
+// Together says that the station had not been released before.
+func (r *Robot) NoteReleased(together bool) {
+	r.enter(model.PhaseReleased)
+	r.asked = true
+	if together && !r.progress.Interrupted {
+		r.progress.Told, r.unsaved = true, true
+	}
+}
+
+// NoteUnseen says that the robot is silent or off its line. That time is no dwell time.
+func (r *Robot) NoteUnseen() { r.unseen = r.present }
+
+// Interrupt says that the robot has lost its place, and whether it had reached its station by then.
+// A stop that it has begun goes on when it is back there.
+func (r *Robot) Interrupt(reached bool) {
+	if reached && r.progress.Phase == model.PhaseReleased {
+		r.enter(model.PhaseHandling)
+	}
+	r.asked = false
+	switch r.progress.Phase {
+	case model.PhaseOnItsWay:
+	case model.PhaseReleased:
+		r.progress.Told, r.unsaved = false, true
+	default:
+		r.present, r.stayed = false, min(r.stayed, r.jobs.layout.Dwell(r.station()))
+		r.progress.Interrupted, r.unsaved = true, true
 	}
 }
 
 func (r *Robot) endVisit() { r.visit, r.unsaved = visit{}, r.unsaved || r.visit != visit{} }
 
-// TakeUnsaved reports whether the Phase has changed since the last call.
+// TakeUnsaved reports whether the Progress has changed since the last call.
 func (r *Robot) TakeUnsaved() (unsaved bool) {
 	unsaved, r.unsaved = r.unsaved, false
 	return unsaved
@@ -94,7 +126,7 @@ func (r *Robot) station() planning.Cell {
 
 // AwaitsConfirmation reports whether the robot is at a station that has yet to confirm.
 func (r *Robot) AwaitsConfirmation() bool {
-	return r.present && r.phase < model.PhaseConfirmed && r.jobs.layout.Confirms(r.station())
+	return r.present && r.progress.Phase < model.PhaseConfirmed && r.jobs.layout.Confirms(r.station())
 }
 
 // Overdue returns how long the robot has waited for a confirmation beyond the dwell time.
@@ -126,18 +158,20 @@ func (r *Robot) Dwell(station planning.Cell, action model.Action) planning.Step 
 // Busy is false while it only waits for a confirmation.
 func (r *Robot) Handle() (change Change, busy bool) {
 	j, t := r.jobs, r.task
-	if !r.present {
-		r.present, r.since = true, j.clock.Elapsed()-r.dwelt
-		r.Reach(model.PhaseHandling)
+	if !r.asked && !j.clock.Motion.Lockstep {
+		return Change{}, true // a plan must ask for the action first
 	}
-	dwell := j.layout.Dwell(r.station())
-	r.dwelt = min(r.HandlingFor(), dwell)
-	dwelling := r.dwelt < dwell
+	if !r.present || r.unseen {
+		r.present, r.unseen, r.since = true, false, j.clock.Elapsed()-r.stayed
+		r.enter(model.PhaseHandling)
+	}
+	r.stayed = r.HandlingFor()
+	dwelling := r.stayed < j.layout.Dwell(r.station())
 	if !dwelling && r.AwaitsConfirmation() {
 		return Change{}, false
 	}
 	j.servedAt = j.clock.Elapsed()
-	confirmed := r.phase == model.PhaseConfirmed
+	confirmed := r.progress.Phase == model.PhaseConfirmed
 	switch {
 	case dwelling:
 		return Change{}, true
@@ -171,14 +205,14 @@ func (j *Jobs) Confirm(t *Task, action model.Action, ok bool, reason string) (Ch
 		return Change{}, nil
 	case t.State().Ended() || action < next:
 		return Change{}, model.Refuse(model.CodeTooLate, "task %q is %v", t.ID(), t.State())
-	case r == nil || r.phase < model.PhaseHandling || action != next:
+	case r == nil || r.progress.Phase < model.PhaseHandling || action != next:
 		return Change{}, model.Refuse(model.CodeNotHandling, "no robot is at the station to %v task %q; confirm when it has arrived", action, t.ID())
 	}
 	if r.AwaitsConfirmation() && !r.KeptWaiting() {
 		j.prompt[r.station()] = true
 	}
 	if ok {
-		r.Reach(model.PhaseConfirmed)
+		r.enter(model.PhaseConfirmed)
 		return Change{Robot: r.id, Confirmed: true}, nil
 	}
 	code, what := model.CodePickupFailed, "the pickup failed"

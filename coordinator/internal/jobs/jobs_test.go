@@ -35,13 +35,16 @@ func TestNoOrderOfEventsLosesALoadOrMiscountsAStation(t *testing.T) {
 				if task == nil || task.State().Ended() {
 					task, _ = j.Submit(model.Task{ID: fmt.Sprint(j.added), Pickup: station.Draw(t, "from"), Delivery: station.Draw(t, "to")})
 					mayBeLoaded = false
+				}
+				if r.Task() == nil {
 					j.Attach(task, r)
 				}
 			},
 			"wait":      func(*rapid.T) { clock.Set(clock.Now() + time.Second) },
-			"release":   withRobot(func() { r.Reach(model.PhaseReleased); mayBeLoaded = true }),
-			"handle":    withRobot(func() { r.Handle(); mayBeLoaded = true }),
-			"interrupt": withRobot(r.Interrupt),
+			"release":   withRobot(func() { r.NoteReleased(true); mayBeLoaded = true }),
+			"handle":    withRobot(func() { r.Handle() }),
+			"interrupt": withRobot(func() { r.Interrupt(true) }),
+			"remove":    withRobot(func() { r.Remove() }),
 			"cancel":    withRobot(func() { _, _ = j.Cancel(task) }),
 			"unload":    withRobot(func() { _, _ = j.Unload(task, false) }),
 			"confirm": withRobot(func() {
@@ -59,8 +62,8 @@ func TestNoOrderOfEventsLosesALoadOrMiscountsAStation(t *testing.T) {
 				if wanted := j.Wanted(planning.Cell(1)) + j.Wanted(planning.Cell(2)); wanted != stops[status.State] {
 					t.Fatalf("%d stops are wanted for %+v", wanted, status)
 				}
-				if phase, interrupted := r.Phase(); r.Task() == nil && (phase != model.PhaseOnItsWay || interrupted || j.Open() > 0) {
-					t.Fatalf("phase %d is left over from %+v", phase, status)
+				if r.Task() == nil && r.Progress() != (Progress{}) {
+					t.Fatalf("%+v is left over from %+v", r.Progress(), status)
 				}
 			},
 		})

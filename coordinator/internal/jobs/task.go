@@ -51,7 +51,7 @@ func (t *Task) Returning() bool { return t.status.Code == model.CodeReturning }
 
 // Committed reports whether the load is on a robot or may be, so that the task can go to no other.
 func (t *Task) Committed() bool {
-	return t.robot != nil && (t.status.State == model.Carrying || t.Returning() || t.robot.phase >= model.PhaseReleased)
+	return t.robot != nil && (t.status.State == model.Carrying || t.Returning() || t.robot.progress.Phase >= model.PhaseReleased)
 }
 
 // Robot returns the number of the robot that has the task, or Nobody.

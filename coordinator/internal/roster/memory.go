@@ -15,19 +15,20 @@ import (
 
 // TakeUnsaved reports whether the robot's record has changed since the last call.
 func (r *Robot) TakeUnsaved() bool {
-	seen, way, work := r.Seen.TakeUnsaved(), r.Way.TakeUnsaved(), r.Work.TakeUnsaved()
+	seen, way, work := r.Tracker.TakeUnsaved(), r.Traffic.TakeUnsaved(), r.Job.TakeUnsaved()
 	return seen || way || work
 }
 
 // Record returns what must be stored of a robot.
 func (f *Roster) Record(r *Robot) model.RobotRecord {
-	seen, way, points := r.Seen.Memory(), r.Way.Memory(), f.Layout.Points
+	seen, way, points := r.Tracker.Memory(), r.Traffic.Memory(), f.Layout.Points
 	record := model.RobotRecord{
-		Name: r.Name, Start: r.start, SiteStart: r.siteStart, StartYaw: r.startYaw, Leftover: r.Work.Leftover(),
+		Name: r.Name, Start: r.start, SiteStart: r.siteStart, StartYaw: r.startYaw, Leftover: r.Job.Leftover(),
 		Version: way.Version, FirstIndex: way.First, Released: points(way.Released), Paused: way.Paused,
 		Stamp: seen.Stamp, Doubted: seen.Doubted,
 	}
-	record.Phase, record.Interrupted = r.Work.Phase()
+	progress := r.Job.Progress()
+	record.Phase, record.Told, record.Interrupted = progress.Phase, progress.Told, progress.Interrupted
 	if seen.Located && len(way.Withdrawn)+len(seen.Near) > 0 {
 		record.Guarded, record.Near = points(layout.Union(way.Withdrawn, seen.Near)), points(layout.Without(seen.Near, way.Withdrawn))
 	}
@@ -65,7 +66,7 @@ func (f *Roster) Restore(m model.Memory) error {
 	for _, status := range m.Tasks {
 		var work *jobs.Robot
 		if r := f.byName[status.Robot]; r != nil {
-			work = r.Work
+			work = r.Job
 		}
 		if err := f.Jobs.Restore(status, work); err != nil {
 			return fmt.Errorf("the open task %q does not fit this site: %w", status.Task.ID, err)
@@ -78,19 +79,18 @@ func (f *Roster) Restore(m model.Memory) error {
 }
 
 func (f *Roster) restoreStop(r *Robot, record model.RobotRecord, behind bool) {
-	t := r.Work.Task()
+	t := r.Job.Task()
 	if t == nil {
 		return
 	}
-	if r.Work.Reach(record.Phase); record.Interrupted {
-		r.Work.Interrupt()
-	}
+	progress := jobs.Progress{Phase: record.Phase, Told: record.Told, Interrupted: record.Interrupted}
 	// Releases end at a stop, so one that was released is the last cell. Format 1 stored nothing else of the phase.
 	r.ResumeStop()
 	_, station := t.Next()
-	if r.Way.StopReleased() || behind && r.Way.Placed() && int(f.Layout.Grid.Manhattan(r.Way.Base(), station)) <= f.Clock.Motion.Lookahead {
-		r.Work.Reach(model.PhaseReleased)
+	if r.Traffic.StopReleased() || behind && r.Traffic.Placed() && int(f.Layout.Grid.Manhattan(r.Traffic.Base(), station)) <= f.Clock.Motion.Lookahead {
+		progress.Phase = max(progress.Phase, model.PhaseReleased)
 	}
+	r.Job.Restore(progress)
 }
 
 func (f *Roster) restoreRobot(record model.RobotRecord, behind bool) error {
@@ -118,14 +118,14 @@ func (f *Roster) restoreRobot(record model.RobotRecord, behind bool) error {
 	if behind {
 		way.Version += 2
 	}
-	if err := r.Way.Restore(way, r.start); err != nil {
+	if err := r.Traffic.Restore(way, r.start); err != nil {
 		return err
 	}
-	if behind && r.Way.Placed() { // one more release may have gone out
-		seen.Near = layout.Union(seen.Near, l.CellsNear(l.Centre(r.Way.Base()), float64(f.Clock.Motion.Lookahead)*l.CellSize))
+	if behind && r.Traffic.Placed() { // one more release may have gone out
+		seen.Near = layout.Union(seen.Near, l.CellsNear(l.Centre(r.Traffic.Base()), float64(f.Clock.Motion.Lookahead)*l.CellSize))
 	}
-	r.Seen.Restore(seen, r.Way.Line())
-	r.Work.SetLeftover(record.Leftover)
+	r.Tracker.Restore(seen, r.Traffic.Line())
+	r.Job.SetLeftover(record.Leftover)
 	r.startYaw = record.StartYaw
 	return nil
 }

@@ -29,11 +29,11 @@ type Roster struct {
 
 // Robot is a member.
 type Robot struct {
-	ID   int
-	Name string
-	Seen *tracking.Tracker
-	Way  *traffic.Robot
-	Work *jobs.Robot
+	ID      int
+	Name    string
+	Tracker *tracking.Tracker
+	Traffic *traffic.Robot
+	Job     *jobs.Robot
 
 	start    planning.Point
 	startYaw *float64 // if it was added at run time with one
@@ -66,8 +66,8 @@ func (f *Roster) enlist(name string, start planning.Point, yaw float64) *Robot {
 		id--
 	}
 	r := &Robot{
-		ID: id, Name: name, start: start, siteStart: f.Layout.Start(name), Seen: tracking.New(f.Layout, f.Settings, f.Clock, start, yaw),
-		Way: f.Traffic.Add(id, name, start, f.epoch), Work: f.Jobs.NewRobot(id, name),
+		ID: id, Name: name, start: start, siteStart: f.Layout.Start(name), Tracker: tracking.New(f.Layout, f.Settings, f.Clock, start, yaw),
+		Traffic: f.Traffic.Add(id, name, start, f.epoch), Job: f.Jobs.NewRobot(id, name),
 	}
 	f.robots[id], f.byName[name] = r, r
 	return r
@@ -75,7 +75,7 @@ func (f *Roster) enlist(name string, start planning.Point, yaw float64) *Robot {
 
 // Remove takes a robot that has no task off the floor. It returns a plan that voids its others, if it had any.
 func (f *Roster) Remove(r *Robot) []model.Plan {
-	void, epoch := r.Way.Remove()
+	void, epoch := r.Traffic.Remove()
 	f.epoch, f.robots[r.ID] = max(f.epoch, epoch), nil // if the name comes back, its numbers go on from above these
 	delete(f.byName, r.Name)
 	return void
@@ -110,7 +110,7 @@ func (f *Roster) Obstructor(stray *Robot, cell planning.Cell) *Robot {
 		return holder
 	}
 	for other := range f.Each {
-		if other != stray && other.Seen.Obstructs(stray.Seen, cell) {
+		if other != stray && other.Tracker.Obstructs(stray.Tracker, cell) {
 			return other
 		}
 	}
@@ -118,61 +118,63 @@ func (f *Roster) Obstructor(stray *Robot, cell planning.Cell) *Robot {
 }
 
 // Paused reports whether a robot or the whole fleet is paused.
-func (f *Roster) Paused(r *Robot) bool { return r.Way.Paused() || f.Traffic.Paused() }
+func (f *Roster) Paused(r *Robot) bool { return r.Traffic.Paused() || f.Traffic.Paused() }
 
 // State returns what a robot is doing.
 func (f *Roster) State(r *Robot) model.RobotState {
 	switch {
-	case !r.Seen.Audible():
+	case !r.Tracker.Audible():
 		return model.Silent
 	case !r.Tracked():
 		return model.OffPath
-	case r.Work.Handling():
+	case r.Job.Handling():
 		return model.Handling
 	case f.Paused(r):
 		return model.Paused
-	case r.Seen.Delayed():
+	case r.Tracker.Delayed():
 		return model.Delayed
-	case r.Way.Blocked() || r.Work.Task() != nil && len(r.Way.Path()) == 1:
+	case r.Traffic.Blocked() || r.Job.Task() != nil && len(r.Traffic.Path()) == 1:
 		return model.Blocked
-	case len(r.Way.Path()) > 1:
+	case len(r.Traffic.Path()) > 1:
 		return model.Moving
 	}
 	return model.Idle
 }
 
 // Tracked reports whether the robot is known to be on its path.
-func (r *Robot) Tracked() bool { return r.Way.Placed() && r.Seen.OnLine() }
+func (r *Robot) Tracked() bool { return r.Traffic.Placed() && r.Tracker.OnLine() }
 
 // Fit reports whether the robot should be in service. One at an unattended station is not, which closes that station.
 func (r *Robot) Fit() bool {
-	return r.Tracked() && !r.Way.Paused() && !r.Seen.Stuck() && !r.Work.Unattended()
+	return r.Tracked() && !r.Traffic.Paused() && !r.Tracker.Stuck() && !r.Job.Unattended()
 }
 
 // Approaching reports whether the robot has been released its next stop, and has not been seen to reach it.
-func (r *Robot) Approaching() bool { return r.Way.StopReleased() && r.Way.NextStop() > 0 }
+func (r *Robot) Approaching() bool { return r.Traffic.StopReleased() && r.Traffic.NextStop() > 0 }
 
 // ResumeStop makes the end of the release the robot's next stop, if it is at that station.
 func (r *Robot) ResumeStop() {
-	if t := r.Work.Task(); t != nil {
+	if t := r.Job.Task(); t != nil {
 		action, station := t.Next()
-		r.Way.StopAtBase(station, action)
+		r.Traffic.StopAtBase(station, action)
 	}
 }
 
 // Errand returns what the stops of the robot's plan are for.
 func (r *Robot) Errand() traffic.Errand {
-	_, interrupted := r.Work.Phase()
-	return traffic.Errand{Task: r.TaskID(), Begun: interrupted}
+	progress := r.Job.Progress()
+	return traffic.Errand{Task: r.TaskID(), Begun: progress.Interrupted && progress.Told}
 }
 
 // Unlisted reports whether the robot has been deleted from the site, and whether it shows any sign of life.
-func (r *Robot) Unlisted() (deleted, alive bool) { return r.unlisted, r.Seen.Heard() || r.Seen.Lost() }
+func (r *Robot) Unlisted() (deleted, alive bool) {
+	return r.unlisted, r.Tracker.Heard() || r.Tracker.Lost()
+}
 
 // TaskID returns the id of the robot's task, or of the failed one whose load it has.
 func (r *Robot) TaskID() string {
-	if t := r.Work.Task(); t != nil {
+	if t := r.Job.Task(); t != nil {
 		return t.ID()
 	}
-	return r.Work.Leftover()
+	return r.Job.Leftover()
 }

@@ -33,7 +33,7 @@ func (p *fleetMode) assign() {
 		if t := r.task(); t == nil && !overstays(r) || t != nil && p.mayGiveOut(t) && !t.CutOff() {
 			// One that finds no path may be shut in, so its task had better go to another.
 			wait := p.start(r) - p.clock.Step() + 4*planning.Step(min(r.failures, 1000))
-			p.offers = append(p.offers, dispatch.Offer{Robot: r.ID, From: r.Way.Base(), Wait: wait, UnderWay: r.Way.NextStop() != traffic.OffPath})
+			p.offers = append(p.offers, dispatch.Offer{Robot: r.ID, From: r.Traffic.Base(), Wait: wait, UnderWay: r.Traffic.NextStop() != traffic.OffPath})
 		}
 	}
 	p.dispatch.Match(candidates, p.offers, p.traffic.Reach())
@@ -47,13 +47,13 @@ func (p *fleetMode) mayGiveOut(t *jobs.Task) bool {
 		return p.uses(model.ShareStations) || !p.jobs.Claimed(t.Pickup()) && !p.jobs.Claimed(t.Goal())
 	}
 	r := p.robots[t.Robot()]
-	return !t.Committed() && p.uses(model.Reassign) && r.Way.InService() && !r.Way.StopReleased() &&
+	return !t.Committed() && p.uses(model.Reassign) && r.Traffic.InService() && !r.Traffic.StopReleased() &&
 		!p.restsAtStop(r) && (t.Notes.Setbacks < maxSetbacks || r.failures > 0)
 }
 
 // overstays reports whether a robot must leave before it gets more work. Tasks that begin and
 // end where it stands could otherwise keep it there for ever, while others queue.
-func overstays(r *robot) bool { return r.Seen.AtRest() >= longestYield && len(r.Way.Path()) > 1 }
+func overstays(r *robot) bool { return r.Tracker.AtRest() >= longestYield && len(r.Traffic.Path()) > 1 }
 
 // apply gives the candidates to the robots that were proposed, and reports those that have changed.
 func (p *fleetMode) apply(candidates []dispatch.Candidate) {

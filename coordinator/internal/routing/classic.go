@@ -34,8 +34,8 @@ func (p *classicMode) turn() {
 	for r := range p.inService {
 		if p.collides(r) {
 			p.Halt(r.ID)
-			r.Way.SetBlocked(true) // so that it is counted once
-			r.Way.SetBlocked(false)
+			r.Traffic.SetBlocked(true) // so that it is counted once
+			r.Traffic.SetBlocked(false)
 			p.stats.Replans++
 			p.stats.Replaced++
 		}
@@ -62,11 +62,11 @@ func (p *classicMode) turn() {
 // shiftDelayed makes the path of each delayed robot as late as the robot is. The others stay as they were.
 func (p *classicMode) shiftDelayed() {
 	for r := range p.each {
-		if path := r.Way.Path(); len(path) > 1 && (r.Seen.Delayed() || r.Work.AwaitsConfirmation()) {
+		if path := r.Traffic.Path(); len(path) > 1 && (r.Tracker.Delayed() || r.Job.AwaitsConfirmation()) {
 			if p.clock.Motion.Lockstep {
-				r.Way.Shift(1)
+				r.Traffic.Shift(1)
 			} else if by := p.nextArrival(r) - path[1].Enter; by > 0 {
-				r.Way.Shift(by)
+				r.Traffic.Shift(by)
 			}
 		}
 	}
@@ -75,26 +75,26 @@ func (p *classicMode) shiftDelayed() {
 // collides reports whether a robot has been stopped by a path that a delay has moved onto its own.
 func (p *classicMode) collides(r *robot) bool {
 	if p.clock.Motion.Lockstep {
-		return r.Way.Blocked()
+		return r.Traffic.Blocked()
 	}
-	if !r.Way.Waits() {
+	if !r.Traffic.Waits() {
 		return false
 	}
-	_, overlap := r.Way.Ahead()
+	_, overlap := r.Traffic.Ahead()
 	return overlap
 }
 
 func (p *classicMode) requestsToken(r *robot) bool {
-	if r.Way.Routed() || r.retryAt > p.clock.Step() || p.restsAtStop(r) {
+	if r.Traffic.Routed() || r.retryAt > p.clock.Step() || p.restsAtStop(r) {
 		return false
 	}
 	// A task that was cancelled or taken away leaves a path that is not worth finishing.
-	return len(r.Way.Tail()) == 1 || r.aimless || r.task() != nil && r.retryAt == 0
+	return len(r.Traffic.Tail()) == 1 || r.aimless || r.task() != nil && r.retryAt == 0
 }
 
 // takeToken lets one robot plan: for its task, for the nearest that is free, or to get out of the way.
 func (p *classicMode) takeToken(r *robot, waiting []dispatch.Candidate) {
-	t, here := r.task(), r.Way.Base()
+	t, here := r.task(), r.Traffic.Base()
 	if t == nil {
 		t = p.dispatch.Nearest(waiting, here, func(t *jobs.Task) bool {
 			return !p.locked(t.Goal(), r) && !p.locked(t.Pickup(), r) && p.leads(here, t.Pickup())
@@ -102,7 +102,7 @@ func (p *classicMode) takeToken(r *robot, waiting []dispatch.Candidate) {
 	}
 	q := p.query(r)
 	switch {
-	case t != nil && (!t.CutOff() || p.traffic.Closed(here) || len(r.Way.Closed()) > 0):
+	case t != nil && (!t.CutOff() || p.traffic.Closed(here) || len(r.Traffic.Closed()) > 0):
 		q.Stops = p.stops(r, t)
 	case p.mayStay(r):
 		r.aimless, r.failures = false, 0
@@ -134,13 +134,13 @@ func (p *classicMode) takeToken(r *robot, waiting []dispatch.Candidate) {
 // mayStay reports whether a robot with nowhere to go may stay where its path ends. No task may need to deliver there.
 // A robot on a pickup takes the tasks that start there, so one that is tied to a task must go to parking.
 func (p *classicMode) mayStay(r *robot) bool {
-	end := r.Way.Destination()
+	end := r.Traffic.Destination()
 	return p.mayRest(r, end) && !p.jobs.Awaited(end) && (r.task() == nil || p.layout.IsParking(end))
 }
 
 // locked reports whether another robot's path ends in a cell, or will when it has one again.
 func (p *classicMode) locked(cell planning.Cell, r *robot) bool {
-	return p.jobs.Claimed(cell) || r.Way.Rester(cell) != planning.Nobody
+	return p.jobs.Claimed(cell) || r.Traffic.Rester(cell) != planning.Nobody
 }
 
 // robust is p-TP's test. It returns a path whose collision probability is below p.
@@ -155,7 +155,7 @@ func (p *classicMode) robust(r *robot, q planning.Query, found planning.Found) (
 		if last {
 			enough = p.settings.P
 		}
-		probability, worst := r.Way.Collision(p.delays.chain, found.Tail, enough)
+		probability, worst := r.Traffic.Collision(p.delays.chain, found.Tail, enough)
 		if probability < p.settings.P || last {
 			return found, probability < p.settings.P
 		}
@@ -179,7 +179,7 @@ func (p *classicMode) breakDeadlock(r *robot) {
 
 // walk sends a robot to a random cell a few away, or to any that it can reach. It keeps its task.
 func (p *classicMode) walk(r *robot) {
-	q, here := p.query(r), r.Way.Base()
+	q, here := p.query(r), r.Traffic.Base()
 	for _, least := range [2]int32{walkDistance, 1} {
 		q.Rest = func(cell planning.Cell) bool {
 			return p.layout.Grid.Manhattan(here, cell) >= least && p.random.IntN(2) == 0

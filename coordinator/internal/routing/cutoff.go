@@ -24,11 +24,11 @@ func (p *Router) takeStock() {
 	s := &p.survey
 	s.dormant, p.stats.InService = s.dormant[:0], 0
 	for r := range p.each {
-		if r.Way.InService() {
+		if r.Traffic.InService() {
 			p.stats.InService++
 			p.excuseQueue(r)
 		}
-		if t := r.task(); t != nil && (!r.Way.InService() || t.CutOff()) {
+		if t := r.task(); t != nil && (!r.Traffic.InService() || t.CutOff()) {
 			s.dormant = append(s.dormant, t)
 		}
 	}
@@ -46,8 +46,8 @@ func (p *Router) takeStock() {
 		if changed {
 			r.retryAt = 0
 		}
-		if r.Way.InService() {
-			s.workers[reach.Region(r.Way.Destination())] = r.Way.Destination()
+		if r.Traffic.InService() {
+			s.workers[reach.Region(r.Traffic.Destination())] = r.Traffic.Destination()
 		}
 	}
 	s.due, s.anyCutOff = false, false
@@ -60,10 +60,10 @@ func (p *Router) takeStock() {
 // excuseQueue credits a robot with the progress of the one that it waits for.
 func (p *Router) excuseQueue(r *robot) {
 	if now := p.clock.Elapsed(); p.traffic.Paused() {
-		r.Way.Excuse(now)
-	} else if r.task() != nil && now-r.Way.AdvancedAt() > p.clock.Motion.Standstill()/2 {
+		r.Traffic.Excuse(now)
+	} else if r.task() != nil && now-r.Traffic.AdvancedAt() > p.clock.Motion.Standstill()/2 {
 		if other := p.WaitingFor(r.ID); other != planning.Nobody {
-			r.Way.Excuse(p.robots[other].Way.AdvancedAt())
+			r.Traffic.Excuse(p.robots[other].Traffic.AdvancedAt())
 		}
 	}
 }
@@ -89,9 +89,10 @@ func (p *Router) worked(cell planning.Cell) bool {
 func (p *Router) checkCutOff(t *jobs.Task) {
 	cutOff := !p.leads(t.Pickup(), t.Goal()) || !p.worked(t.Pickup())
 	if t.Robot() != planning.Nobody {
-		if r := p.robots[t.Robot()]; t.Committed() || r.Way.StopReleased() {
+		if r := p.robots[t.Robot()]; t.Committed() || r.Traffic.StopReleased() {
 			_, next := t.Next()
-			cutOff = r.Way.InService() && !r.Way.Routed() && !r.Way.StopReleased() && !(p.leads(r.Way.Base(), next) && p.leads(next, t.Goal()))
+			needsWay := r.Traffic.InService() && !r.Traffic.Routed() && !r.Traffic.StopReleased()
+			cutOff = needsWay && (!p.leads(r.Traffic.Base(), next) || !p.leads(next, t.Goal()))
 		} else if cutOff || p.shutIn(r) {
 			p.Follow(p.jobs.Unassign(t))
 		}
@@ -102,6 +103,6 @@ func (p *Router) checkCutOff(t *jobs.Task) {
 
 // shutIn reports whether a robot has no way to the pickup of its task. Another robot may have one.
 func (p *Router) shutIn(r *robot) bool {
-	way := r.Way
+	way := r.Traffic
 	return way.InService() && way.NextStop() == traffic.OffPath && !p.traffic.Closed(way.Base()) && !p.leads(way.Base(), r.task().Pickup())
 }

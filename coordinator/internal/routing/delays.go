@@ -16,8 +16,8 @@ func (p *Router) nextStep() bool {
 	if !p.clock.Motion.Lockstep {
 		driving, delayed := 0, 0
 		for r := range p.inService {
-			if r.Way.Released() > 1 {
-				if driving++; r.Seen.Delayed() {
+			if r.Traffic.Released() > 1 {
+				if driving++; r.Tracker.Delayed() {
 					delayed++
 				}
 			}
@@ -30,24 +30,24 @@ func (p *Router) nextStep() bool {
 // nextArrival estimates the earliest step at which a robot can be in the second cell of its path.
 func (p *Router) nextArrival(r *robot) planning.Step {
 	steps := p.clock.Step() + 1
-	pickAt, dropAt := r.Way.Stops()
+	pickAt, dropAt := r.Traffic.Stops()
 	if pickAt == 0 {
-		steps += r.Work.Dwell(r.task().Pickup(), model.Pickup)
+		steps += r.Job.Dwell(r.task().Pickup(), model.Pickup)
 	}
 	if dropAt == 0 {
-		steps += r.Work.Dwell(r.task().Goal(), model.Deliver)
+		steps += r.Job.Dwell(r.task().Goal(), model.Deliver)
 	}
-	if p.clock.Motion.Lockstep || len(r.Way.Path()) < 2 {
+	if p.clock.Motion.Lockstep || len(r.Traffic.Path()) < 2 {
 		return steps
 	}
 	// What has taken long already is likely to take a while yet.
 	var overrun time.Duration
-	if r.Seen.Delayed() {
-		overrun = r.Seen.Lag()
-	} else if r.Work.AwaitsConfirmation() {
-		overrun = r.Work.HandlingFor()
+	if r.Tracker.Delayed() {
+		overrun = r.Tracker.Lag()
+	} else if r.Job.AwaitsConfirmation() {
+		overrun = r.Job.HandlingFor()
 	}
-	more := r.Seen.ExtraSteps(r.Way.Line()) + min(float64(overrun)/float64(p.clock.Motion.Step)/2, 30)
+	more := r.Tracker.ExtraSteps(r.Traffic.Line()) + min(float64(overrun)/float64(p.clock.Motion.Step)/2, 30)
 	return steps + planning.Step(max(0, math.Round(more)))
 }
 

@@ -45,7 +45,7 @@ func (p *fleetMode) turn() {
 			return
 		}
 		p.cursor = (p.cursor + 1) % len(p.robots)
-		if r := p.robots[p.cursor]; r != nil && r.Way.InService() && r.retryAt <= p.clock.Step() && !p.restsAtStop(r) {
+		if r := p.robots[p.cursor]; r != nil && r.Traffic.InService() && r.retryAt <= p.clock.Step() && !p.restsAtStop(r) {
 			p.direct(r)
 		}
 	}
@@ -59,8 +59,8 @@ func (p *fleetMode) retime() {
 	next, due := p.steps[:n], p.steps[n:]
 	delayed, visits := p.delayed, 0
 	for r := range p.each {
-		next[r.ID], due[r.ID], delayed = p.nextArrival(r), p.delivery(r), delayed || r.Seen.Delayed()
-		visits += len(r.Way.Path())
+		next[r.ID], due[r.ID], delayed = p.nextArrival(r), p.delivery(r), delayed || r.Tracker.Delayed()
+		visits += len(r.Traffic.Path())
 	}
 	p.budget.Spend(visits / 8)
 	p.delayed = false
@@ -69,7 +69,7 @@ func (p *fleetMode) retime() {
 	if !p.traffic.Retime(planning.Timing{Now: p.clock.Step(), Next: next, Headway: motion.Headway, KeepWaits: keep}) {
 		p.stats.Faults, p.stats.FaultAt = p.stats.Faults+1, p.clock.Elapsed()
 		for r := range p.each {
-			if r.Way.Placed() {
+			if r.Traffic.Placed() {
 				p.Halt(r.ID)
 			}
 		}
@@ -84,23 +84,23 @@ func (p *fleetMode) retime() {
 
 // delivery returns the step at which a robot's path has it done with its task, or 0.
 func (p *fleetMode) delivery(r *robot) planning.Step {
-	if !r.Way.Routed() {
+	if !r.Traffic.Routed() {
 		return 0
 	}
-	pickAt, dropAt := r.Way.Stops()
-	step := max(p.clock.Step(), r.Way.Path()[dropAt].Enter) + r.Work.Dwell(r.task().Goal(), model.Deliver)
+	pickAt, dropAt := r.Traffic.Stops()
+	step := max(p.clock.Step(), r.Traffic.Path()[dropAt].Enter) + r.Job.Dwell(r.task().Goal(), model.Deliver)
 	if pickAt == dropAt {
-		step += r.Work.Dwell(r.task().Pickup(), model.Pickup)
+		step += r.Job.Dwell(r.task().Pickup(), model.Pickup)
 	}
 	return step
 }
 
 // direct finds a path for a robot that needs one: for its task or, failing that, to somewhere that it may rest.
 func (p *fleetMode) direct(r *robot) {
-	if r.Way.Routed() {
+	if r.Traffic.Routed() {
 		return
 	}
-	t, misplaced := r.task(), !p.mayRest(r, r.Way.Destination())
+	t, misplaced := r.task(), !p.mayRest(r, r.Traffic.Destination())
 	if t == nil && !r.aimless && !misplaced {
 		return
 	}
@@ -113,7 +113,7 @@ func (p *fleetMode) direct(r *robot) {
 	}
 	if t != nil {
 		for _, cell := range [2]planning.Cell{t.Pickup(), t.Goal()} {
-			if other := r.Way.Rester(cell); other != planning.Nobody && (cell == t.Goal() || t.State() == model.Assigned) {
+			if other := r.Traffic.Rester(cell); other != planning.Nobody && (cell == t.Goal() || t.State() == model.Assigned) {
 				p.moveAside(p.robots[other], nil)
 			}
 		}

@@ -41,7 +41,7 @@ func (p *fleetMode) improve() {
 	}
 	late := p.late[:0]
 	for r := range p.inService {
-		if r.Way.Routed() && !r.Work.KeptWaiting() && p.budget.Affords(r.task().Goal()) && p.lateness(r) > 0 {
+		if r.Traffic.Routed() && !r.Job.KeptWaiting() && p.budget.Affords(r.task().Goal()) && p.lateness(r) > 0 {
 			late = append(late, r)
 		}
 	}
@@ -72,8 +72,8 @@ func (p *fleetMode) improve() {
 // cost returns what a robot's path costs as it stands, as the search counts it.
 func (p *fleetMode) cost(r *robot) planning.Cost {
 	cost := planning.Cost(p.delivery(r)) * planning.StepCost
-	if p.delays.risk != nil && r.Way.Routed() {
-		cost += r.Way.Risk(p.delays.risk)
+	if p.delays.risk != nil && r.Traffic.Routed() {
+		cost += r.Traffic.Risk(p.delays.risk)
 	}
 	return cost
 }
@@ -83,7 +83,7 @@ func (p *fleetMode) ideal(r *robot) planning.Cost {
 	if r.task() == nil {
 		return 0
 	}
-	step, from := p.start(r), r.Way.Base()
+	step, from := p.start(r), r.Traffic.Base()
 	for _, stop := range p.stops(r, r.task()) {
 		step, from = step+planning.Step(p.budget.Table(stop.Cell)[from])+stop.Dwell, stop.Cell
 	}
@@ -105,16 +105,16 @@ func (p *fleetMode) replanGroup(first *robot, size int) {
 	slack := -planning.StepCost // what the group may lose against the ideal and still gain a step
 	for i := range group {
 		m := &group[i]
-		m.old, m.was, m.best = append(m.old[:0], m.robot.Way.Tail()...), p.cost(m.robot), p.ideal(m.robot)
+		m.old, m.was, m.best = append(m.old[:0], m.robot.Traffic.Tail()...), p.cost(m.robot), p.ideal(m.robot)
 		slack += m.was - m.best
 	}
 	for _, m := range group[1:] {
-		m.robot.Way.Lift(p.start(m.robot))
+		m.robot.Traffic.Lift(p.start(m.robot))
 	}
 	for i := range group {
 		if !p.replanMember(&group[i], &slack) {
 			for _, m := range group {
-				m.robot.Way.Try(m.old)
+				m.robot.Traffic.Try(m.old)
 			}
 			return
 		}
@@ -153,7 +153,7 @@ func (p *fleetMode) replanMember(m *member, slack *planning.Cost) bool {
 	}
 	found.Tail = append(m.found.Tail[:0], found.Tail...)
 	m.found, m.stops = found, len(stops)
-	r.Way.Try(found.Tail)
+	r.Traffic.Try(found.Tail)
 	return true
 }
 
@@ -166,7 +166,7 @@ func (p *fleetMode) gather(first *robot, size int) []member {
 	}
 	meet := func(id int) {
 		r := p.robots[id]
-		movable := r.Way.InService() && (r.task() == nil || r.Way.Routed() && r.task().Notes.Setbacks < maxSetbacks && r.Seen.AtRest() < longestYield)
+		movable := r.Traffic.InService() && (r.task() == nil || r.Traffic.Routed() && r.task().Notes.Setbacks < maxSetbacks && r.Tracker.AtRest() < longestYield)
 		if !movable || slices.ContainsFunc(group, func(m member) bool { return m.robot == r }) {
 			return
 		}
@@ -191,7 +191,7 @@ func (p *fleetMode) gather(first *robot, size int) []member {
 
 // walkShortest visits the cells of a random shortest way through a robot's stops, with the steps that it would be there.
 func (p *fleetMode) walkShortest(r *robot, visit func(planning.Cell, planning.Step)) {
-	step, cell := p.start(r), r.Way.Base()
+	step, cell := p.start(r), r.Traffic.Base()
 	for _, stop := range p.stops(r, r.task()) {
 		table := p.budget.Table(stop.Cell)
 		p.budget.Spend(int(table[cell]) / 2)

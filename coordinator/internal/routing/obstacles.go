@@ -14,7 +14,7 @@ import (
 func resters(r *robot, way []planning.Cell) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		for _, cell := range way {
-			if other := r.Way.Rester(cell); other != planning.Nobody && !yield(other) {
+			if other := r.Traffic.Rester(cell); other != planning.Nobody && !yield(other) {
 				return
 			}
 		}
@@ -24,7 +24,7 @@ func resters(r *robot, way []planning.Cell) iter.Seq[int] {
 // InTheWay returns a robot that rests on another's only way to the stations of a task, or Nobody.
 func (p *Router) InTheWay(robot int, t *jobs.Task) int {
 	r := p.robots[robot]
-	for other := range resters(r, r.Way.Detour(p.stops(r, t))) {
+	for other := range resters(r, r.Traffic.Detour(p.stops(r, t))) {
 		return other
 	}
 	return planning.Nobody
@@ -35,7 +35,7 @@ func (p *Router) InTheWay(robot int, t *jobs.Task) int {
 func (p *Router) clearWay(r *robot) (moved bool) {
 	stops := p.wayOut(r)
 	p.budget.Spend(len(stops) * p.layout.Grid.Size() / 8)
-	way := r.Way.Detour(stops)
+	way := r.Traffic.Detour(stops)
 	for other := range resters(r, way) {
 		moved = p.moveAside(p.robots[other], way) || moved
 	}
@@ -45,9 +45,9 @@ func (p *Router) clearWay(r *robot) (moved bool) {
 // moveAside has a robot end its path somewhere else.
 func (p *Router) moveAside(r *robot, avoid []planning.Cell) bool {
 	switch {
-	case !r.Way.InService() || p.restsAtStop(r):
+	case !r.Traffic.InService() || p.restsAtStop(r):
 		return false
-	case r.Way.Routed():
+	case r.Traffic.Routed():
 		return p.settings.Mode == model.Fleet && p.route(r, avoid)
 	}
 	return p.park(r, avoid) || len(avoid) > 0 && p.parkWhere(r, makeshift(r, planning.NoCell, avoid))
@@ -59,8 +59,8 @@ func (p *Router) wayOut(r *robot) []planning.Stop {
 		return p.stops(r, r.task())
 	}
 	for _, parking := range p.layout.Site.Parking {
-		cell, base := p.layout.Grid.Cell(parking.At), r.Way.Base()
-		if p.mayRest(r, cell) && r.Way.Rester(cell) == planning.Nobody && (p.traffic.Closed(base) || p.leads(base, cell)) {
+		cell, base := p.layout.Grid.Cell(parking.At), r.Traffic.Base()
+		if p.mayRest(r, cell) && r.Traffic.Rester(cell) == planning.Nobody && (p.traffic.Closed(base) || p.leads(base, cell)) {
 			return []planning.Stop{{Cell: cell}}
 		}
 	}
@@ -71,11 +71,11 @@ func (p *Router) wayOut(r *robot) []planning.Stop {
 func (p *Router) WaitingFor(robot int) int {
 	r, other := p.robots[robot], planning.Nobody
 	switch {
-	case r.Way.Waits():
-		other, _ = r.Way.Ahead()
-	case r.Way.Released() == 1 && r.task() != nil && r.Way.NextStop() == traffic.OffPath:
+	case r.Traffic.Waits():
+		other, _ = r.Traffic.Ahead()
+	case r.Traffic.Released() == 1 && r.task() != nil && r.Traffic.NextStop() == traffic.OffPath:
 		for _, stop := range slices.Backward(p.stops(r, r.task())) {
-			if rester := r.Way.Rester(stop.Cell); rester != planning.Nobody {
+			if rester := r.Traffic.Rester(stop.Cell); rester != planning.Nobody {
 				other = rester
 			}
 		}

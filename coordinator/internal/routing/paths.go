@@ -15,8 +15,8 @@ const haste = 400
 
 // start returns the step at which a robot is ready in its base.
 func (p *Router) start(r *robot) planning.Step {
-	if r.Way.Released() > 1 {
-		return max(p.clock.Step(), r.Way.Tail()[0].Enter)
+	if r.Traffic.Released() > 1 {
+		return max(p.clock.Step(), r.Traffic.Tail()[0].Enter)
 	}
 	return p.clock.Step()
 }
@@ -24,11 +24,11 @@ func (p *Router) start(r *robot) planning.Step {
 // query describes the search for a robot's new tail, without any stop yet.
 func (p *Router) query(r *robot) planning.Query {
 	motion := &p.clock.Motion
-	q := planning.Query{Robot: r.ID, Start: p.start(r), Heading: r.Way.Heading(), Gap: motion.Gap, Turn: motion.Turn}
-	if path, released := r.Way.Path(), r.Way.Released(); released > 1 {
+	q := planning.Query{Robot: r.ID, Start: p.start(r), Heading: r.Traffic.Heading(), Gap: motion.Gap, Turn: motion.Turn}
+	if path, released := r.Traffic.Path(), r.Traffic.Released(); released > 1 {
 		q.Heading = p.layout.Grid.Heading(path[released-2].Cell, path[released-1].Cell)
 	} else if !motion.Lockstep {
-		q.Heading = layout.Direction(r.Seen.Pose().Yaw)
+		q.Heading = layout.Direction(r.Tracker.Pose().Yaw)
 	}
 	return q
 }
@@ -47,20 +47,20 @@ func (p *Router) quickQuery(r *robot, stops []planning.Stop, avoid []planning.Ce
 func (p *Router) stops(r *robot, t *jobs.Task) []planning.Stop {
 	stops := p.buffer[:0]
 	if t.State() != model.Carrying {
-		stops = append(stops, planning.Stop{Cell: t.Pickup(), Dwell: r.Work.Dwell(t.Pickup(), model.Pickup)})
+		stops = append(stops, planning.Stop{Cell: t.Pickup(), Dwell: r.Job.Dwell(t.Pickup(), model.Pickup)})
 		if p.endsPath(t.Pickup()) {
 			return stops
 		}
 	}
-	return append(stops, planning.Stop{Cell: t.Goal(), Dwell: r.Work.Dwell(t.Goal(), model.Deliver)})
+	return append(stops, planning.Stop{Cell: t.Goal(), Dwell: r.Job.Dwell(t.Goal(), model.Deliver)})
 }
 
 // find runs a search. A robot that is kept waiting gets no path, because nobody knows when it could start.
 func (p *Router) find(r *robot, q planning.Query, avoid ...planning.Cell) (planning.Found, bool) {
-	if r.Work.KeptWaiting() {
+	if r.Job.KeptWaiting() {
 		return planning.Found{}, false
 	}
-	return r.Way.Find(q, p.budget, avoid...)
+	return r.Traffic.Find(q, p.budget, avoid...)
 }
 
 // adopt makes a tail that was found, with so many stops, a robot's own.
@@ -72,7 +72,7 @@ func (p *Router) adopt(r *robot, found planning.Found, stops int) {
 	if stops > 1 || stops > 0 && r.task().State() == model.Carrying {
 		dropAt = found.Stops[stops-1]
 	}
-	r.Way.Adopt(found.Tail, pickAt, dropAt)
+	r.Traffic.Adopt(found.Tail, pickAt, dropAt)
 	r.aimless, r.madeLate, r.lateTried = false, false, 0
 }
 
@@ -108,7 +108,7 @@ func (p *Router) park(r *robot, avoid []planning.Cell) bool {
 
 // parkWhere sends a robot to the nearest cell that rest accepts.
 func (p *Router) parkWhere(r *robot, rest func(planning.Cell) bool) bool {
-	if r.Way.StopReleased() {
+	if r.Traffic.StopReleased() {
 		return false
 	}
 	q := p.quickQuery(r, nil, nil)
@@ -123,10 +123,10 @@ func (p *Router) parkWhere(r *robot, rest func(planning.Cell) bool) bool {
 // mayRest reports whether a robot may end its path in a cell: a station or parking that no other robot needs.
 // A robot with a withdrawn plan may not stay where it stands, because only driving shows that it has the new one.
 func (p *Router) mayRest(r *robot, cell planning.Cell) bool {
-	if !p.layout.IsEndpoint(cell) || p.traffic.Closed(cell) || r.Work.WantedByOthers(cell) {
+	if !p.layout.IsEndpoint(cell) || p.traffic.Closed(cell) || r.Job.WantedByOthers(cell) {
 		return false
 	}
-	return len(r.Way.Withdrawn()) == 0 || r.Way.Released() > 1 || cell != r.Way.Base()
+	return len(r.Traffic.Withdrawn()) == 0 || r.Traffic.Released() > 1 || cell != r.Traffic.Base()
 }
 
 func (p *Router) restingPlace(r *robot, avoid []planning.Cell) func(planning.Cell) bool {
@@ -137,7 +137,7 @@ func (p *Router) restingPlace(r *robot, avoid []planning.Cell) func(planning.Cel
 // on its own goal, or wherever no other robot must stop. It is moved aside when it is in the way.
 func makeshift(r *robot, goal planning.Cell, avoid []planning.Cell) func(planning.Cell) bool {
 	return func(cell planning.Cell) bool {
-		return (cell == goal || !r.Work.WantedByOthers(cell)) && !slices.Contains(avoid, cell)
+		return (cell == goal || !r.Job.WantedByOthers(cell)) && !slices.Contains(avoid, cell)
 	}
 }
 

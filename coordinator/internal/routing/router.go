@@ -67,7 +67,7 @@ type robot struct {
 	lateTried planning.Step // how late it was when a better path was last sought
 }
 
-func (r *robot) task() *jobs.Task { return r.Work.Task() }
+func (r *robot) task() *jobs.Task { return r.Job.Task() }
 
 // New returns a router for a fleet, with its present members and tasks.
 func New(fleet *roster.Roster, b *budget.Budget) *Router {
@@ -110,18 +110,18 @@ func (p *Router) Remove(robot int) { p.robots[robot], p.size = nil, p.size-1 }
 // SetInService takes a robot out of service or back into it. Out of service, its path ends with what is released.
 func (p *Router) SetInService(robot int, in bool) {
 	r := p.robots[robot]
-	r.Way.SetInService(in)
+	r.Traffic.SetInService(in)
 	r.retryAt, r.failures, p.rematch = 0, 0, true
-	if !in && r.Way.Placed() {
+	if !in && r.Traffic.Placed() {
 		p.Halt(robot)
 	}
 }
 
 // Halt ends a robot's path with what is released. In fleet mode, the paths that were to pass there must be mended.
 func (p *Router) Halt(robot int) {
-	if r := p.robots[robot]; r.Way.Shorten() {
+	if r := p.robots[robot]; r.Traffic.Shorten() {
 		if r.retryAt = 0; p.settings.Mode == model.Fleet {
-			p.traffic.Disturb(r.Way.Base())
+			p.traffic.Disturb(r.Traffic.Base())
 		}
 	}
 }
@@ -146,13 +146,13 @@ func (p *Router) Follow(change jobs.Change) {
 	}
 	r := p.robots[change.Robot]
 	if change.Confirmed && p.settings.Mode == model.Fleet {
-		p.confirmed = append(p.confirmed, r.Way.Base())
+		p.confirmed = append(p.confirmed, r.Traffic.Base())
 	}
 	switch change.Kind {
 	case jobs.Loaded:
-		r.Way.ForgetPickup()
+		r.Traffic.ForgetPickup()
 	case jobs.Turned:
-		r.Way.ForgetDelivery()
+		r.Traffic.ForgetDelivery()
 		r.retryAt = 0
 	default:
 		r.free()
@@ -161,15 +161,15 @@ func (p *Router) Follow(change jobs.Change) {
 
 // free is for a robot that has lost its task. It keeps its path until it has a better one.
 func (r *robot) free() {
-	r.Way.ForgetStops()
+	r.Traffic.ForgetStops()
 	r.aimless, r.retryAt, r.failures = true, 0, 0
 }
 
 // attach gives a task to a robot, and reports it.
 func (p *Router) attach(t *jobs.Task, r *robot) {
-	p.jobs.Attach(t, r.Work)
+	p.jobs.Attach(t, r.Job)
 	p.jobs.Report(t)
-	r.Way.Excuse(p.clock.Elapsed())
+	r.Traffic.Excuse(p.clock.Elapsed())
 	r.retryAt, r.failures = 0, 0
 }
 
@@ -197,7 +197,7 @@ func (p *Router) each(yield func(*robot) bool) {
 
 func (p *Router) inService(yield func(*robot) bool) {
 	for _, r := range p.robots {
-		if r != nil && r.Way.InService() && !yield(r) {
+		if r != nil && r.Traffic.InService() && !yield(r) {
 			return
 		}
 	}

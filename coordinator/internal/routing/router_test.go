@@ -23,7 +23,7 @@ func newRouter(t *testing.T, mode model.Mode) (*Router, *robot) {
 		t.Fatal(err)
 	}
 	p := New(fleet, b)
-	p.robots[0].Way.Place(0, planning.East)
+	p.robots[0].Traffic.Place(0, planning.East)
 	p.SetInService(0, true)
 	return p, p.robots[0]
 }
@@ -42,8 +42,8 @@ func TestBothModesPlanWithinTheBudgetAndReleaseNothing(t *testing.T) {
 			t.Errorf("%s: it has planned without credit", mode)
 		}
 		p.step()
-		if pickAt, dropAt := r.Way.Stops(); pickAt != 2 || dropAt != 6 || r.Way.Released() != 1 {
-			t.Errorf("%s: the stops are at %d and %d of %v", mode, pickAt, dropAt, r.Way.Path())
+		if pickAt, dropAt := r.Traffic.Stops(); pickAt != 2 || dropAt != 6 || r.Traffic.Released() != 1 {
+			t.Errorf("%s: the stops are at %d and %d of %v", mode, pickAt, dropAt, r.Traffic.Path())
 		}
 	}
 }
@@ -54,8 +54,8 @@ func TestATaskThatIsCutOffLeavesItsRobotUntilTheWayOpens(t *testing.T) {
 		p.step()
 		for _, closed := range []bool{true, false} {
 			p.traffic.SetClosed([]planning.Point{{X: 4}, {X: 4, Y: 1}}, closed)
-			if p.step(); p.jobs.Task("t").CutOff() != closed || r.Way.Routed() == closed {
-				t.Errorf("%s, closed %t: %+v, with the path %v", mode, closed, p.jobs.Task("t").Status(), r.Way.Path())
+			if p.step(); p.jobs.Task("t").CutOff() != closed || r.Traffic.Routed() == closed {
+				t.Errorf("%s, closed %t: %+v, with the path %v", mode, closed, p.jobs.Task("t").Status(), r.Traffic.Path())
 			}
 		}
 	}

@@ -18,7 +18,7 @@ func (p *fleetMode) serveQueues() {
 	}
 	var waiting []*robot
 	for r := range p.inService {
-		if r.task() != nil && r.Way.NextStop() == traffic.OffPath && slices.ContainsFunc(p.stops(r, r.task()),
+		if r.task() != nil && r.Traffic.NextStop() == traffic.OffPath && slices.ContainsFunc(p.stops(r, r.task()),
 			func(stop planning.Stop) bool { return slices.Contains(p.confirmed, stop.Cell) }) {
 			waiting = append(waiting, r)
 		}
@@ -72,18 +72,18 @@ func (p *Router) restsAtStop(r *robot) bool {
 	switch {
 	case !p.layout.AnyConfirms():
 		return false
-	case r.Work.KeptWaiting():
+	case r.Job.KeptWaiting():
 		return true
-	case r.Way.Routed():
+	case r.Traffic.Routed():
 		return p.endsPath(r.task().Goal())
 	}
-	return r.Way.NextStop() != traffic.OffPath && p.endsPath(r.task().Pickup())
+	return r.Traffic.NextStop() != traffic.OffPath && p.endsPath(r.task().Pickup())
 }
 
 // mustQueue reports whether one of a robot's stops is taken by another that rests there until it is confirmed.
 func (p *Router) mustQueue(r *robot) bool {
 	return r.task() != nil && slices.ContainsFunc(p.stops(r, r.task()), func(stop planning.Stop) bool {
-		other := r.Way.Rester(stop.Cell)
+		other := r.Traffic.Rester(stop.Cell)
 		return other != planning.Nobody && p.restsAtStop(p.robots[other])
 	})
 }

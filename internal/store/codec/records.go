@@ -48,6 +48,7 @@ func RobotRecord(c *Coder, r *model.RobotRecord) {
 	Optional(c, &r.StartYaw, Float)
 	Uint(c, &r.Phase)
 	Bool(c, &r.Interrupted)
+	Bool(c, &r.Told)
 }
 
 // RobotRecord1 codes the part of a RobotRecord that format 1 has.

@@ -98,8 +98,8 @@ func (c *checker) checkOutput(out service.Output) {
 		c.checkStatus(status)
 	}
 	for _, plan := range out.Plans {
-		c.checkPlan(plan)
 		c.checkAskedOnce(plan)
+		c.checkPlan(plan)
 	}
 	for _, plan := range out.Plans {
 		c.checkExclusive(plan)

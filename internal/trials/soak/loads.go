@@ -7,13 +7,21 @@ import (
 
 // load is where a task's load truly is, whatever the coordinator says.
 //
-// It moves as soon as a robot stands on a waypoint of its own plan that asks for that, heard or not. It also moves when
-// the coordinator announces that it has, if the robot is truly at the station: people there read the fleet's state.
+// It moves as soon as a robot stands on a waypoint of its own plan that asks for that, heard or not. A robot that has
+// not got that plan can still be served by the people at the station, who see every plan. So the load also moves when the
+// coordinator says so, if a plan has asked for the action there and the robot has truly stayed at the station.
 type load struct {
-	robot    string // that has picked it up
-	down     bool   // it has left that robot again
-	downAt   planning.Point
-	askedFor [3]uint64 // by action: the index of the waypoint at which the coordinator has seen the robot begin it
+	robot  string // that has picked it up
+	down   bool   // it has left that robot again
+	downAt planning.Point
+	asked  [3]asking // by action
+}
+
+// asking is how an action has been asked for.
+type asking struct {
+	released map[planning.Point]bool // the stations that plans have released with it
+	index    uint64                  // of the waypoint, if that was released together with it
+	begun    bool                    // a plan has shown that the robot reached that waypoint
 }
 
 // doErrand has a robot in a cell, so far from its middle, do what its own plan asks for there.
@@ -58,6 +66,10 @@ func (c *checker) checkLoad(t *taskRecord, s model.TaskStatus) {
 	switch {
 	case t.load.robot != "" && (s.Robot != t.load.robot || s.Code == model.CodeCancelled):
 		c.fail(ErrTask, "%s has picked up %s, which is now said to be %v with %q: %s", t.load.robot, t.task.ID, s.State, s.Robot, s.Reason)
+	case s.State == model.Carrying && !t.load.asked[model.Pickup].released[t.from.At],
+		s.State == model.Done && !t.load.asked[model.Deliver].released[t.to.At],
+		s.Code == model.CodeReturned && !t.load.asked[model.Deliver].released[t.from.At]:
+		c.fail(ErrTask, "%s is said to be %v, and no plan has asked %s for that", t.task.ID, s.State, s.Robot)
 	case s.State == model.Carrying:
 		t.status.Robot = s.Robot
 		c.pickUp(t, s.Robot)
@@ -71,17 +83,25 @@ func (c *checker) checkLoad(t *taskRecord, s model.TaskStatus) {
 	}
 }
 
-// checkAskedOnce sees that no plan asks again for an action that a robot has been seen to begin.
+// checkAskedOnce sees that no plan asks again for an action that a robot has driven to.
 func (c *checker) checkAskedOnce(plan model.Plan) {
 	for i, w := range plan.Waypoints {
 		if w.Action == model.NoAction {
 			continue
 		}
-		switch asked := &c.tasks[w.Task].load.askedFor[w.Action]; {
-		case *asked != 0 && *asked != w.Index:
+		asked := &c.tasks[w.Task].load.asked[w.Action]
+		if asked.begun && asked.index != w.Index {
 			c.fail(ErrTask, "%s is asked a second time to %v %s", plan.Robot, w.Action, w.Task)
-		case i == 0:
-			*asked = w.Index
 		}
+		if i >= plan.Released {
+			continue
+		}
+		if asked.released == nil {
+			asked.released = map[planning.Point]bool{}
+		}
+		if asked.released[w.At] = true; i > 0 && w.Index > c.frontier[plan.Robot] {
+			asked.index = w.Index
+		}
+		asked.begun = asked.begun || i == 0 && asked.index == w.Index
 	}
 }

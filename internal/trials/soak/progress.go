@@ -1,6 +1,7 @@
 package soak
 
 import (
+	"slices"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/model"
@@ -22,10 +23,15 @@ func (c *checker) unattended(t *taskRecord) bool {
 	return absent != nil && (t.from.At == *absent && (t.status.State < model.Carrying || t.cancelled) || t.to.At == *absent || c.shutIn(t, *absent))
 }
 
+// mayHave reports whether a robot has the load of an open task, or nobody can know that it has not.
+func (c *checker) mayHave(r *robot, t *taskRecord) bool {
+	return t.status.Robot == r.name && !t.status.State.Ended() && (t.releasedTo == r.name || c.tornUntil > 0)
+}
+
 // shutIn reports whether a load's only open way to its delivery leads through a cell, as after a push into a dead end.
 func (c *checker) shutIn(t *taskRecord, by planning.Point) bool {
 	r := c.byName[t.status.Robot]
-	if r == nil || t.status.State != model.Carrying && t.releasedTo != r.name {
+	if r == nil || !c.mayHave(r, t) {
 		return false
 	}
 	seen := map[planning.Point]bool{by: true, r.cell(): true}
@@ -46,7 +52,8 @@ func (c *checker) allTied() bool {
 		return false
 	}
 	for _, r := range c.robots {
-		if load := c.tasks[c.loads[r.name]]; c.warehouse.absent == nil || r.cell() != *c.warehouse.absent && (load == nil || !c.unattended(load)) {
+		tied := func(t *taskRecord) bool { return c.mayHave(r, t) && c.unattended(t) }
+		if c.warehouse.absent == nil || r.cell() != *c.warehouse.absent && !slices.ContainsFunc(c.ordered, tied) {
 			return false
 		}
 	}

@@ -83,8 +83,12 @@ func (r *robot) step() {
 	if r.lost > 0 && r.host.service != nil {
 		r.host.service.Lose(r.host.clock(), r.name)
 	}
-	if r.streak++; r.off+r.lost+r.mute > 0 || r.queue != nil || !r.link.sound() || r.host.service == nil || r.now-r.clockSet < 2*time.Second {
+	unheard, newClock := r.off+r.lost+r.mute > 0 || r.queue != nil || !r.link.sound() || r.host.service == nil, r.now-r.clockSet < 2*time.Second
+	if r.streak++; unheard || newClock {
 		r.streak = 0
+	}
+	if unheard && newClock {
+		r.clockSet = r.now // the coordinator has yet to hear of it
 	}
 	if r.off+r.lost == 0 {
 		r.report()

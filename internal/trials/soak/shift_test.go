@@ -44,6 +44,7 @@ func TestShiftsThatHoldRareSituations(t *testing.T) {
 		4034157: "the pose of a robot that was driven away jumps back onto its line",
 		4061661: "a robot loads unseen, and is then removed",
 		4066930: "a frozen robot probes on its way to rejoin",
+		4102008: "a robot that may have loaded is tied to an unattended station",
 		46222:   "a loaded robot is asked to give way again and again",
 	} {
 		soak(t, seed, 1, func(*Config) {}, func(_ Config, r Result) {
