@@ -80,7 +80,7 @@ func (w *world) leaveStation(over func()) bool {
 	return true
 }
 
-// flood sends a deep backlog of orders of low priority, and more every step. They are cancelled once
+// flood sends a deep backlog of orders of low priority, and more every step. Those that are accepted are cancelled once
 // the fleet has served some of them and all the others. Classic mode may starve those, so there it ends by itself.
 func (w *world) flood(over func()) bool {
 	if w.warehouse.backlog != nil || !w.host.listening() {
@@ -110,7 +110,7 @@ func (w *world) flood(over func()) bool {
 	})
 	w.outlast(func(*taskRecord) bool { return w.Settings.Mode == model.Classic && w.now > began+3*time.Minute }, func() {
 		w.until(time.Second, func() bool {
-			if ending = w.result.Done >= done+2 || w.warehouse.absent != nil; ending {
+			if ending = w.result.Done >= done+2 || w.warehouse.absent != nil || w.checker.open == 0; ending {
 				w.withdrawBacklog(over)
 			}
 			return ending
