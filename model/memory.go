@@ -23,8 +23,9 @@ type RobotRecord struct {
 	StartYaw *float64
 	// Phase is how far it has come with its task's next stop. Interrupted says that it lost its place after it had begun there.
 	// Told says that it cannot have got there without the plan that asks for the action.
-	Phase             Phase
-	Interrupted, Told bool
+	// Without HasPhase, a release that ends at the station counts as a release of the stop.
+	Phase                       Phase
+	HasPhase, Interrupted, Told bool
 }
 
 // FloorRecord is what the operator has set for the whole site.

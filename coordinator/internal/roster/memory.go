@@ -28,7 +28,7 @@ func (f *Roster) Record(r *Robot) model.RobotRecord {
 		Stamp: seen.Stamp, Doubted: seen.Doubted,
 	}
 	progress := r.Job.Progress()
-	record.Phase, record.Told, record.Interrupted = progress.Phase, progress.Told, progress.Interrupted
+	record.HasPhase, record.Phase, record.Told, record.Interrupted = true, progress.Phase, progress.Told, progress.Interrupted
 	if seen.Located && len(way.Withdrawn)+len(seen.Near) > 0 {
 		record.Guarded, record.Near = points(layout.Union(way.Withdrawn, seen.Near)), points(layout.Without(seen.Near, way.Withdrawn))
 	}
@@ -84,8 +84,10 @@ func (f *Roster) restoreStop(r *Robot, record model.RobotRecord, behind bool) {
 		return
 	}
 	progress := jobs.Progress{Phase: record.Phase, Told: record.Told, Interrupted: record.Interrupted}
-	// Releases end at a stop, so one that was released is the last cell. Format 1 stored nothing else of the phase.
-	r.ResumeStop()
+	// Releases end at a stop, so one that was released is the last cell. But a plan may also pass through the station.
+	if !record.HasPhase || behind || record.Phase != model.PhaseOnItsWay {
+		r.ResumeStop()
+	}
 	_, station := t.Next()
 	if r.Traffic.StopReleased() || behind && r.Traffic.Placed() && int(f.Layout.Grid.Manhattan(r.Traffic.Base(), station)) <= f.Clock.Motion.Lookahead {
 		progress.Phase = max(progress.Phase, model.PhaseReleased)

@@ -106,7 +106,7 @@ func (f *Follower) Step(pose plane.Pose, dt time.Duration) Velocity {
 		}
 		return f.halt(OffPath)
 	}
-	if f.unseen.observe(pose, f.probe.swinging(), &f.config, max(dt, 0).Seconds()) {
+	if f.unseen.observe(pose, f.probe.turning(), &f.config, max(dt, 0).Seconds()) {
 		f.probe = probe{}
 	}
 	switch {

@@ -50,7 +50,7 @@ type probe struct {
 	anchored    bool
 }
 
-func (p *probe) swinging() bool { return p.stage == swingingOut || p.stage == swingingBack }
+func (p *probe) turning() bool { return p.stage != pausing && p.stage != stroking }
 
 // wait passes a step without room, and begins a probe when the pause is over.
 func (p *probe) wait(pose plane.Pose, m *motion, c *Config, dt float64) {

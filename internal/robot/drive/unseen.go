@@ -45,12 +45,12 @@ type unseen struct {
 
 // observe takes each pose, and reports whether its position has moved.
 // A change of heading says nothing of the position, which may come from another sensor.
-// Nor does a position say anything of the swing of a probe, which is under way if swinging is set.
-func (u *unseen) observe(pose plane.Pose, swinging bool, c *Config, dt float64) (moved bool) {
+// Nor does a position say anything of the turn of a probe, which is under way if turning is set.
+func (u *unseen) observe(pose plane.Pose, turning bool, c *Config, dt float64) (moved bool) {
 	u.turned, u.yaw = u.turned-plane.Wrap(pose.Yaw-u.yaw), pose.Yaw
 	unasked := u.low.X == u.high.X && u.low.Y == u.high.Y // so there is nothing unseen to forget
 	if !u.begun || u.sight.moves(pose, u.seen, u.reckoned, c, dt) || unasked && plane.Distance(pose, u.seen) > seenShare*c.Tolerance {
-		if !swinging {
+		if !turning {
 			u.turned = 0
 		}
 		// The first position after a halt may have frozen while the base rolled, so the rest of that way stays unseen.

@@ -47,6 +47,7 @@ func RobotRecord(c *Coder, r *model.RobotRecord) {
 	Optional(c, &r.Doubted, Pose)
 	Optional(c, &r.StartYaw, Float)
 	Uint(c, &r.Phase)
+	Bool(c, &r.HasPhase)
 	Bool(c, &r.Interrupted)
 	Bool(c, &r.Told)
 }

@@ -57,7 +57,7 @@ var sample = model.Memory{
 		Name: "r1", Start: planning.Point{X: 1}, Version: 12, FirstIndex: 40, Paused: true, Leftover: "broken",
 		Released: []planning.Point{{X: 1, Y: 1}, {X: 2, Y: 1}}, Guarded: []planning.Point{{X: 1, Y: 2}},
 		SiteStart: &planning.Point{}, Stamp: time.Hour, Near: []planning.Point{{X: 1, Y: 2}}, Doubted: &model.Pose{X: -1.5, Yaw: 3},
-		StartYaw: new(-1.5), Phase: model.PhaseConfirmed, Interrupted: true, Told: true,
+		StartYaw: new(-1.5), Phase: model.PhaseConfirmed, HasPhase: true, Interrupted: true, Told: true,
 	}},
 	Removed: []string{"r2"},
 	Tasks: []model.TaskStatus{
@@ -123,7 +123,7 @@ func unpacked(t *testing.T, version int) string {
 func sample1() model.Memory {
 	m, r := sample, sample.Robots[0]
 	r.SiteStart, r.Stamp, r.Near, r.Doubted = nil, 0, nil, nil
-	r.StartYaw, r.Phase, r.Interrupted, r.Told = nil, 0, false, false
+	r.StartYaw, r.Phase, r.HasPhase, r.Interrupted, r.Told = nil, 0, false, false, false
 	m.Robots = []model.RobotRecord{r}
 	return m
 }

@@ -45,6 +45,8 @@ func TestShiftsThatHoldRareSituations(t *testing.T) {
 		4061661: "a robot loads unseen, and is then removed",
 		4066930: "a frozen robot probes on its way to rejoin",
 		4102008: "a robot that may have loaded is tied to an unattended station",
+		4016101: "a robot is removed after a restart, on a plan that only passed through its pickup",
+		5046840: "a pose freezes while a probe turns aside",
 		46222:   "a loaded robot is asked to give way again and again",
 	} {
 		soak(t, seed, 1, func(*Config) {}, func(_ Config, r Result) {
