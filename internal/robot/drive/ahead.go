@@ -55,3 +55,6 @@ func (w Way) Densify(spacing float64) []plane.Pose {
 
 // maxPosesPerLeg keeps a waypoint that is absurdly far away from filling the memory.
 const maxPosesPerLeg = 1000
+
+// SharpTurn is the angle, in radians, beyond which a robot turns on the spot before it is given a way.
+const SharpTurn = 0.3
