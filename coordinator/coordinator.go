@@ -132,6 +132,7 @@ func (c *Coordinator) setTime(now time.Duration) {
 func (c *Coordinator) watch(r *roster.Robot) {
 	switch {
 	case !r.Traffic.InService():
+		c.reclaim(r)
 	case !r.Fit():
 		c.review(r)
 	case r.Job.KeptWaiting(): // so that others stop queueing behind it
@@ -154,16 +155,21 @@ func (c *Coordinator) review(r *roster.Robot) {
 	if !r.Tracked() {
 		r.Job.NoteUnseen()
 	}
-	if t := r.Job.Task(); t != nil && !t.Committed() {
+	c.reclaim(r)
+	r.Traffic.KeepClear(r.Tracker.MayTouch())
+}
+
+// reclaim takes a task that it has not begun from a robot that is out of service, unless it will soon be back.
+func (c *Coordinator) reclaim(r *roster.Robot) {
+	if t := r.Job.Task(); t != nil && !t.Committed() && (r.Traffic.Paused() || !r.Tracker.StraysBriefly()) {
 		c.router.Follow(c.fleet.Jobs.Unassign(t))
 	}
-	r.Traffic.KeepClear(r.Tracker.MayTouch())
 }
 
 // handle starts and finishes the loading or unloading of a robot that has reached its stop.
 func (c *Coordinator) handle(r *roster.Robot) {
 	for r.Traffic.NextStop() == 0 && r.Tracked() {
-		change, busy := r.Job.Handle()
+		change, busy := r.Job.Handle(r.Tracker.Arrived())
 		if busy {
 			r.Traffic.Excuse(c.fleet.Clock.Elapsed())
 		}

@@ -91,7 +91,7 @@ func TestDwellAndConfirmationGateDeparture(t *testing.T) {
 		site.Stations[0].Dwell, site.Stations[1].Confirm = 5*time.Second, true
 		f := newShopFloor(t, site, s)
 		f.order("t", "A", "B")
-		f.until("loading", f.is("r0", Handling))
+		f.until("loading", func() bool { return f.is("r0", Handling)() && f.puppets["r0"].X > 2.45 })
 		arrived := f.clock
 		if err := f.Confirm(f.clock, "t", Deliver, true, ""); codeOf(err) != CodeNotHandling {
 			t.Errorf("confirming early gives %v", err)

@@ -155,8 +155,8 @@ func (r *Robot) Dwell(station planning.Cell, action model.Action) planning.Step 
 }
 
 // Handle starts or finishes the loading or unloading of a robot that stands on its next stop.
-// Busy is false while it only waits for a confirmation.
-func (r *Robot) Handle() (change Change, busy bool) {
+// The dwell time runs once it has arrived. Busy is false while it only waits for a confirmation.
+func (r *Robot) Handle(arrived bool) (change Change, busy bool) {
 	j, t := r.jobs, r.task
 	if !r.asked && !j.clock.Motion.Lockstep {
 		return Change{}, true // a plan must ask for the action first
@@ -164,6 +164,9 @@ func (r *Robot) Handle() (change Change, busy bool) {
 	if !r.present || r.unseen {
 		r.present, r.unseen, r.since = true, false, j.clock.Elapsed()-r.stayed
 		r.enter(model.PhaseHandling)
+	}
+	if r.unseen = !arrived; r.unseen {
+		return Change{}, true
 	}
 	r.stayed = r.HandlingFor()
 	dwelling := r.stayed < j.layout.Dwell(r.station())

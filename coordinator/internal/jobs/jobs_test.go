@@ -42,7 +42,7 @@ func TestNoOrderOfEventsLosesALoadOrMiscountsAStation(t *testing.T) {
 			},
 			"wait":      func(*rapid.T) { clock.Set(clock.Now() + time.Second) },
 			"release":   withRobot(func() { r.NoteReleased(true); mayBeLoaded = true }),
-			"handle":    withRobot(func() { r.Handle() }),
+			"handle":    withRobot(func() { r.Handle(true) }),
 			"interrupt": withRobot(func() { r.Interrupt(true) }),
 			"remove":    withRobot(func() { r.Remove() }),
 			"cancel":    withRobot(func() { _, _ = j.Cancel(task) }),

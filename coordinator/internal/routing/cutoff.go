@@ -8,7 +8,7 @@ import (
 
 // survey is what is known of where the robots in service can get to.
 type survey struct {
-	due       bool                    // although no cell has been closed or opened
+	due       bool                    // now, and even if no cell has been closed or opened
 	workers   map[int32]planning.Cell // for each region that has any, where a robot in service is bound
 	worked    map[int32]bool          // whether those robots can get to a region, once asked
 	anyCutOff bool
@@ -86,10 +86,11 @@ func (p *Router) worked(cell planning.Cell) bool {
 }
 
 // checkCutOff marks a task that no robot has a way for, and takes it from a robot that has not loaded it.
+// A robot that is out of service closes cells itself, so its task is judged when it is back.
 func (p *Router) checkCutOff(t *jobs.Task) {
 	cutOff := !p.leads(t.Pickup(), t.Goal()) || !p.worked(t.Pickup())
 	if t.Robot() != planning.Nobody {
-		if r := p.robots[t.Robot()]; t.Committed() || r.Traffic.StopReleased() {
+		if r := p.robots[t.Robot()]; t.Committed() || r.Traffic.StopReleased() || !r.Traffic.InService() {
 			_, next := t.Next()
 			needsWay := r.Traffic.InService() && !r.Traffic.Routed() && !r.Traffic.StopReleased()
 			cutOff = needsWay && (!p.leads(r.Traffic.Base(), next) || !p.leads(next, t.Goal()))

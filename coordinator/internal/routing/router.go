@@ -88,7 +88,12 @@ func New(fleet *roster.Roster, b *budget.Budget) *Router {
 }
 
 // Plan is one turn of the token. It works until the budget is spent, and leaves the rest for the next turn.
-func (p *Router) Plan() { p.mode.turn() }
+func (p *Router) Plan() {
+	if p.survey.due {
+		p.budget.Sparingly(p.takeStock)
+	}
+	p.mode.turn()
+}
 
 // Stats returns routing's figures.
 func (p *Router) Stats() Stats { return p.stats }
@@ -112,6 +117,8 @@ func (p *Router) SetInService(robot int, in bool) {
 	r := p.robots[robot]
 	r.Traffic.SetInService(in)
 	r.retryAt, r.failures, p.rematch = 0, 0, true
+	// The cells that it closed are about to open. Until that is surveyed, they would cut it off from every task.
+	p.survey.due = p.survey.due || in && len(r.Traffic.Closed()) > 0
 	if !in && r.Traffic.Placed() {
 		p.Halt(robot)
 	}

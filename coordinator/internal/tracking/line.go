@@ -1,11 +1,10 @@
 package tracking
 
 import (
-	"math"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
-	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/robot/odometry"
 	"github.com/tokenfleet/tokenfleet/model"
 )
 
@@ -35,6 +34,7 @@ func (t *Tracker) follow(line *layout.Line, passed, dt time.Duration) (reached i
 		t.keepTime()
 		return 0, false
 	}
+	defer t.closeIn(line)
 	if line.Released == 1 {
 		t.progress, t.jolted = max(t.progress, along), false
 		return 0, false
@@ -45,6 +45,7 @@ func (t *Tracker) follow(line *layout.Line, passed, dt time.Duration) (reached i
 	for range reached {
 		line.Heading = t.layout.Grid.Heading(line.Path[0].Cell, line.Path[1].Cell)
 		line.Path, line.Released = line.Path[1:], line.Released-1
+		t.pardoned = false
 		t.progress--
 		t.along--
 		// A plan that starts where the robot is tells it that its pose is believed. One that starts behind it does not.
@@ -79,18 +80,13 @@ func (t *Tracker) onLine(line *layout.Line, dt time.Duration) (along float64, on
 	return along, off <= tolerance && t.short <= settle/4
 }
 
-// locate projects the robot on its released line, which never crosses itself, and which starts so far back.
+// locate projects the robot on its released line, which starts so far back.
 func (t *Tracker) locate(line *layout.Line, back float64) (along, off float64) {
-	from, yaw := t.layout.Centre(line.Path[0].Cell), layout.Yaw(line.Heading)
-	nearest, along := plane.Project(t.pose, from, model.Pose{X: from.X - back*math.Cos(yaw), Y: from.Y - back*math.Sin(yaw)})
-	along, off = along*(-back/t.layout.CellSize), plane.Distance(t.pose, nearest)
-	for i, visit := range line.Path[1:line.Released] {
-		to := t.layout.Centre(visit.Cell)
-		nearest, share := plane.Project(t.pose, from, to)
-		if distance := plane.Distance(t.pose, nearest); distance < off {
-			along, off = float64(i)+share, distance
-		}
-		from = to
+	waypoint := func(i int) model.Pose {
+		at := t.layout.Centre(line.Path[i].Cell)
+		at.Yaw = layout.Yaw(line.Heading)
+		return at
 	}
-	return along, off
+	legs, behind, off := odometry.Line{Waypoint: waypoint, Len: line.Released, LeadIn: back}.Locate(t.pose)
+	return legs - behind/t.layout.CellSize, off
 }

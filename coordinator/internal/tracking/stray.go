@@ -10,11 +10,18 @@ import (
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
+// briefStray is how long a robot may take to stop, get a plan to rejoin and drive it, before its trouble counts as lasting.
+const briefStray = 20 * time.Second
+
 // stray is what is known of a robot that has left its line, or has none.
 type stray struct {
 	astray    bool            // it has been off its line, and is not yet back for long
 	lineSince time.Duration   // when it was last seen off its line
 	near      []planning.Cell // where it may be, while it is astray or has no line
+
+	// A robot that strays again before it has reached a waypoint gets no more time.
+	pardoned   bool
+	briefUntil time.Duration
 
 	joining  bool // it has been sent to the middle of joinCell, to rejoin there
 	joinCell planning.Cell
@@ -24,10 +31,18 @@ type stray struct {
 // Astray reports whether the robot has left its line, and is not yet back for long.
 func (t *Tracker) Astray() bool { return t.astray }
 
+// StraysBriefly reports whether the robot is astray, but heard, believed, and likely to be back soon.
+func (t *Tracker) StraysBriefly() bool {
+	return t.astray && t.Audible() && t.doubt.jumps == 0 && t.clock.Elapsed() < t.briefUntil
+}
+
 func (t *Tracker) leaveLine() {
 	now := t.clock.Elapsed()
 	if !t.astray && !t.Stuck() {
 		t.anchor, t.stillSince = t.pose, now
+		if !t.pardoned {
+			t.pardoned, t.briefUntil = true, now+briefStray
+		}
 	}
 	t.astray, t.lineSince, t.along = true, now, 0
 	t.keepTime()
@@ -75,7 +90,7 @@ func (t *Tracker) Settle(start planning.Point) (cell planning.Cell, centred bool
 // Rejoin notes that the robot's line is now one cell. If it must still show that it follows that line, it stays astray.
 func (t *Tracker) Rejoin(cell planning.Cell, astray bool) {
 	now := t.clock.Elapsed()
-	t.progress, t.along, t.lineSince = 0, 0, now
+	t.progress, t.along, t.lineSince, t.arrival = 0, 0, now, arrival{}
 	t.astray, t.joining, t.joinCell, t.joinedAt = astray, astray, cell, now
 }
 

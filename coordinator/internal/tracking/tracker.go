@@ -32,6 +32,7 @@ type Tracker struct {
 
 	evidence
 	place
+	arrival arrival
 	lateness
 	stray
 }

@@ -12,6 +12,9 @@ import (
 // halfTrack is half the distance between the wheels, in metres. It sets how much uneven slip turns the base.
 const halfTrack = 0.25
 
+// A localiser that corrects in jumps does so after so many metres or radians.
+const jumpMetres, jumpRadians = 0.25, 0.2
+
 // Body is one simulated base.
 type Body struct {
 	config Config
@@ -23,6 +26,8 @@ type Body struct {
 	age      time.Duration // of the command
 	wheels   drive.Velocity
 	odometry plane.Pose
+
+	bias, biasedAt plane.Pose // the error of the last correction, and where that was made
 
 	slipLeft, slipRight float64
 	slipFor             time.Duration
@@ -154,9 +159,12 @@ func (b *Body) Velocity() drive.Velocity { return b.wheels }
 // Measure returns the pose in the map frame as a localiser sees it, with fresh noise.
 func (b *Body) Measure() plane.Pose {
 	c := &b.config
+	if c.Jump > 0 && (plane.Distance(b.pose, b.biasedAt) > jumpMetres || math.Abs(plane.Wrap(b.pose.Yaw-b.biasedAt.Yaw)) > jumpRadians) {
+		b.bias, b.biasedAt = plane.Pose{X: spread(&b.noise, c.Jump), Y: spread(&b.noise, c.Jump), Yaw: spread(&b.noise, c.Jump)}, b.pose
+	}
 	return plane.Pose{
-		X: b.pose.X + spread(&b.noise, c.Noise), Y: b.pose.Y + spread(&b.noise, c.Noise),
-		Yaw: plane.Wrap(b.pose.Yaw + spread(&b.noise, c.YawNoise)),
+		X: b.pose.X + b.bias.X + spread(&b.noise, c.Noise), Y: b.pose.Y + b.bias.Y + spread(&b.noise, c.Noise),
+		Yaw: plane.Wrap(b.pose.Yaw + b.bias.Yaw + spread(&b.noise, c.YawNoise)),
 	}
 }
 

@@ -26,6 +26,9 @@ type Config struct {
 	Slip float64
 	// Noise and YawNoise are the largest errors of a measured position, along each axis, and heading.
 	Noise, YawNoise float64
+	// Jump is the largest further error of a localiser that corrects in jumps, as a particle filter does: along each
+	// axis, and of the heading. The error holds until the base has moved or turned enough for the next correction.
+	Jump float64
 	// Drift is the largest error that odometry gathers: metres and radians per metre, and radians per radian.
 	Drift float64
 	// Stalls stop the base, and Slowdowns hold it to SlowShare of what it is told.

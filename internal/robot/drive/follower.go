@@ -50,7 +50,7 @@ type Follower struct {
 
 // New returns a follower without a plan. The configuration must be valid.
 func New(c Config) *Follower {
-	return &Follower{config: c, route: *NewRoute(c.Tolerance, c.CellSize), jumps: *NewJumps(c)}
+	return &Follower{config: c, route: newRoute(c.Tolerance, c.CellSize), jumps: Jumps{config: c}}
 }
 
 // Reset forgets everything, as a restart of the robot's software does.
@@ -148,10 +148,18 @@ func (f *Follower) progress(pose plane.Pose) {
 	}
 	end := r.points[r.next]
 	if f.arrived || remaining(pose, r.from, end) <= arriveShare*tolerance {
-		if f.arrived = plane.Distance(pose, end) <= strayShare*tolerance; !f.arrived {
+		if f.arrived = plane.Distance(pose, end) <= f.restsWithin(); !f.arrived {
 			r.from = pose
 		}
 	}
+}
+
+// restsWithin returns how far from the end of its leg the robot may stand.
+func (f *Follower) restsWithin() float64 {
+	if r := &f.route; r.handling && r.next == len(r.points)-1 && !f.arrived {
+		return r.precision()
+	}
+	return strayShare * f.config.Tolerance
 }
 
 // remaining returns how far the end of a leg lies ahead of p, along the leg.
@@ -171,7 +179,7 @@ func (f *Follower) rest(pose plane.Pose, dt float64) Velocity {
 		return Velocity{}
 	}
 	at := r.points[r.next]
-	turn := plane.Wrap(math.Atan2(r.beyond.Y-at.Y, r.beyond.X-at.X) - f.motion.predictYaw(pose, &f.config))
+	turn := plane.Wrap(bearing(at, r.beyond) - f.motion.predictYaw(pose, &f.config))
 	if math.Abs(turn) < aimed {
 		return Velocity{}
 	}
@@ -222,7 +230,7 @@ func (f *Follower) pursue(pose plane.Pose, dt float64) (State, Velocity) {
 // stand a little short. One that is further away than a stroke must first show that it is not blocked.
 func (f *Follower) nearEnough(pose plane.Pose, l *leg) bool {
 	r, tolerance := &f.route, f.config.Tolerance
-	return r.stop() == r.next && plane.Distance(pose, r.points[r.next]) <= strayShare*tolerance &&
+	return r.stop() == r.next && plane.Distance(pose, r.points[r.next]) <= f.restsWithin() &&
 		(l.ahead < strokeShare*tolerance || f.probe.answered)
 }
 

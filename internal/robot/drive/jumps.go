@@ -24,9 +24,6 @@ type Jumps struct {
 	first    uint64        // the index that the plan began with then
 }
 
-// NewJumps returns a Jumps that believes the first pose.
-func NewJumps(c Config) *Jumps { return &Jumps{config: c} }
-
 // Gap says that poses are missing, so that the next one may be anywhere. A doubt that has begun goes on.
 func (j *Jumps) Gap() { j.hasLast = false }
 

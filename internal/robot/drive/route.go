@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/robot/odometry"
 	"github.com/tokenfleet/tokenfleet/model"
 )
 
@@ -38,10 +39,12 @@ type Route struct {
 	handling  bool // the last released waypoint is a pickup or a delivery
 }
 
-// NewRoute returns a route without a plan.
-func NewRoute(tolerance, cellSize float64) *Route {
-	return &Route{tolerance: tolerance, cellSize: cellSize}
+func newRoute(tolerance, cellSize float64) Route {
+	return Route{tolerance: tolerance, cellSize: cellSize}
 }
+
+// precision returns how near the robot must come to a station before it has arrived.
+func (r *Route) precision() float64 { return min(strayShare*r.tolerance, odometry.WorstPrecision) }
 
 // usable reports whether a plan can be driven: one that releases more than it
 // has, or has a waypoint that is nowhere or out of order, cannot.
@@ -122,19 +125,24 @@ func (r *Route) near(pose plane.Pose) bool {
 	if r.placed && plane.OffLine(pose, r.from, r.points[r.next]) <= r.tolerance {
 		return true
 	}
-	_, distance := r.nearest(pose)
+	_, _, distance := r.nearest(pose)
 	return distance <= r.tolerance
 }
 
-// nearest returns the end of the leg that is nearest to a pose, and how near that leg is.
-func (r *Route) nearest(pose plane.Pose) (best int, distance float64) {
-	distance = math.Inf(1)
-	for i, to := range r.points {
-		if d := plane.OffLine(pose, r.points[max(i-1, 0)], to); d <= distance {
-			best, distance = i, d
-		}
+// nearest returns the leg of the line that is nearest to a pose, by its start and the number of its end, and how near it is.
+func (r *Route) nearest(pose plane.Pose) (from plane.Pose, next int, distance float64) {
+	if len(r.points) == 0 {
+		return from, 0, math.Inf(1)
 	}
-	return best, distance
+	line := odometry.Line{Waypoint: func(i int) plane.Pose { return r.points[i] }, Len: len(r.points)}
+	legs, _, distance := line.Locate(pose)
+	if distance <= r.tolerance {
+		next = min(int(legs)+1, len(r.points)-1)
+		return r.points[max(next-1, 0)], next, distance
+	}
+	line.LeadIn = r.tolerance
+	_, _, distance = line.Locate(pose)
+	return line.Start(), 0, distance
 }
 
 // locate finds the robot's place, and reports whether it is within tolerance of the line that it may drive.
@@ -181,10 +189,10 @@ func (r *Route) advance() {
 
 // place puts the robot on the nearest leg. No cell is released twice at once, so there is no mistaking it.
 func (r *Route) place(pose plane.Pose) bool {
-	best, nearest := r.nearest(pose)
+	from, next, distance := r.nearest(pose)
 	switch {
-	case nearest <= r.tolerance:
-		r.from, r.next = r.points[max(best-1, 0)], best
+	case distance <= r.tolerance:
+		r.from, r.next = from, next
 	case r.joining && r.inCell(pose, r.points[0]):
 		r.from, r.next = pose, 0
 	default:

@@ -6,7 +6,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 )
 
-// A robot aims to stop within Precision of a station, in metres. It drives up again if it finds itself further away
+// A robot aims to stop within Precision of a station, in metres. It drives up again if it has stopped further away
 // than WorstPrecision. Neither grows with the tolerance.
 const Precision, WorstPrecision = 0.05, 0.1
 

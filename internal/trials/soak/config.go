@@ -37,6 +37,9 @@ type Config struct {
 	DeadBand, Noise, Slip   float64
 	Stalls, Slowdowns       body.Mishap
 
+	// Nav2 is the share of the robots that run a path controller like Nav2's, and Jump the error of their localisers.
+	Nav2, Jump float64
+
 	// SlowStaff has some confirmations take up to a minute and a half.
 	SlowStaff bool
 
@@ -72,6 +75,9 @@ func Draw(seed uint64) (Config, error) {
 	c.DeadBand = pick(d, 0, 0, 0, 0.05, 0.13)
 	c.Stalls = body.Mishap{Rate: pick(d, 0, 0.02, 0.05), Mean: d.seconds(1, 4)}
 	c.Slowdowns = body.Mishap{Rate: pick(d, 0, 0.02), Mean: 4 * time.Second}
+	if d := newDice(seed, nav2Stream); d.chance(0.25) && !c.Omni {
+		c.Nav2, c.Jump = pick(d, 0.5, 1), d.between(0, 0.03)
+	}
 	for range 4 + d.IntN(12) {
 		c.Faults = append(c.Faults, pick(d, Faults()...))
 	}

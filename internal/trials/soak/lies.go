@@ -141,7 +141,7 @@ func (r *robot) freeze(over func()) bool {
 			}
 			return at
 		},
-		onBoard: true, fair: func() bool { return r.boots == boots },
+		onBoard: !r.blind, fair: func() bool { return r.boots == boots },
 	}, r.dice.seconds(1, 25), over)
 }
 

@@ -5,9 +5,13 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/internal/robot/body"
 	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
+	"github.com/tokenfleet/tokenfleet/internal/robot/pursuit"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
+
+// nav2Stream is the first stream of the dice that decide which robots run Nav2.
+const nav2Stream = 1000
 
 // remembered is how many of its odometry messages a robot's link can deliver again: eight seconds' worth.
 const remembered = 80
@@ -17,7 +21,8 @@ type robot struct {
 	*world
 	name     string
 	body     *body.Body
-	follower *drive.Follower
+	follower pilot
+	blind    bool           // its controller drives on while its pose is frozen
 	version  uint64         // of the plan that it has taken
 	errand   model.Waypoint // the last that this plan releases
 	clock    time.Duration  // what its clock reads, less the true time
@@ -42,6 +47,16 @@ type robot struct {
 	account // the checker's
 }
 
+// pilot turns a robot's plan and pose into commands.
+type pilot interface {
+	SetPlan(model.Plan) bool
+	Step(pose model.Pose, dt time.Duration) drive.Velocity
+	State() drive.State
+	Seen() bool
+	Halt()
+	Reset()
+}
+
 type odometry struct {
 	pose  model.Pose
 	stamp time.Duration
@@ -54,9 +69,18 @@ func (w *world) place(member planning.Robot) *robot {
 	base := body.ConfigFor(control)
 	base.Noise, base.Slip, base.Stalls, base.Slowdowns = w.Noise, w.Slip, w.Stalls, w.Slowdowns
 	base.DeadBand, base.TurnDeadBand = w.DeadBand, w.DeadBand
+	var follower pilot = drive.New(control)
+	d := newDice(w.Seed, nav2Stream+1+uint64(len(w.everyone)))
+	nav2 := d.chance(w.Nav2)
+	if nav2 {
+		// Set as the manual advises: slow enough to stop within its tolerance, with a lookahead that suits its speed.
+		control.Speed, base.Jump, base.DeadBand = min(control.Speed, pick(d, 0.5, 0.7)), w.Jump, 0
+		tuning := pursuit.Tuning{Lookahead: control.Speed / 2, GoalTolerance: pick(d, 0.03, 0.05), YawTolerance: pick(d, 0.15, 0.25), TurnBeyond: pick(d, 0.5, 0.785)}
+		follower = pursuit.New(control, tuning, d.chance(0.7))
+	}
 	x, y := w.Site.Centre(member.Start)
 	r := &robot{
-		world: w, name: member.Name, follower: drive.New(control), clock: w.dice.seconds(0, 2e9), clockSet: -time.Hour,
+		world: w, name: member.Name, follower: follower, blind: nav2, clock: w.dice.seconds(0, 2e9), clockSet: -time.Hour,
 		account: account{forcedAt: -time.Hour, teleported: -time.Hour, forcedFrom: model.Pose{X: 1e9}},
 		body:    body.New(base, model.Pose{X: x, Y: y, Yaw: member.Yaw}, w.dice.Uint64()),
 	}

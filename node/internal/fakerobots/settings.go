@@ -29,7 +29,8 @@ type settings struct {
 	Only                []string
 	DrivenBy            string
 	ClockRate, OdomRate float64
-	Noise, Slip, Drift  float64
+	Noise, Jump         float64
+	Slip, Drift         float64
 	Stalls, Slowdowns   body.Mishap
 }
 
@@ -55,6 +56,8 @@ func table() config.Table[settings] {
 			config.FloatSetting("odom_rate", "odometry messages per second", func(s *S) *float64 { return &s.OdomRate }),
 			config.FloatSetting("noise", "the largest error of a measured position, in m, and heading, in rad",
 				func(s *S) *float64 { return &s.Noise }),
+			config.FloatSetting("jump", "the largest further error of a localiser that corrects in jumps, in m and rad",
+				func(s *S) *float64 { return &s.Jump }),
 			config.FloatSetting("slip", "the largest share of the wheels' motion that is lost",
 				func(s *S) *float64 { return &s.Slip }),
 			config.FloatSetting("drift", "the largest error that odometry gathers, in m and rad per m; 0 with start_pose unless set",
@@ -85,6 +88,7 @@ func (s *settings) Validate() error {
 		"clock_rate is %v; it must be 0, or from 0.01 to 1000", s.ClockRate)
 	p.Within("odom_rate", s.OdomRate, 1, 200)
 	p.Within("noise", s.Noise, 0, 1)
+	p.Within("jump", s.Jump, 0, 1)
 	p.Within("slip", s.Slip, 0, 0.9)
 	p.Within("drift", s.Drift, 0, 0.5)
 	p.Within("stall_rate", s.Stalls.Rate, 0, 100)
@@ -98,7 +102,7 @@ func (s *settings) Validate() error {
 
 func (s *settings) body(law drive.Config) body.Config {
 	c := body.ConfigFor(law)
-	c.Noise, c.YawNoise, c.Slip, c.Drift = s.Noise, s.Noise, s.Slip, s.Drift
+	c.Noise, c.YawNoise, c.Jump, c.Slip, c.Drift = s.Noise, s.Noise, s.Jump, s.Slip, s.Drift
 	c.Stalls, c.Slowdowns, c.Timeout = s.Stalls, s.Slowdowns, commandTimeout
 	return c
 }

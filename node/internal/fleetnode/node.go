@@ -126,6 +126,7 @@ func (n *node) advertise() (err error) {
 	for _, robot := range n.service.Robots() {
 		n.robots.connect(robot.Name)
 	}
+	n.robots.listen()
 	if err := errors.Join(n.startReports(), n.startDiagnostics(), n.startDrawing(), n.serve()); err != nil {
 		return err
 	}

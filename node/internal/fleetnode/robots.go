@@ -35,6 +35,7 @@ type robots struct {
 	node      *node
 	localizer *localize.Listener
 	suspects  suspects
+	reports   reports
 	acks      *acks
 	links     map[string]*link
 	owners    map[string]string     // the robot that each resolved topic belongs to
@@ -60,7 +61,7 @@ func newRobots(n *node) (*robots, error) {
 	r := &robots{
 		node: n, localizer: localize.Listen(n.ros, n.config), links: map[string]*link{}, owners: map[string]string{},
 		starts: map[string]plane.Pose{}, failed: map[string]error{}, retired: map[string]*link{},
-		suspects: suspects{},
+		suspects: suspects{}, reports: reports{},
 	}
 	r.acks = newAcks(n.ros, func(robot string, version uint64) { n.service.Acknowledge(n.now(), robot, version) })
 	for _, robot := range n.site.Robots {
@@ -233,8 +234,20 @@ func (r *robots) repeat() {
 	}
 }
 
+// listen takes the robots' own alerts. The topic is optional, so failing to subscribe is only a warning.
+func (r *robots) listen() {
+	_, err := rcl.Subscribe(r.node.ros, robotconfig.AlertTopic, rcl.BestEffort(256), func(m *msg.Alert) {
+		if r.links[m.Robot] != nil {
+			r.reports.take(model.Alert(*m), time.Now())
+		}
+	})
+	if err != nil {
+		r.node.log.Warn("the robots' own alerts will not be shown", zap.Error(err))
+	}
+}
+
 // amend adds what only the node knows to the coordinator's alerts: which topic is silent, why odometry is ignored,
-// and what may be wrong with that of a robot that is astray or slow.
+// what may be wrong with that of a robot that is astray or slow, and what the robots say themselves.
 func (r *robots) amend(alerts []model.Alert) []model.Alert {
 	own := r.localizer.Alerts()
 	for _, name := range slices.Sorted(maps.Keys(r.failed)) {
@@ -244,6 +257,7 @@ func (r *robots) amend(alerts []model.Alert) []model.Alert {
 		})
 	}
 	r.acks.await(alerts, r.links)
+	own = append(own, r.reports.alerts(time.Now())...)
 	own = append(own, r.suspects.alerts(r.localizer.Localizer, alerts)...)
 	for i := range alerts {
 		a := &alerts[i]

@@ -4,7 +4,6 @@ package follower
 
 import (
 	"crypto/rand"
-	"errors"
 	"slices"
 	"time"
 
@@ -73,7 +72,7 @@ type action struct {
 	// live has the goals that may be running, oldest first.
 	live []*goal
 	// ended is told how the newest goal ended, with nil for success, unless it was being cancelled.
-	ended func(error)
+	ended func(*failure)
 
 	// statuses is what the server last said of its goals, an earlier follower's included. It is nil until it has spoken.
 	statuses *goalStatuses
@@ -89,7 +88,7 @@ type goal struct {
 	forgetCall, forgetCancel func()
 }
 
-func newAction(n *rcl.Node, name string, ended func(error)) (*action, error) {
+func newAction(n *rcl.Node, name string, ended func(*failure)) (*action, error) {
 	a := &action{ended: ended, began: time.Now()}
 	var err error
 	if a.goals, err = rcl.NewClient[goalRequest, goalResponse](n, name+"/_action/send_goal"); err != nil {
@@ -155,7 +154,7 @@ func (a *action) send(path followPath, end uint64) error {
 
 func (a *action) answered(g *goal, accepted bool) {
 	if !accepted {
-		a.end(g, errors.New("the goal was rejected; check that controller_server is active, and controller_id"))
+		a.end(g, &failure{"the goal was rejected", "check that controller_server is active, and controller_id", false})
 		return
 	}
 	g.accepted = true
@@ -163,21 +162,21 @@ func (a *action) answered(g *goal, accepted bool) {
 		a.drop(a.live[0]) // Nav2 aborts a goal that is replaced, which is no failure
 	}
 	forget, err := a.results.Call(&resultRequest{g.id}, func(r *resultResponse) {
-		var failure error
+		var f *failure
 		if r.Status != statusSucceeded {
-			failure = nav2Failure(r.Result.ErrorCode, r.Result.ErrorMsg)
+			f = nav2Failure(r.Result.ErrorCode, r.Result.ErrorMsg)
 		}
-		a.end(g, failure)
+		a.end(g, f)
 	})
 	if err == nil { // otherwise the goal is sent again when the robot is seen to stand
 		g.forgetCall = forget
 	}
 }
 
-func (a *action) end(g *goal, failure error) {
+func (a *action) end(g *goal, f *failure) {
 	matters := g == a.newest() && g.cancelled.IsZero()
 	if a.drop(g); matters {
-		a.ended(failure)
+		a.ended(f)
 	}
 }
 

@@ -5,7 +5,6 @@ package follower
 import (
 	"context"
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/internal/plane"
@@ -17,147 +16,124 @@ import (
 )
 
 const (
-	// retryAfter is the pause before a goal that did not bring the robot to its end is sent again.
-	retryAfter = time.Second
-	// standingLimit is how long a robot may stand with a running goal before it is sent again. A
-	// server that was killed says nothing of its goals, and stays in the ROS graph after its successor is up.
-	standingLimit = 3 * time.Second
-	// The least that counts as not standing.
-	movedMetres, movedRadians = 0.05, 0.1
 	// cancelWait bounds, in real time, how long the exit waits for Nav2 to stop.
 	cancelWait = 2 * time.Second
-	// complaintPeriod is how often, in real time, a lasting trouble is logged.
-	complaintPeriod = 10 * time.Second
+	// failuresPerClearing is how many goals fail in a row before the costmap is cleared.
+	// Nothing else clears it, because no behaviour tree runs.
+	failuresPerClearing = 2
+	// recovered is how far, in metres, a robot drives before its failures are forgotten.
+	recovered = 0.25
 )
 
-// nav2 keeps Nav2's controller supplied with the released waypoints.
+// nav2 connects a Guide to Nav2's controller server.
 type nav2 struct {
 	node     *rcl.Node
 	settings *settings
 	name     string
-	route    *drive.Route
-	jumps    *drive.Jumps
+	guide    *drive.Guide
 	action   *action
+	server   *server
+	alerts   *alerts
 
-	end      uint64        // the waypoint that the newest goal leads to
-	pause    time.Duration // left before that goal may be sent again
-	retry    bool          // the newest goal failed, and an older one may still be running
-	arrived  bool          // Nav2 says that the newest goal is reached
-	stoodAt  plane.Pose
-	stoodFor time.Duration
-
-	complaint  string
-	complained time.Time
+	pose     plane.Pose
+	failures int        // in a row
+	failedAt plane.Pose // where the last one was
 }
 
 func newNav2(n *rcl.Node, s *settings, cellSize float64) (*nav2, error) {
-	v := &nav2{node: n, settings: s, name: robotconfig.Expand(s.Action, s.Name), route: drive.NewRoute(s.Tolerance, cellSize)}
-	v.jumps = drive.NewJumps(s.Drive(cellSize))
+	v := &nav2{node: n, settings: s, name: robotconfig.Expand(s.Action, s.Name), alerts: newAlerts(n, s.Name)}
+	v.guide = drive.NewGuide(s.Drive(cellSize), v)
 	var err error
 	if v.action, err = newAction(n, v.name, v.ended); err != nil {
 		return nil, fmt.Errorf("output is nav2, which needs nav2_msgs: %w", err)
 	}
+	v.server = newServer(n, s, v.name, v.alerts)
 	return v, nil
 }
 
 func (v *nav2) setPlan(p model.Plan) bool {
-	taken := v.route.SetPlan(p)
+	taken := v.guide.SetPlan(p)
 	v.action.cancel(v.withdrawn)
 	return taken
 }
 
 // withdrawn reports whether a goal leads to a waypoint that the newest plan does not release.
-func (v *nav2) withdrawn(g *goal) bool { return !v.route.Releases(g.end) }
+func (v *nav2) withdrawn(g *goal) bool { return !v.guide.Releases(g.end) }
 
 func (v *nav2) obeys() bool { return v.action.only(func(g *goal) bool { return !v.withdrawn(g) }) }
 
 func (v *nav2) follow(pose plane.Pose, b beat) drive.State {
-	if !v.route.HasPlan() {
-		return drive.NoPlan
-	}
-	if b.gap {
-		v.jumps.Gap()
-	}
-	if v.jumps.Doubts(v.route, pose, b.dt) {
-		v.cancel()
-		return drive.Jumped
+	if v.pose = pose; b.gap {
+		v.guide.Gap()
 	}
 	v.action.cancel(v.withdrawn)
-	way, onPath := v.route.Ahead(pose, v.settings.StopAtCorners)
-	if !onPath {
-		v.cancel()
-		return drive.OffPath
+	v.guide.RoundCorners(!v.settings.StopAtCorners && !v.server.mayCutCorners)
+	hadCut := v.guide.CutTooFar()
+	state := v.guide.Step(pose, b.dt)
+	if v.guide.CutTooFar() && !hadCut {
+		v.node.Logger().Warn("the robot left its line at a corner, so it stops at every corner from now on; " +
+			"shorten the controller's lookahead, raise tolerance, or set stop_at_corners")
 	}
-	v.pause, v.stoodFor = v.pause-b.dt, v.stoodFor+b.dt
-	if plane.Distance(pose, v.stoodAt) > movedMetres || math.Abs(plane.Wrap(pose.Yaw-v.stoodAt.Yaw)) > movedRadians {
-		v.stoodAt, v.stoodFor = pose, 0
+	if v.guide.EndsShort() {
+		v.alerts.set(codeEndsShort, model.Alert{
+			Message: v.name + ": Nav2 calls a goal reached while the robot is not at its waypoint",
+			Remedy:  "set the goal checker's xy_goal_tolerance to 0.05 or less, and check that Nav2 and the follower use the same transforms",
+		})
+	} else {
+		v.alerts.set(codeEndsShort)
 	}
-	short := plane.Distance(pose, way.Points[len(way.Points)-1])
-	if short <= v.settings.Tolerance && len(way.Points) == 2 {
-		if way.End != v.end { // a goal that is still running leads somewhere else
-			v.cancel()
-		}
-		return drive.Arrived
+	if v.failures > 0 && (state == drive.Arrived || plane.Distance(pose, v.failedAt) > recovered) {
+		v.failures = 0
+		v.alerts.set(codeGaveUp)
 	}
-	if v.needsGoal(way) {
-		if v.arrived && way.End == v.end {
-			v.complain(fmt.Sprintf("the goal counts as reached further from its waypoint than tolerance, %v m; "+
-				"set the goal checker's xy_goal_tolerance to half of that", v.settings.Tolerance))
-		}
-		v.send(way)
-	}
-	return drive.Driving
+	return state
 }
 
-func (v *nav2) needsGoal(way drive.Way) bool {
-	switch {
-	case v.action.asking():
-		return false
-	case way.End != v.end:
-		return true
-	case v.retry || !v.action.running():
-		return v.pause <= 0
-	}
-	return v.stoodFor > standingLimit
-}
-
-func (v *nav2) send(way drive.Way) {
+// Send hands a way to Nav2.
+func (v *nav2) Send(way drive.Way) bool {
 	if !v.action.ready() {
-		v.complain("no server is there; start Nav2's controller_server, or check nav2_action")
-		return
+		v.alerts.set(codeNoServer, model.Alert{
+			Severe: true, Message: v.name + ": no server is there", Remedy: "start Nav2's controller_server, or check nav2_action",
+		})
+		return false
+	}
+	if v.alerts.set(codeNoServer); v.action.asking() {
+		return false
 	}
 	s := v.settings
-	header := msg.Header{Stamp: msg.TimeOf(v.node.Now()), FrameID: s.MapFrame}
-	request := followPath{msg.Path{Header: header}, s.ControllerID, s.GoalCheckerID, s.ProgressCheckerID}
+	request := followPath{msg.Path{Header: msg.Header{Stamp: msg.TimeOf(v.node.Now()), FrameID: s.MapFrame}}, s.ControllerID, s.GoalCheckerID, s.ProgressCheckerID}
 	for _, p := range way.Densify(s.Spacing) {
-		request.Path.Poses = append(request.Path.Poses, msg.PoseStamped{Header: header, Pose: msg.PoseOf(p.X, p.Y, p.Yaw)})
+		// With a stamp, Nav2 would fix the goal in the odometry's frame, and ignore the localiser's later corrections.
+		request.Path.Poses = append(request.Path.Poses, msg.PoseStamped{Header: msg.Header{FrameID: s.MapFrame}, Pose: msg.PoseOf(p.X, p.Y, p.Yaw)})
 	}
-	v.end, v.pause, v.retry, v.arrived, v.stoodFor = way.End, 0, false, false, 0
 	if err := v.action.send(request, way.End); err != nil {
-		v.ended(err)
+		v.gaveUp(&failure{"the goal could not be sent: " + err.Error(), "check that controller_server is running", false})
+		return false
+	}
+	return true
+}
+
+// Running reports whether the newest goal is under way, or may be about to be.
+func (v *nav2) Running() bool { return v.action.running() || v.action.asking() }
+
+// Cancel cancels the follower's own goals.
+func (v *nav2) Cancel() { v.action.cancel(func(*goal) bool { return true }) }
+
+func (v *nav2) ended(f *failure) {
+	if v.guide.Ended(f == nil); f != nil {
+		v.gaveUp(f)
 	}
 }
 
-func (v *nav2) ended(failure error) {
-	v.pause, v.retry, v.arrived = retryAfter, failure != nil, failure == nil
-	if failure != nil {
-		v.complain(failure.Error() + "; it will be sent again")
+func (v *nav2) gaveUp(f *failure) {
+	v.failures, v.failedAt = v.failures+1, v.pose
+	v.alerts.set(codeGaveUp, model.Alert{Message: v.name + ": " + f.what + "; the follower tries again", Remedy: f.remedy})
+	if f.obstacle && v.failures%failuresPerClearing == 0 {
+		v.server.clearCostmap()
 	}
 }
 
-func (v *nav2) complain(what string) {
-	if what != v.complaint || time.Since(v.complained) > complaintPeriod {
-		v.complaint, v.complained = what, time.Now()
-		v.node.Logger().Warn(v.name + ": " + what)
-	}
-}
-
-func (v *nav2) cancel() { v.action.cancel(func(*goal) bool { return true }) }
-
-func (v *nav2) halt() {
-	v.jumps.Gap()
-	v.cancel()
-}
+func (v *nav2) halt() { v.guide.Halt() }
 
 func (v *nav2) finish() {
 	ctx, stop := context.WithTimeout(context.Background(), cancelWait)

@@ -3,11 +3,14 @@
 package follower
 
 import (
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
 
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
+	"github.com/tokenfleet/tokenfleet/node/internal/nav2check"
+	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/rostest"
 )
 
@@ -34,16 +37,20 @@ func (s *stand) after(do func(), p *rostest.Process, texts ...string) {
 
 func TestNav2GoalsAreReplacedRetriedAndCancelled(t *testing.T) {
 	t.Parallel()
-	s := newStand(t, "output:=nav2", "controller_id:=Fleet")
+	s := newStand(t, "output:=nav2", "controller_id:=FollowPath", "speed:=0.5")
 	s.release(3)
 	s.says(s.follower, "no server is there")
 
-	const first = "goal in map for 'Fleet' from (0.5, 0.5) to (2.5, 0.5) facing 0.00, poses 0.05 apart"
-	server := startServer(s.World, "reject", "abort", "succeed")
+	const first = "goal in map for 'FollowPath' from (0.5, 0.5) to (2.5, 0.5) facing 0.00, poses 0.05 apart"
+	server := startServer(s.World, "reject", "abort", "succeed", "succeed")
 	s.after(func() {}, server, first, "reject", first, "abort", first, "succeed", first)
-	for _, complaint := range []string{"the goal was rejected", "error code 105, FAILED_TO_MAKE_PROGRESS; clear the way", "xy_goal_tolerance"} {
+	for _, complaint := range []string{"the goal was rejected", "does not get on (error code 105, FAILED_TO_MAKE_PROGRESS)", "xy_goal_tolerance"} {
 		s.says(s.follower, complaint)
 	}
+	if server.Says("frozen") {
+		t.Error("the path's poses have stamps")
+	}
+	s.says(s.follower, "read Nav2's parameters")
 
 	const grown = "from (0.9, 0.5) to (3.5, 2.5) facing 1.57"
 	s.after(func() { s.pose = msg.PoseOf(0.9, 0.55, 0); s.release(6) }, server, grown, "replaced")
@@ -75,20 +82,40 @@ func TestAWithdrawalIsAcknowledgedOnlyOnceNav2HasLetGo(t *testing.T) {
 	s.Until(s.node, "the withdrawal's acknowledgement", func() bool { return acks() == 2 })
 }
 
+// behindNav2 starts a fleet of one differential robot, which the stand-in controller drives.
+func behindNav2(t *testing.T, server []string, localiser ...string) (f *fleet, controller, follower, robots *rostest.Process) {
+	f = newFleet(t, oneRobot, "speed:=0.5")
+	controller = startServer(f.World, append(server, "--ros-args", "-p", "use_sim_time:=true")...)
+	follower = f.Start("follower", f.params("robot:=robot0", "output:=nav2")...)
+	f.Until(nil, "the server", func() bool { return controller.Says("ready") })
+	return f, controller, follower, f.robots(append(localiser, "drive:=cmd_vel", "odom_rate:=20", "clock_rate:=6")...)
+}
+
 func TestARobotDoesItsTasksThroughNav2(t *testing.T) {
 	t.Parallel()
-	for _, corners := range []string{"stop_at_corners:=false", "stop_at_corners:=true"} {
-		t.Run(corners, func(t *testing.T) {
+	for name, lookahead := range map[string]string{"round corners": "0.25", "with the stock lookahead": "0.6"} {
+		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			f := newFleet(t, oneRobot, "speed:=0.5")
-			server := startServer(f.World, "abort")
-			follower := f.Start("follower", f.params("robot:=robot0", "output:=nav2", corners)...)
-			f.Until(nil, "the server", func() bool { return server.Says("ready") })
-			robots := f.robots("drive:=cmd_vel", "base:=omni", "odom_rate:=20", "clock_rate:=5")
-			f.deliver(robots, 1)
+			f, server, follower, robots := behindNav2(t, []string{"--ros-args", "-p", "FollowPath.lookahead_dist:=" + lookahead, "--"}, "jump:=0.02")
+			f.deliver(robots, 2)
 			if !server.Says("replaced") || follower.Says("off its path") {
 				t.Error("no goal was replaced as the plan grew, or the robot left its path")
 			}
 		})
+	}
+}
+
+func TestTheOperatorIsToldWhyNav2GaveUpAndTheCostmapIsCleared(t *testing.T) {
+	t.Parallel()
+	f, server, _, robots := behindNav2(t, []string{"ghost", "--ros-args", "-p", "goal_checker.xy_goal_tolerance:=0.07", "--"})
+	n := f.Node("operator")
+	alerts := rostest.Collect[msg.Alert](n, "fleet/robot_alerts", rcl.Reliable(100))
+	f.alerted(n, nav2check.CodeSetting, "set it to 0.05 or less", "robot0")
+	f.deliver(robots, 1)
+	f.Until(n, "the alert", func() bool {
+		return slices.ContainsFunc(*alerts, func(a *msg.Alert) bool { return strings.Contains(a.Message, "sees an obstacle on the path") })
+	})
+	if strings.Count(server.Output(), "cleared") != 1 {
+		t.Error("the costmap was not cleared once")
 	}
 }

@@ -28,16 +28,16 @@ type settings struct {
 	OdomTimeout time.Duration
 	Start       []string
 
-	Action                                         string
+	Action, Server                                 string
 	ControllerID, GoalCheckerID, ProgressCheckerID string
 	Spacing                                        float64
-	StopAtCorners                                  bool
+	StopAtCorners, ClearCostmap                    bool
 }
 
 func defaults() settings {
 	return settings{
 		Robot: robotconfig.Defaults(), Output: toCmdVel, OdomTimeout: 300 * time.Millisecond,
-		Action: "{robot}/follow_path", Spacing: 0.05,
+		Action: "{robot}/follow_path", Server: "controller_server", Spacing: 0.05, ClearCostmap: true,
 	}
 }
 
@@ -56,6 +56,10 @@ func table() config.Table[settings] {
 				func(s *S) *[]string { return &s.Start }),
 			config.StringSetting("nav2_action", "the FollowPath action; {robot} stands for the robot's name",
 				func(s *S) *string { return &s.Action }),
+			config.StringSetting("nav2_server", "the node whose parameters are checked, in the namespace of nav2_action",
+				func(s *S) *string { return &s.Server }),
+			config.BoolSetting("clear_costmap", "clear Nav2's local costmap when goals keep failing",
+				func(s *S) *bool { return &s.ClearCostmap }),
 			config.StringSetting("controller_id", "Nav2's controller; empty if it has only one",
 				func(s *S) *string { return &s.ControllerID }),
 			config.StringSetting("goal_checker_id", "Nav2's goal checker; empty if it has only one",

@@ -35,6 +35,9 @@ type Plan struct {
 	Released  uint32
 }
 
+// Alert is a robot's own word of a trouble.
+type Alert model.Alert
+
 // PlanAck says which plan a robot has taken.
 type PlanAck struct{ Version uint64 }
 

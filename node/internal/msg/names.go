@@ -91,6 +91,9 @@ func (SetClosedResponse) ROSType() string { return "tokenfleet_msgs/srv/SetClose
 func (PlanAck) ROSType() string { return "tokenfleet_msgs/msg/PlanAck" }
 
 // ROSType names the ROS type.
+func (Alert) ROSType() string { return "tokenfleet_msgs/msg/Alert" }
+
+// ROSType names the ROS type.
 func (ClearRobotRequest) ROSType() string { return "tokenfleet_msgs/srv/ClearRobot_Request" }
 
 // ROSType names the ROS type.

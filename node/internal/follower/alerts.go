@@ -1,0 +1,55 @@
+//go:build ros
+
+package follower
+
+import (
+	"slices"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/node/internal/msg"
+	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
+	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
+)
+
+const (
+	codeNoServer  model.Code = "nav2_absent"
+	codeGaveUp    model.Code = "nav2_gave_up"
+	codeEndsShort model.Code = "nav2_ends_short"
+)
+
+// alerts logs each new trouble of the robot, and repeats it to the coordinator for as long as it lasts.
+type alerts struct {
+	log     *zap.Logger
+	robot   string
+	current map[model.Code][]model.Alert
+}
+
+func newAlerts(n *rcl.Node, robot string) *alerts {
+	a := &alerts{log: n.Logger(), robot: robot, current: map[model.Code][]model.Alert{}}
+	publisher, err := rcl.NewPublisher[msg.Alert](n, robotconfig.AlertTopic, rcl.Reliable(robotconfig.MaxAlerts))
+	if err != nil {
+		a.log.Warn("the coordinator will not hear of Nav2's troubles", zap.Error(err))
+		return a
+	}
+	n.WallTimer(time.Second, func() {
+		for _, list := range a.current {
+			for _, alert := range list {
+				_ = publisher.Publish((*msg.Alert)(&alert)) // it is repeated
+			}
+		}
+	})
+	return a
+}
+
+// set replaces the alerts that have a code.
+func (a *alerts) set(code model.Code, list ...model.Alert) {
+	for i := range list {
+		if list[i].Code, list[i].Robot = code, a.robot; !slices.Contains(a.current[code], list[i]) {
+			a.log.Warn(list[i].Message + "; " + list[i].Remedy)
+		}
+	}
+	a.current[code] = list
+}
