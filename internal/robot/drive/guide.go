@@ -157,15 +157,14 @@ func (g *Guide) Step(pose plane.Pose, dt time.Duration) State {
 // progress moves on from a corner that is rounded or reached, and notices arrival at the end.
 func (g *Guide) progress(pose plane.Pose) {
 	r := &g.route
-	for r.next+1 < len(r.points) {
+	for g.arrived = g.reached(pose); r.next+1 < len(r.points); g.arrived = g.reached(pose) {
 		at, after := r.points[r.next], r.points[r.next+1]
-		if !g.reached(pose) && !(g.rounds(r.from, at, after) && plane.OffLine(pose, at, after) < plane.OffLine(pose, r.from, at)) {
+		if !g.arrived && !(g.rounds(r.from, at, after) && plane.OffLine(pose, at, after) < plane.OffLine(pose, r.from, at)) {
 			return
 		}
 		g.arrived, g.missed = false, false
 		r.advance()
 	}
-	g.arrived = g.reached(pose)
 }
 
 // reached reports whether the robot is at the end of its leg, as nearly as its controller will bring it there.

@@ -115,6 +115,14 @@ func TestAWaitingRobotFacesItsWayOutExceptAtAStation(t *testing.T) {
 	newScript(t, plan, false).sendsNothing(plane.Pose{}, time.Minute)
 }
 
+func TestARobotThatRestsJustPastItsWaypointDrivesOn(t *testing.T) {
+	s, past := newScript(t, model.Plan{Version: 1, Waypoints: way("EEE"), Released: 2}, false), plane.Pose{X: 1.01}
+	s.sends(plane.Pose{}, plane.Pose{X: 1}, 1)
+	s.sendsNothing(past, time.Second)
+	s.SetPlan(whole(2, way("EEE")[1:]))
+	s.sends(past, plane.Pose{X: 3}, 1.99)
+}
+
 func TestAGoalThatEndsShortIsSentAgainAndThenTakenAsItIs(t *testing.T) {
 	s, short := newScript(t, whole(1, way("E")), false), plane.Pose{X: 0.87}
 	s.sends(plane.Pose{}, plane.Pose{X: 1}, 1)

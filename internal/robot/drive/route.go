@@ -142,7 +142,7 @@ func (r *Route) nearest(pose plane.Pose) (from plane.Pose, next int, distance fl
 	}
 	line.LeadIn = r.tolerance
 	_, _, distance = line.Locate(pose)
-	return line.Start(), 0, distance
+	return pose, 0, distance // from the lead-in it drives straight to the first waypoint
 }
 
 // locate finds the robot's place, and reports whether it is within tolerance of the line that it may drive.

@@ -22,8 +22,8 @@ type Line struct {
 	LeadIn   float64 // metres
 }
 
-// Start returns where the lead-in begins.
-func (l Line) Start() plane.Pose {
+// start returns where the lead-in begins.
+func (l Line) start() plane.Pose {
 	first := l.Waypoint(0)
 	if l.LeadIn == 0 {
 		return first
@@ -36,7 +36,7 @@ func (l Line) Start() plane.Pose {
 // waypoint, or else some metres behind it. A released line never crosses itself.
 func (l Line) Locate(pose plane.Pose) (legs, behind, off float64) {
 	from := l.Waypoint(0)
-	nearest, share := plane.Project(pose, from, l.Start())
+	nearest, share := plane.Project(pose, from, l.start())
 	behind, off = share*l.LeadIn, plane.Distance(pose, nearest)
 	for i := 1; i < l.Len; i++ {
 		to := l.Waypoint(i)
