@@ -14,6 +14,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/node/internal/contact"
 	"github.com/tokenfleet/tokenfleet/node/internal/params"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
@@ -32,7 +33,7 @@ type fleet struct {
 	settings settings
 	robots   []*robot
 	tf       map[string]*tfTopic
-	referee  *referee
+	referee  *contact.Watch
 	poses    []plane.Pose
 	clock    clock
 
@@ -58,8 +59,8 @@ func Run(ctx context.Context, n *rcl.Node) error {
 		return err
 	}
 	f.summarize(os.Stdout, time.Since(began))
-	if f.referee.contacts > 0 {
-		return fmt.Errorf("the run failed: robots made contact %d times", f.referee.contacts)
+	if f.referee.Contacts() > 0 {
+		return fmt.Errorf("the run failed: robots made contact %d times", f.referee.Contacts())
 	}
 	return nil
 }
@@ -85,7 +86,7 @@ func (f *fleet) start() error {
 			return err
 		}
 	}
-	f.referee, f.poses = newReferee(site, s.RobotRadius, names), make([]plane.Pose, len(names))
+	f.referee, f.poses = contact.NewWatch(site, s.RobotRadius, names), make([]plane.Pose, len(names))
 	period := time.Duration(float64(time.Second) / s.OdomRate)
 	f.groups = max(int((period+maxStep-1)/maxStep), min(len(names)/groupSize, maxGroups))
 	f.dt = period / time.Duration(f.groups)
@@ -103,8 +104,8 @@ func (f *fleet) move() {
 		r.step(f.dt)
 		f.poses[i] = r.base.Pose()
 	}
-	for _, contact := range f.referee.look(f.poses) {
-		f.node.Logger().Error("contact: " + contact)
+	for _, begun := range f.referee.Look(f.poses) {
+		f.node.Logger().Error("contact: " + begun)
 	}
 }
 
@@ -137,11 +138,11 @@ func (f *fleet) summarize(w io.Writer, took time.Duration) {
 		stalls, slowdowns = stalls+a, slowdowns+b
 	}
 	closest := "none"
-	if d := f.referee.closest; !math.IsInf(d, 0) {
+	if d := f.referee.Closest; !math.IsInf(d, 0) {
 		closest = fmt.Sprintf("%.2f m between centres (contact is under %.2f m)", d, 2*f.settings.RobotRadius)
 	}
 	simulated := (time.Duration(f.steps) * f.dt).Seconds()
 	fmt.Fprintf(w, "robots: %d\nsimulated: %.1f s, at %.1f times real time\nstalls: %d\nslow-downs: %d\n"+
 		"closest approach: %s\ncontacts: %d\n",
-		len(f.robots), simulated, simulated/took.Seconds(), stalls, slowdowns, closest, f.referee.contacts)
+		len(f.robots), simulated, simulated/took.Seconds(), stalls, slowdowns, closest, f.referee.Contacts())
 }

@@ -1,10 +1,9 @@
-package fakerobots
+package contact
 
 import (
 	"math"
 	"strings"
 	"testing"
-	"time"
 
 	"pgregory.net/rapid"
 
@@ -20,7 +19,7 @@ func floor() *planning.Site {
 func TestEachContactIsCountedOnce(t *testing.T) {
 	site := floor()
 	site.Grid.Block(planning.Point{X: 5, Y: 5})
-	r := newReferee(site, 0.3, []string{"a", "b"})
+	r := NewWatch(site, 0.3, []string{"a", "b"})
 	for _, step := range []struct {
 		b    plane.Pose
 		want string
@@ -33,12 +32,12 @@ func TestEachContactIsCountedOnce(t *testing.T) {
 		{plane.Pose{X: 2, Y: 2.55}, "a touches b at (2.00, 2.00) m"},
 		{plane.Pose{X: 9.8, Y: 2}, "b touches an obstacle at (9.80, 2.00) m"},
 	} {
-		if got := strings.Join(r.look([]plane.Pose{{X: 2, Y: 2}, step.b}), "; "); got != step.want {
+		if got := strings.Join(r.Look([]plane.Pose{{X: 2, Y: 2}, step.b}), "; "); got != step.want {
 			t.Errorf("with b at %+v: got %q, want %q", step.b, got, step.want)
 		}
 	}
-	if r.contacts != 4 || r.closest != 0.5 {
-		t.Errorf("%d contacts, and the closest approach was %v", r.contacts, r.closest)
+	if r.WithRobots != 2 || r.WithObstacles != 2 || r.Closest != 0.5 {
+		t.Errorf("%d contacts, and the closest approach was %v", r.Contacts(), r.Closest)
 	}
 }
 
@@ -55,23 +54,20 @@ func TestTheSweepMissesNoPair(t *testing.T) {
 				}
 			}
 		}
-		r := newReferee(floor(), 0.3, make([]string, len(poses)))
-		if r.look(poses); r.contacts != contacts || r.closest != closest {
-			t.Fatalf("got %d and %v, want %d and %v", r.contacts, r.closest, contacts, closest)
+		r := NewWatch(floor(), 0.3, make([]string, len(poses)))
+		if r.Look(poses); r.Contacts() != contacts || r.Closest != closest {
+			t.Fatalf("got %d and %v, want %d and %v", r.Contacts(), r.Closest, contacts, closest)
 		}
 	})
 }
 
-func TestTheClockWaitsForAPeerButNotForEver(t *testing.T) {
-	const s = time.Second
-	var p peer
-	if p.holds(9*s, s, 0) {
-		t.Error("waits for a peer that it has never heard")
-	}
-	if p.heard(9 * s); p.holds(9*s+s/2, s, 0) || !p.holds(10*s, s, 0) {
-		t.Error("does not wait from exactly its lead on")
-	}
-	if p.holds(10*s, s, patience) || p.holds(11*s, s, 0) {
-		t.Error("goes on waiting for a peer that has gone")
+func TestTheNearestObstacleIsMeasured(t *testing.T) {
+	site := floor()
+	site.Grid.Block(planning.Point{X: 5, Y: 5})
+	w := NewWatch(site, 0.3, []string{"a"})
+	for _, step := range []struct{ x, y, want float64 }{{3, 3, math.Inf(1)}, {4.25, 4, 1.25}, {3, 3, 1.25}, {0.5, 3, 0.5}} {
+		if w.Look([]plane.Pose{{X: step.x, Y: step.y}}); w.ClosestObstacle != step.want {
+			t.Errorf("after (%v, %v): got %v, want %v", step.x, step.y, w.ClosestObstacle, step.want)
+		}
 	}
 }
