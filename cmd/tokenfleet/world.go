@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -13,15 +14,19 @@ import (
 
 func init() { commands = append(commands, newWorldCommand) }
 
+// fewerRobotsFile is the site that the nodes need when the world has only some of its robots.
+const fewerRobotsFile = "world-site.yaml"
+
 func newWorldCommand() *cobra.Command {
 	var (
 		output   string
 		cellSize float64
+		robots   int
 		options  gazebo.Options
 	)
 	cmd := &cobra.Command{
 		Use:     "world SITE --output DIR",
-		Short:   "Write a site as a Gazebo world, with its ros_gz_bridge configuration",
+		Short:   "Write a site as a Gazebo world, with its ros_gz_bridge configuration and its Nav2 map",
 		Example: "  tokenfleet world small-8 --output warehouse && gz sim -r warehouse/" + gazebo.WorldFile,
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -32,11 +37,23 @@ func newWorldCommand() *cobra.Command {
 			if scenario.RobotRadius > 0 && !cmd.Flags().Changed("robot-radius") {
 				options.RobotRadius = scenario.RobotRadius
 			}
+			if all := len(scenario.Site.Robots); robots < 0 || robots > all {
+				return fmt.Errorf("%d robots were asked for, and %s has %d; ask for 1 to %[3]d, or add robots to the site", robots, args[0], all)
+			}
+			if robots > 0 {
+				scenario.Site.Robots, scenario.Source = scenario.Site.Robots[:robots], ""
+			}
 			if err := gazebo.Write(output, scenario.Site, options); err != nil {
 				return err
 			}
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "wrote %s and %s, with %d robots\n",
-				filepath.Join(output, gazebo.WorldFile), filepath.Join(output, gazebo.BridgeFile), len(scenario.Site.Robots))
+			if robots > 0 {
+				if err := os.WriteFile(filepath.Join(output, fewerRobotsFile), scenario.Marshal(), 0o644); err != nil {
+					return err
+				}
+			}
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "wrote %s, %s and %s, with %d robots\n",
+				filepath.Join(output, gazebo.WorldFile), filepath.Join(output, gazebo.BridgeFile),
+				filepath.Join(output, gazebo.MapFile), len(scenario.Site.Robots))
 			return err
 		},
 	}
@@ -46,7 +63,12 @@ func newWorldCommand() *cobra.Command {
 	flags.Float64Var(&options.RobotRadius, "robot-radius", model.Defaults().RobotRadius,
 		"the robots' radius, in m; without this flag, the site's own if it has one")
 	flags.StringVar((*string)(&options.Odometry), "odometry", string(gazebo.Exact),
-		"what ROBOT/odom carries: exact (the true pose in the map frame) or wheels (starts at zero and drifts)")
+		"what ROBOT/odom carries: exact (the true pose in the map frame), wheels (starts at zero), "+
+			"or tf (as wheels, and also on ROBOT/tf)")
+	flags.Float64Var(&options.Drift, "drift", 0, "the largest error that wheel odometry gathers, in m and rad per m")
+	flags.Int64Var(&options.Seed, "seed", 0, "the seed of each robot's drift")
+	flags.IntVar(&robots, "robots", 0, "keep only the site's first robots, and write that site as "+fewerRobotsFile+"; 0 keeps all")
+	flags.BoolVar(&options.Lidar, "lidar", false, "give each robot a lidar, on ROBOT/scan")
 	flags.Float64Var(&options.TimeScale, "time-scale", 1, "simulated seconds per real second, at most")
 	_ = cmd.MarkFlagRequired("output") // fails only for a flag that does not exist
 	return cmd

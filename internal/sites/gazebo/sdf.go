@@ -3,8 +3,8 @@ package gazebo
 import (
 	"embed"
 	"encoding/xml"
-	"fmt"
 	"io"
+	"math/rand/v2"
 	"strconv"
 	"strings"
 	"text/template"
@@ -19,74 +19,56 @@ var templates = template.Must(template.New("").Funcs(template.FuncMap{
 	"text": text, "n": numbers, "times": func(a, b float64) float64 { return a * b },
 }).ParseFS(templateFiles, "*.sdf.tmpl"))
 
-// Colours as SDF writes them: red, green, blue and alpha.
-const (
-	floorColour   = "0.75 0.75 0.75 1"
-	shelfColour   = "0.45 0.33 0.22 1"
-	stationColour = "0.1 0.6 0.3 1"
-	parkingColour = "0.2 0.4 0.8 1"
-)
-
-// box is one piece of the site's static model, by its centre and size in metres.
-type box struct {
-	Name, Colour          string
-	X, Y, Z               float64
-	Width, Length, Height float64
-	Solid                 bool
-}
-
 type robotModel struct {
-	Name, Model       string
-	X, Y, Yaw, Radius float64
-	// The moments of inertia about each axis, in kg m².
-	BodyMass, BodyInertia, WheelMass, WheelInertia float64
+	Name, Model          string
+	OdomFrame, BaseFrame string
+	X, Y, Yaw, Radius    float64
+	Lidar                bool
+	LoadHeight           float64
+	Left, Right          wheel
+	// CountedRadius is the robot's radius as the drive and its odometry take it.
+	CountedRadius float64
+	// A moment of inertia is about each axis, in kg m².
+	BodyMass, BodyInertia float64
 }
+
+type wheel struct{ Radius, Mass, Inertia float64 }
+
+// LoadHeight is the value of ROBOT/load that lifts the crate out of a robot's body. 0 hides it again.
+func LoadHeight(robotRadius float64) float64 { return 0.85 * robotRadius }
 
 func writeSDF(w io.Writer, site *planning.Site, o Options) error {
 	robots := make([]robotModel, len(site.Robots))
-	r := o.RobotRadius
-	mass := 400 * r * r * r // 11 kg at a radius of 0.3 m
 	for i, robot := range site.Robots {
-		x, y := site.Centre(robot.Start)
-		robots[i] = robotModel{
-			Name: robot.Name, Model: modelName(robot.Name), X: x, Y: y, Yaw: robot.Yaw, Radius: r,
-			BodyMass: mass, BodyInertia: 0.4 * mass * r * r, WheelMass: mass / 10, WheelInertia: 0.004 * mass * r * r,
-		}
+		robots[i] = newRobotModel(site, robot, i, o)
 	}
 	return templates.ExecuteTemplate(w, "world.sdf.tmpl", map[string]any{
-		"TimeScale": o.TimeScale, "Boxes": layout(site), "Robots": robots,
+		"TimeScale": o.TimeScale, "Lidar": o.Lidar, "Boxes": layout(site, o.RobotRadius), "Robots": robots,
+		"Camera": openingView(site),
 	})
 }
 
-// layout returns the floor, the shelves, and a flat mark on each station and parking cell.
-func layout(site *planning.Site) []box {
-	size := site.CellSize
-	solid := func(name, colour string, b block, bottom, height float64) box {
-		width, length := float64(b.width)*size, float64(b.height)*size
-		return box{
-			Name: name, Colour: colour, Solid: true, Width: width, Length: length, Height: height,
-			X: site.OriginX + float64(b.x)*size + width/2, Y: site.OriginY + float64(b.y)*size + length/2, Z: bottom + height/2,
-		}
+// newRobotModel makes odometry drift as real odometry does: the wheels differ from each other,
+// and from the size that the drive assumes. Each error is from half of Drift to all of it, either way.
+func newRobotModel(site *planning.Site, robot planning.Robot, place int, o Options) robotModel {
+	r := o.RobotRadius
+	mass := 400 * r * r * r // 11 kg at a radius of 0.3 m
+	random := rand.New(rand.NewPCG(uint64(o.Seed), uint64(place)))
+	draw := func() float64 { return o.Drift * (1 + random.Float64()) / 2 * float64(1-2*random.IntN(2)) }
+	veer, stretch := draw(), draw()
+	tyre := func(side float64) wheel {
+		return wheel{Radius: 0.3 * r * (1 + side*veer*0.65*r), Mass: mass / 10, Inertia: 0.004 * mass * r * r}
 	}
-	// SDF reads "::" in a name as a scope, and the number keeps names apart after that change.
-	mark := func(kind, colour string, i int, name string, at planning.Point) box {
-		x, y := site.Centre(at)
-		return box{
-			Name:   fmt.Sprintf("%s %d %s", kind, i, strings.ReplaceAll(name, ":", ";")),
-			Colour: colour, X: x, Y: y, Z: 0.001, Width: 0.8 * size, Length: 0.8 * size, Height: 0.002,
-		}
+	m := robotModel{
+		Name: robot.Name, Model: modelName(robot.Name), OdomFrame: "odom", BaseFrame: "base_link",
+		Yaw: robot.Yaw, Radius: r, Lidar: o.Lidar, LoadHeight: LoadHeight(r),
+		Left: tyre(-1), Right: tyre(1), CountedRadius: r * (1 + stretch), BodyMass: mass, BodyInertia: 0.4 * mass * r * r,
 	}
-	boxes := []box{solid("floor", floorColour, block{-1, -1, site.Grid.Width() + 2, site.Grid.Height() + 2}, -1, 1)}
-	for i, b := range shelves(site.Grid) {
-		boxes = append(boxes, solid("shelf "+strconv.Itoa(i), shelfColour, b, 0, size))
+	m.X, m.Y = site.Centre(robot.Start)
+	if o.Odometry != TF {
+		m.OdomFrame, m.BaseFrame = robot.Name+"/odom", robot.Name+"/base_link"
 	}
-	for i, s := range site.Stations {
-		boxes = append(boxes, mark("station", stationColour, i, s.Name, s.At))
-	}
-	for i, p := range site.Parking {
-		boxes = append(boxes, mark("parking", parkingColour, i, p.Name, p.At))
-	}
-	return boxes
+	return m
 }
 
 // modelName is the robot's name, unless SDF reserves that. No robot's name has a hyphen.

@@ -1,11 +1,12 @@
 // Package gazebo turns a site into a Gazebo Harmonic world that uses only primitive shapes.
-// It also writes the ros_gz_bridge configuration that connects the world's robots to ROS.
+// It also writes the ros_gz_bridge configuration that connects the world's robots to ROS, and the world's Nav2 map.
 package gazebo
 
 import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -13,10 +14,12 @@ import (
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// The files that Write makes.
+// The files that Write makes. The map is not called map.yaml, since the folder may hold the real site's map.
 const (
-	WorldFile  = "world.sdf"
-	BridgeFile = "bridge.yaml"
+	WorldFile    = "world.sdf"
+	BridgeFile   = "bridge.yaml"
+	MapFile      = "world-map.yaml"
+	MapImageFile = "world-map.pgm"
 )
 
 // Odometry says what a robot's odom topic carries.
@@ -26,12 +29,16 @@ type Odometry string
 const (
 	Exact  Odometry = "exact"  // the true pose in the map frame, as from perfect localisation
 	Wheels Odometry = "wheels" // counted wheel turns, which start at zero and drift
+	TF     Odometry = "tf"     // as Wheels, and also on the robot's own TF topic, with the frames odom and base_link
 )
 
 // Options describe what the site does not: the robots' build, and the pace.
 type Options struct {
 	RobotRadius float64 // m
 	Odometry    Odometry
+	Drift       float64 // the largest error that wheel odometry gathers, in m and rad per m
+	Seed        int64   // of each robot's share of Drift
+	Lidar       bool
 	TimeScale   float64 // simulated seconds per real second, at most
 }
 
@@ -44,8 +51,11 @@ func (o Options) check(site *planning.Site) error {
 		problems = append(problems, fmt.Errorf("the robot radius is %v m; it must be from 0.01 m to half a cell, %v m",
 			o.RobotRadius, site.CellSize/2))
 	}
-	if o.Odometry != Exact && o.Odometry != Wheels {
-		problems = append(problems, fmt.Errorf("odometry is %q; it must be %s or %s", o.Odometry, Exact, Wheels))
+	if o.Odometry != Exact && o.Odometry != Wheels && o.Odometry != TF {
+		problems = append(problems, fmt.Errorf("odometry is %q; it must be %s, %s or %s", o.Odometry, Exact, Wheels, TF))
+	}
+	if !(o.Drift >= 0 && o.Drift <= 0.1) {
+		problems = append(problems, fmt.Errorf("the drift is %v; it must be from 0 to 0.1", o.Drift))
 	}
 	if !(o.TimeScale > 0 && o.TimeScale <= 1000) {
 		problems = append(problems, fmt.Errorf("the time scale is %v; it must be above 0 and at most 1000", o.TimeScale))
@@ -59,21 +69,25 @@ func (o Options) check(site *planning.Site) error {
 	return errors.Join(problems...)
 }
 
-// Write puts WorldFile and BridgeFile into dir, which it makes if need be.
+// Write puts the world's files into dir, which it makes if need be.
 // Nothing is written if the site or the options are refused.
 func Write(dir string, site *planning.Site, o Options) error {
 	if err := o.check(site); err != nil {
 		return err
 	}
-	var sdf, bridge bytes.Buffer
-	if err := errors.Join(writeSDF(&sdf, site, o), writeBridge(&bridge, site, o)); err != nil {
-		return err
-	}
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return err
 	}
-	return errors.Join(
-		os.WriteFile(filepath.Join(dir, WorldFile), sdf.Bytes(), 0o644),
-		os.WriteFile(filepath.Join(dir, BridgeFile), bridge.Bytes(), 0o644),
-	)
+	for name, write := range map[string]func(io.Writer, *planning.Site, Options) error{
+		WorldFile: writeSDF, BridgeFile: writeBridge, MapFile: writeMap, MapImageFile: writeMapImage,
+	} {
+		var content bytes.Buffer
+		if err := write(&content, site, o); err != nil {
+			return err
+		}
+		if err := os.WriteFile(filepath.Join(dir, name), content.Bytes(), 0o644); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -11,7 +11,6 @@ import (
 	"strings"
 	"testing"
 
-	"gopkg.in/yaml.v3"
 	"pgregory.net/rapid"
 
 	"github.com/tokenfleet/tokenfleet/maps"
@@ -32,9 +31,11 @@ type sdfModel struct {
 	Collisions []sdfPart `xml:"link>collision"`
 	Commands   []string  `xml:"plugin>topic"`
 	Odometry   []string  `xml:"plugin>odom_topic"`
+	TF         string    `xml:"plugin>tf_topic"`
+	Scan       string    `xml:"link>sensor>topic"`
 }
 
-func write(t *testing.T, site *planning.Site, o Options) (dir string, models []sdfModel, topics []topic) {
+func write(t *testing.T, site *planning.Site, o Options) (dir string, models []sdfModel, topics []Topic) {
 	t.Helper()
 	dir = filepath.Join(t.TempDir(), "new")
 	if err := Write(dir, site, o); err != nil {
@@ -46,7 +47,8 @@ func write(t *testing.T, site *planning.Site, o Options) (dir string, models []s
 	if err := xml.Unmarshal(read(t, dir, WorldFile), &sdf); err != nil {
 		t.Fatal(err)
 	}
-	if err := yaml.Unmarshal(read(t, dir, BridgeFile), &topics); err != nil {
+	topics, err := ReadBridge(filepath.Join(dir, BridgeFile))
+	if err != nil {
 		t.Fatal(err)
 	}
 	return dir, sdf.Models, topics
@@ -136,30 +138,34 @@ func TestThingsStandWhereTheSiteHasThem(t *testing.T) {
 	layout, robot := models[0], models[1]
 	for _, c := range []struct{ got, want sdfPart }{
 		{layout.Collisions[0], sdfPart{"floor solid", "-5 104 -0.5 0 0 0", "14 12 1"}},
-		{layout.Collisions[1], sdfPart{"shelf 0 solid", "-6 105 1 0 0 0", "4 2 2"}},
-		{layout.Visuals[2], sdfPart{"station 0 dock", "-1 107 0.001 0 0 0", "1.6 1.6 0.002"}},
-		{layout.Visuals[3], sdfPart{"parking 0 home", "-9 103 0.001 0 0 0", "1.6 1.6 0.002"}},
+		{layout.Collisions[1], sdfPart{"shelf 0 solid", "-6 105 0.18 0 0 0", "4 2 0.36"}},
+		{layout.Collisions[5], sdfPart{"east wall solid", "0.2 104 0.18 0 0 0", "0.4 8 0.36"}},
+		{layout.Visuals[6], sdfPart{"station 0 dock", "-1 107 0.001 0 0 0", "1.6 1.6 0.002"}},
+		{layout.Visuals[7], sdfPart{"parking 0 home", "-9 103 0.001 0 0 0", "1.6 1.6 0.002"}},
 		{robot.sdfPart, sdfPart{"amr1", "-9 103 0 0 0 1.5", ""}},
 	} {
 		if c.got != c.want {
 			t.Errorf("got %q, want %q", c.got, c.want)
 		}
 	}
-	if len(layout.Collisions) != 2 {
-		t.Errorf("%d solid boxes, want the floor and one shelf", len(layout.Collisions))
+	if len(layout.Collisions) != 6 {
+		t.Errorf("%d solid boxes, want the floor, one shelf and four walls", len(layout.Collisions))
 	}
 }
 
 func TestTheBridgeNamesTheWorldsTopics(t *testing.T) {
-	for odometry, source := range map[Odometry]int{Wheels: 0, Exact: 1} {
+	for odometry, source := range map[Odometry]int{Wheels: 0, TF: 0, Exact: 1} {
 		o := options
-		o.Odometry = odometry
+		o.Odometry, o.Lidar = odometry, odometry == TF
 		_, models, topics := write(t, smallSite(t), o)
 		robot := models[1]
 		want := map[string]string{
 			"/clock": "/clock GZ_TO_ROS", "amr1/cmd_vel": robot.Commands[0] + " ROS_TO_GZ",
 			"amr1/motors": "/model/amr1/enable ROS_TO_GZ", "amr1/odom": robot.Odometry[source] + " GZ_TO_ROS",
-			"amr1/true_odom": robot.Odometry[1] + " GZ_TO_ROS",
+			"amr1/true_odom": robot.Odometry[1] + " GZ_TO_ROS", "amr1/load": robot.Commands[1] + " ROS_TO_GZ",
+		}
+		if odometry == TF {
+			want["amr1/tf"], want["amr1/scan"] = robot.TF+" GZ_TO_ROS", robot.Scan+" GZ_TO_ROS"
 		}
 		for _, topic := range topics {
 			if got := topic.Gazebo + " " + topic.Direction; got != want[topic.ROS] {
@@ -172,6 +178,62 @@ func TestTheBridgeNamesTheWorldsTopics(t *testing.T) {
 	}
 }
 
+func TestABadBridgeFileIsNamed(t *testing.T) {
+	for content, want := range map[string]string{
+		"":                            "has no topics",
+		"topics: 3":                   "must be a list",
+		"- {ros_topic_name: a}":       "entry 1 lacks",
+		"- {topic_name: a, lazy: no}": "topic_name not found",
+	} {
+		file := filepath.Join(t.TempDir(), BridgeFile)
+		if err := os.WriteFile(file, []byte(content), 0o644); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := ReadBridge(file); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), file) {
+			t.Errorf("%q: got %v, want the file's name and %q", content, err, want)
+		}
+	}
+}
+
+func TestTheSeedPicksTheDrift(t *testing.T) {
+	site := smallSite(t)
+	robot := func(seed int64) robotModel {
+		return newRobotModel(site, site.Robots[0], 0, Options{RobotRadius: 0.3, Drift: 0.02, Seed: seed})
+	}
+	for seed := range int64(20) {
+		m := robot(seed)
+		if m != robot(seed) || m == robot(seed+1) {
+			t.Errorf("seed %d gives two robots, or the same as the next seed", seed)
+		}
+		// Per metre, wheels of unequal size turn the robot by their difference over their separation.
+		veer, stretch := (m.Right.Radius-m.Left.Radius)/(0.3*m.Radius)/(1.3*m.Radius), m.CountedRadius/m.Radius-1
+		for _, drift := range []float64{veer, stretch} {
+			if math.Abs(drift) < 0.01 || math.Abs(drift) > 0.02 {
+				t.Errorf("seed %d: a drift of %v, want 0.01 to 0.02 either way", seed, drift)
+			}
+		}
+	}
+}
+
+func TestTheOpeningViewHasEveryCorner(t *testing.T) {
+	for _, size := range [][2]int{{15, 13}, {200, 3}, {3, 200}} {
+		grid, err := planning.NewGrid(size[0], size[1])
+		if err != nil {
+			t.Fatal(err)
+		}
+		c := openingView(&planning.Site{Grid: grid, CellSize: 1, OriginX: -7, OriginY: 40})
+		sin, cos := math.Sincos(c.Pitch)
+		spread := math.Tan(c.Degrees * math.Pi / 360)
+		for corner := range 4 {
+			x, y := float64(corner%2*size[0])-7-c.X, float64(corner/2*size[1])+40-c.Y
+			depth, up := y*cos+c.Z*sin, y*sin-c.Z*cos
+			if math.Abs(x) > depth*spread || math.Abs(up) > depth*spread*9/16 || depth > c.Far {
+				t.Errorf("%v: corner %d is out of view in a window of 16 by 9", size, corner)
+			}
+		}
+	}
+}
+
 func TestNamesStayText(t *testing.T) {
 	site := smallSite(t)
 	name := `"/><plugin filename='x'/> & <%= 1 %> --> ]]> 倉庫`
@@ -179,7 +241,7 @@ func TestNamesStayText(t *testing.T) {
 	site.Parking[0].Name = "a::b\x00\n"
 	site.Robots[0].Name = "world"
 	dir, models, _ := write(t, site, options)
-	if got := models[0].Visuals[2].Name; got != "station 0 "+name {
+	if got := models[0].Visuals[6].Name; got != "station 0 "+name {
 		t.Errorf("the station reads back as %q", got)
 	}
 	if strings.Contains(string(read(t, dir, WorldFile)), "<%") {
@@ -195,6 +257,7 @@ func TestBadInputIsNamedAndWritesNothing(t *testing.T) {
 		"radius is 1.1 m":   func(_ *planning.Site, o *Options) { o.RobotRadius = 1.1 },
 		"radius is NaN m":   func(_ *planning.Site, o *Options) { o.RobotRadius = math.NaN() },
 		`odometry is "gps"`: func(_ *planning.Site, o *Options) { o.Odometry = "gps" },
+		"drift is -0.01":    func(_ *planning.Site, o *Options) { o.Drift = -0.01 },
 		"time scale is 0":   func(_ *planning.Site, o *Options) { o.TimeScale = 0 },
 		`robot "amr 1"`:     func(s *planning.Site, _ *Options) { s.Robots[0].Name = "amr 1" },
 	} {
