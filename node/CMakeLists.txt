@@ -37,12 +37,13 @@ add_custom_target(programs ALL
   WORKING_DIRECTORY "${root}"
   VERBATIM)
 
-set(programs coordinator follower fake_robots fake_tasks tokenfleet)
+file(GLOB programs CONFIGURE_DEPENDS RELATIVE "${here}/cmd" "${here}/cmd/*")
+list(APPEND programs tokenfleet)
 list(TRANSFORM programs PREPEND "${built}/")
 install(PROGRAMS ${programs} DESTINATION lib/${PROJECT_NAME})
 install(PROGRAMS "${built}/tokenfleet" DESTINATION bin)
 
-foreach(folder launch maps config)
+foreach(folder launch maps config config/nav2)
   file(GLOB files CONFIGURE_DEPENDS "${root}/${folder}/*.py" "${root}/${folder}/*.rviz" "${root}/${folder}/*.yaml")
   install(FILES ${files} DESTINATION share/${PROJECT_NAME}/${folder})
 endforeach()
