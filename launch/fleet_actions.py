@@ -22,6 +22,7 @@ Actions = list[object]
 
 DEFAULT_SITE = "small-8"
 BOOLEAN = ["true", "false"]
+JUDGES = ("fake_robots", "fake_tasks", "gazebo_referee")
 
 
 def argument(name: str, default: str, description: str, choices: list[str] | None = None) -> DeclareLaunchArgument:
@@ -59,8 +60,9 @@ def describe(arguments: list[DeclareLaunchArgument], start: Callable[[Arguments]
     def call(context: LaunchContext) -> Actions:
         values = {a.name: context.launch_configurations[a.name] for a in arguments}
         # launch_ros would only warn, and run the fleet on defaults.
-        if values["params_file"] and not Path(values["params_file"]).is_file():
-            raise RuntimeError(f"params_file {values['params_file']} is not a file")
+        for name, value in values.items():
+            if name.endswith("params_file") and value and not Path(value).is_file():
+                raise RuntimeError(f"{name} {value} is not a file")
         return start(values)
 
     return LaunchDescription([*arguments, OpaqueFunction(function=call)])
@@ -111,7 +113,7 @@ def node(executable: str, arguments: Arguments, parameters: Parameters, name: st
         namespace=arguments["namespace"] or "/",
         parameters=[*files, parameters],
         output="both",
-        on_exit=ends_launch(name or executable, judged=executable in ("fake_robots", "fake_tasks")),
+        on_exit=ends_launch(name or executable, judged=executable in JUDGES),
     )
 
 
@@ -124,12 +126,23 @@ def follower(arguments: Arguments, robot: str, parameters: Parameters) -> Node:
     return node("follower", arguments, {"robot": robot} | parameters, name=f"follower_{robot}")
 
 
-def require_package(package: str, needed_by: str) -> None:
+def has_package(package: str) -> bool:
     try:
         get_package_prefix(package)
     except PackageNotFoundError:
-        install = f"sudo apt install ros-$ROS_DISTRO-{package.replace('_', '-')}"
-        raise RuntimeError(f"{needed_by} needs the package {package}: {install}") from None
+        return False
+    return True
+
+
+def require_packages(needed_by: str, *packages: str) -> None:
+    if missing := [package for package in packages if not has_package(package)]:
+        debs = " ".join(f"ros-$ROS_DISTRO-{package.replace('_', '-')}" for package in missing)
+        raise RuntimeError(f"{needed_by} needs {', '.join(missing)}, which this ROS lacks: sudo apt install {debs}")
+
+
+def config_file(name: str) -> str:
+    """Return the path of a shipped parameter file."""
+    return str(Path(__file__).parent.parent / "config" / name)
 
 
 def write_world(arguments: Arguments, *flags: str) -> Path:
@@ -156,7 +169,7 @@ def rviz(arguments: Arguments, use_sim_time: bool) -> Actions:
     """Start RViz if asked, on the shipped layout with a path for each of the site's robots."""
     if arguments["rviz"] != "true":
         return []
-    require_package("rviz2", "rviz:=true")
+    require_packages("rviz:=true", "rviz2")
     world = write_world(arguments)
     layout = yaml.safe_load(Path(__file__).with_name("fleet.rviz").read_bytes())
     manager = layout["Visualization Manager"]

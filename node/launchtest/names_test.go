@@ -58,7 +58,8 @@ func TestWhatTheLaunchFilesNameExists(t *testing.T) {
 	params := "params_file:=" + s.Write("fleet.yaml", "/**:\n  ros__parameters: {site: small-4, robot_radius: 0.2}\n")
 	common := []string{params, "namespace:=/hall", "cell_size:=1", "site:=small-4", "localization:=start_pose"}
 	server := slices.Concat(common, strings.Fields("mode:=classic algorithm:=k-tp k:=2 p:=0.5 dashboard:=off journal:=off rviz:=true"))
-	orders := slices.Concat(server, strings.Fields("tasks:=3 rate:=2 timeout:=9 seed:=4 stall_rate:=0.1 time_scale:=2 headless:=true"))
+	orders := slices.Concat(server, strings.Fields("tasks:=3 rate:=2 timeout:=9 seed:=4 stall_rate:=0.1 time_scale:=2 headless:=true "+
+		"fleet_size:=2 drift:=0.02 navigation:=follower controller:=rpp nav2_params_file:="))
 	for _, c := range []struct {
 		file      string
 		arguments []string
@@ -69,7 +70,7 @@ func TestWhatTheLaunchFilesNameExists(t *testing.T) {
 			"odom_topic:=odom cmd_vel_topic:=cmd_vel use_sim_time:=true")), "follower"},
 		{"warehouse.launch.py", slices.Concat(orders, []string{"robots:=fake"}), "fake_robots rviz2 coordinator fake_tasks"},
 		{"warehouse.launch.py", slices.Concat(orders, []string{"robots:=gazebo"}),
-			"parameter_bridge follower follower follower follower rviz2 coordinator fake_tasks"},
+			"parameter_bridge follower follower gazebo_referee rviz2 coordinator fake_tasks"},
 	} {
 		found := s.dryLaunch(c.file, c.arguments...)
 		if len(found.Arguments) != len(c.arguments) {

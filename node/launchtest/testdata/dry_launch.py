@@ -3,9 +3,11 @@
     dry_launch.py FILE [NAME:=VALUE...]
 
 The few classes that the launch files use are replaced by ones that only keep their arguments.
+Gazebo and every ROS package count as installed, except those that the variable LACKING names.
 """
 
 import json
+import os
 import runpy
 import shutil
 import sys
@@ -26,9 +28,14 @@ def main():
     stand_in = SimpleNamespace(**classes, LaunchContext=object, LaunchDescription=list)
     for module in ["launch.actions", "launch.launch_context", "launch.launch_description", "launch_ros.actions"]:
         vars(sys)["modules"][module] = stand_in
-    # Gazebo, its bridge and RViz count as installed.
     own = ament_index_python.packages.get_package_prefix("tokenfleet")
-    vars(ament_index_python.packages)["get_package_prefix"] = lambda _: own
+
+    def prefix(package):
+        if package in os.environ.get("LACKING", "").split():
+            raise ament_index_python.packages.PackageNotFoundError(package)
+        return own
+
+    vars(ament_index_python.packages)["get_package_prefix"] = prefix
     vars(shutil)["which"] = str
 
     *declared, start = runpy.run_path(sys.argv[1])["generate_launch_description"]()
