@@ -60,8 +60,9 @@ var unpackArchive = sync.OnceValues(func() (string, error) {
 // shell is a ROS domain in which commands run as after `source PREFIX/setup.bash`.
 type shell struct {
 	*rostest.World
-	t      *testing.T
-	prefix string
+	t       *testing.T
+	prefix  string
+	lacking string // the packages that a dry launch does not find
 }
 
 func installed(t *testing.T) shell {
@@ -70,7 +71,7 @@ func installed(t *testing.T) shell {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return shell{rostest.New(t), t, prefix}
+	return shell{World: rostest.New(t), t: t, prefix: prefix}
 }
 
 // start runs a line of bash, with args as "$@". Gazebo stays on loopback, and to this test.
@@ -114,10 +115,15 @@ func (s shell) runFleet() {
 		}
 	}
 	share := prefix + "/share/tokenfleet/"
-	for _, pattern := range []string{"launch/*.py", "launch/*.rviz", "maps/*.yaml", "config/*.yaml"} {
+	for _, pattern := range []string{"launch/*.py", "launch/*.rviz", "maps/*.yaml", "config/*.yaml", "config/nav2/*.yaml"} {
 		want, got := rostest.Must(filepath.Glob(rostest.Root()+"/"+pattern)), rostest.Must(filepath.Glob(share+pattern))
 		if len(got) == 0 || len(got) != len(want) {
 			s.t.Errorf("%d of %d files %s are installed", len(got), len(want), pattern)
+		}
+	}
+	for _, node := range rostest.Must(os.ReadDir(rostest.Root() + "/node/cmd")) {
+		if _, err := os.Stat(prefix + "/lib/tokenfleet/" + node.Name()); err != nil {
+			s.t.Errorf("a node is not installed: %v", err)
 		}
 	}
 	site := share + "maps/small-4.yaml"
@@ -163,5 +169,5 @@ func TestAWorkspaceBuiltFromACloneRunsAFleet(t *testing.T) {
 	if err := os.RemoveAll(workspace + "/src"); err != nil {
 		t.Fatal(err)
 	}
-	shell{rostest.New(t), t, workspace + "/install"}.runFleet()
+	shell{World: rostest.New(t), t: t, prefix: workspace + "/install"}.runFleet()
 }

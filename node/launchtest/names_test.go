@@ -25,16 +25,22 @@ type dryRun struct {
 		Default           *string `json:"default_value"`
 	}
 	Nodes []struct {
-		Package, Executable, Name string
-		Parameters                []any // file names and maps
+		Package, Executable, Name, Namespace string
+		Parameters                           []any // file names and maps
+		Remappings                           [][2]string
 	}
 	Layouts json.RawMessage
 }
 
+// dryCommand is a line of bash that takes the launch's arguments as "$@".
+func (s shell) dryCommand(file string) string {
+	return fmt.Sprintf(`env LACKING=%q python3 %q %q "$@"`,
+		s.lacking, rostest.Must(filepath.Abs("testdata/dry_launch.py")), s.prefix+"/share/tokenfleet/launch/"+file)
+}
+
 func (s shell) dryLaunch(file string, arguments ...string) (found dryRun) {
 	s.t.Helper()
-	script, file := rostest.Must(filepath.Abs("testdata/dry_launch.py")), s.prefix+"/share/tokenfleet/launch/"+file
-	output := s.output(`python3 "$@"`, append([]string{script, file}, arguments...)...)
+	output := s.output(s.dryCommand(file), arguments...)
 	if err := json.Unmarshal([]byte(output), &found); err != nil {
 		s.t.Fatalf("%v in %s", err, output)
 	}

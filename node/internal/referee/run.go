@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"time"
 
@@ -49,7 +50,7 @@ func (s *settings) Validate() error {
 
 type referee struct {
 	*shift
-	began, ended time.Time // when the first and the last true pose arrived
+	began, ended time.Time // when the first whole moment and the last true pose arrived
 }
 
 // Run watches until ctx ends, and prints a summary. It fails after a contact, or if tasks are left.
@@ -97,10 +98,11 @@ func (r *referee) connect(n *rcl.Node, s *settings) error {
 	for i, name := range r.names {
 		note(rcl.Subscribe(n, s.Names(name).PlanTopic, rcl.Latched(depth), r.lines[i].hear))
 		note(rcl.Subscribe(n, name+"/true_odom", rcl.Reliable(depth), func(m *msg.Odometry) {
-			if r.ended = time.Now(); r.began.IsZero() {
-				r.began = r.ended
-			}
 			r.see(i, m.Header.Stamp.Duration(), m.Pose.Pose.Flat())
+			if r.ended = time.Now(); r.began.IsZero() && slices.ContainsFunc(r.waiting, r.whole) {
+				r.began = r.ended
+				n.Logger().Info(fmt.Sprintf("watching %d robots", len(r.names)))
+			}
 		}))
 	}
 	note(rcl.Subscribe(n, "fleet/task_status", rcl.Latched(depth), r.visits.hear))

@@ -60,16 +60,18 @@ func (s *shift) see(robot int, at time.Duration, pose plane.Pose) {
 	m := s.waiting[i]
 	m.poses[robot] = pose
 	// Only a whole moment moves time on, so one robot's poses may arrive long before another's.
-	if m.known++; m.known == len(s.names) {
+	if m.known++; s.whole(m) {
 		s.judgeUntil(at - delay)
 	} else if at-s.waiting[0].at > 100*delay {
 		s.judgeUntil(s.waiting[0].at)
 	}
 }
 
+func (s *shift) whole(m *moment) bool { return m.known == len(s.names) }
+
 func (s *shift) judgeUntil(until time.Duration) {
 	for ; len(s.waiting) > 0 && s.waiting[0].at <= until; s.waiting = s.waiting[1:] {
-		if m := s.waiting[0]; m.known == len(s.names) {
+		if m := s.waiting[0]; s.whole(m) {
 			s.judge(m)
 		}
 	}
