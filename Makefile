@@ -1,9 +1,9 @@
-# make build | test | demo | lint. ROS_DISTRO=kilted chooses the wheels when no ROS is sourced.
+# make build | test | demo | gazebo | lint. ROS_DISTRO=kilted chooses the wheels when no ROS is sourced.
 ifdef ROS_DISTRO
 export ROS_DISTRO
 endif
 
-.PHONY: build test demo lint
+.PHONY: build test demo gazebo lint
 
 # The messages and nodes go under .ros/, where scripts/ros-env finds them; the command line goes to bin/.
 build:
@@ -14,7 +14,9 @@ build:
 CONCURRENT = /node/internal/rcl$$|/internal/(service|web)$$
 PACKAGES = scripts/ros-env go list -tags ros ./...
 
+# The tests that need Gazebo are skipped if it cannot be installed. With CI=true they fail instead.
 test:
+	@scripts/gazebo-env true || echo "make: there is no Gazebo for the tests that need it" >&2
 	scripts/ros-env go test -tags ros -count=1 -timeout 15m $$($(PACKAGES) | grep -Ev '$(CONCURRENT)')
 	scripts/ros-env go test -tags ros -count=1 -race $$($(PACKAGES) | grep -E '$(CONCURRENT)')
 
@@ -22,6 +24,11 @@ test:
 demo:
 	@scripts/ros-env go build -tags ros -buildvcs=false -o bin/demo ./node/demo
 	@scripts/ros-env bin/demo $(DEMO)
+
+# The same demo, with its robots in Gazebo.
+gazebo:
+	@scripts/ros-env go build -tags ros -buildvcs=false -o bin/demo ./node/demo
+	@scripts/gazebo-env scripts/ros-env bin/demo -gazebo $(DEMO)
 
 lint:
 	scripts/lint

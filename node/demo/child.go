@@ -3,7 +3,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os/exec"
 	"syscall"
@@ -12,7 +14,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/node/internal/isolate"
 )
 
-// child is one node's process.
+// child is one process of the demo.
 type child struct {
 	name         string
 	summary, log isolate.Output // its standard output and standard error
@@ -21,12 +23,17 @@ type child struct {
 	err          error
 }
 
-// startChild runs a node, and calls onEnd on another goroutine when it has ended or failed to start.
-func startChild(program string, parameters []string, onEnd func()) *child {
+// rosArguments turns NAME:=VALUE pairs into a node's arguments.
+func rosArguments(parameters ...string) []string {
 	args := []string{"--ros-args"}
 	for _, parameter := range parameters {
 		args = append(args, "-p", parameter)
 	}
+	return args
+}
+
+// startChild runs a program, and calls onEnd on another goroutine when it has ended or failed to start.
+func startChild(program string, args []string, onEnd func()) *child {
 	ctx, interrupt := context.WithCancel(context.Background())
 	c := &child{name: program, interrupt: interrupt, ended: make(chan struct{})}
 	cmd := exec.CommandContext(ctx, program, args...)
@@ -44,7 +51,18 @@ func startChild(program string, parameters []string, onEnd func()) *child {
 	return c
 }
 
-// stop ends the node if it still runs, and returns its log as an error if it failed.
+// dismiss is stop for a process whose way of ending says nothing about the run, unless it ended early.
+func (c *child) dismiss() error {
+	select {
+	case <-c.ended:
+		return fmt.Errorf("%s ended before the run did: %w", c.name, cmp.Or(c.stop(), errors.New(c.log.String())))
+	default:
+		_ = c.stop()
+		return nil
+	}
+}
+
+// stop ends the process if it still runs, and returns its log as an error if it failed.
 func (c *child) stop() error {
 	c.interrupt()
 	if <-c.ended; c.err != nil {

@@ -5,6 +5,7 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -15,12 +16,17 @@ import (
 // start returns the demo, and a function that lists the processes left of it.
 func start(t *testing.T, args ...string) (*rostest.World, *rostest.Process, func() []string) {
 	t.Parallel()
+	return startIn(t, nil, args...)
+}
+
+// startIn runs the demo through a command that sets its environment.
+func startIn(t *testing.T, wrapper []string, args ...string) (*rostest.World, *rostest.Process, func() []string) {
 	for _, node := range []string{"coordinator", "fake_robots", "fake_tasks"} {
 		rostest.Program(t, node)
 	}
 	w := rostest.New(t)
 	mark := "DEMO_TEST=" + w.Home
-	p := w.Exec("env", append([]string{mark, rostest.Program(t, "demo")}, args...)...)
+	p := w.Exec("env", slices.Concat([]string{mark}, wrapper, []string{rostest.Program(t, "demo")}, args)...)
 	return w, p, func() (left []string) {
 		for _, file := range rostest.Must(filepath.Glob("/proc/*/environ")) {
 			if environment, _ := os.ReadFile(file); strings.Contains(string(environment), mark) {
