@@ -59,8 +59,14 @@ func TestARobotInGazeboDrivesDriftsAndSeesTheSite(t *testing.T) {
 
 	scan, fitting := (*scans)[len(*scans)-1], 0
 	for i, got := range scan.Ranges {
-		if math.Abs(float64(got)-toObstacle(site, robot.Pose, float64(scan.AngleMin+float32(i)*scan.AngleIncrement))) < 0.05 {
+		want := func(ray int) float64 {
+			return toObstacle(site, robot.Pose, float64(scan.AngleMin+float32(ray)*scan.AngleIncrement))
+		}
+		if math.Abs(float64(got)-want(i)) < 0.05 {
 			fitting++
+		}
+		if float64(got) < min(want(i-1), want(i), want(i+1))-0.1 {
+			t.Errorf("ray %d sees something at %.2f m, in free space", i, got)
 		}
 	}
 	// Rays that graze a face or pass a corner are allowed to differ.
