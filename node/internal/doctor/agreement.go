@@ -1,0 +1,92 @@
+package doctor
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/node/internal/msg"
+)
+
+var (
+	// The fleet cannot work unless the coordinator and a follower agree on these.
+	mustAgree = []string{"localization", "map_frame", "tolerance", useSimTime}
+	// Plans are timed by these.
+	shouldAgree = []string{"speed", "acceleration", "turn_rate"}
+	// The other checks rest on these too.
+	checkedBy = []string{
+		"odom_topic", "tf_topic", "odom_frame", "base_frame", "output", "base", "cmd_vel_topic",
+		"nav2_action", "nav2_server", "controller_id", "goal_checker_id", "progress_checker_id",
+	}
+)
+
+// coordinatorSettings checks that the coordinator takes the parameters, and that one that runs has the same.
+func (x *exam) coordinatorSettings() {
+	for _, problem := range lines(x.fleet.coordinator.Node.Validate()) {
+		x.warn(codeSettings, "if this value is for one robot, give it under robots.NAME, or to that robot's follower alone",
+			"the coordinator would not start with these parameters: %s", problem)
+	}
+	var seen []string
+	for _, r := range x.fleet.robots {
+		for _, e := range x.graph[r.coordinatorPlan].Publishers {
+			if !slices.Contains(seen, e.Node) {
+				seen = append(seen, e.Node)
+				x.runsWith(e, x.fleet.coordinator, slices.Concat(mustAgree, shouldAgree))
+			}
+		}
+	}
+}
+
+// followerSettings checks that the follower's parameters fit the coordinator's, and that one that runs has the same.
+func (x *exam) followerSettings() {
+	r := x.robot
+	differs := func(name string, own, theirs any, severe bool) {
+		if own != theirs {
+			x.add(model.Alert{
+				Code: codeSettings, Severe: severe, Remedy: "give both the same value, in the /** section of the parameter file",
+				Message: fmt.Sprintf("%s is %v for the follower, and %v for the coordinator", name, own, theirs),
+			})
+		}
+	}
+	for _, name := range slices.Concat(mustAgree, shouldAgree) {
+		differs(name, r.follower.value(name), x.fleet.coordinator.value(name), slices.Contains(mustAgree, name))
+	}
+	differs("plan_topic", r.plan, r.coordinatorPlan, true)
+	differs("odom_topic", r.odom, r.coordinatorOdom, len(x.graph[r.coordinatorOdom].Publishers) == 0)
+	x.ownOutput()
+	for _, e := range x.graph[r.plan].Subscribers {
+		if _, isFollower := x.parameters[e.Node]["output"]; isFollower {
+			x.runsWith(e, r.follower, slices.Concat(mustAgree, shouldAgree, checkedBy))
+		}
+	}
+}
+
+// ownOutput checks that no other follower would drive this robot.
+func (x *exam) ownOutput() {
+	output := func(r *robot) string { return cmp.Or(r.action, r.cmdVel) }
+	for _, other := range x.fleet.robots {
+		if other != x.robot && output(other) == output(x.robot) {
+			x.fail(codeSettings, "put {robot} into cmd_vel_topic or nav2_action, and give each robot a namespace",
+				"%s is %s's too, so both followers would drive both robots", output(other), other.name)
+			return
+		}
+	}
+}
+
+// runsWith compares one of tokenfleet's running nodes with the settings that the doctor was given for it.
+func (x *exam) runsWith(e msg.Endpoint, s *settings, names []string) {
+	running := x.parameters[e.Node]
+	if _, ours := running["plan_topic"]; !ours {
+		return
+	}
+	for _, name := range names {
+		value, known := running[name]
+		// A node that takes its tolerance from the site lists the default.
+		fromSite := name == "tolerance" && value == model.Defaults().Tolerance && s.Tolerance == x.fleet.scenario.Tolerance
+		if known && !fromSite && fmt.Sprint(value) != fmt.Sprint(s.value(name)) {
+			x.warn(codeSettings, "give the doctor the same files and values as that node, launch arguments included; or restart the node with the new ones",
+				"%s runs with %s %q, and the doctor checked %q", e.Node, name, fmt.Sprint(value), fmt.Sprint(s.value(name)))
+		}
+	}
+}

@@ -1,0 +1,91 @@
+package doctor
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/tokenfleet/tokenfleet/config"
+	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/model"
+)
+
+// site reports what would keep the coordinator from starting on the site.
+func (x *exam) site() {
+	scenario, c := x.fleet.scenario, x.fleet.coordinator
+	const look = "mend the site or the parameters; tokenfleet check shows the site's problems"
+	if x.quiet(func() {
+		if err := scenario.Fits(c.RobotRadius, c.Tolerance); err != nil {
+			x.fail(codeSite, look, "%v", err)
+		}
+		for _, flaw := range scenario.Flaws() {
+			x.add(model.Alert{Code: codeSite, Severe: !scenario.Thesis, Message: flaw.Error(), Remedy: look})
+		}
+		for _, warning := range scenario.Warnings {
+			x.warn(codeSite, look, "%v", warning)
+		}
+	}) {
+		x.pass("%s is well-formed, and has room for a robot_radius of %v m and a tolerance of %v m", scenario.Name, c.RobotRadius, c.Tolerance)
+	}
+}
+
+// place checks where on the site the robot says that it is.
+func (x *exam) place() {
+	pose, placed := x.heard().pose()
+	if !placed {
+		return
+	}
+	r, site, tolerance := x.robot, x.fleet.scenario.Site, x.robot.follower.Tolerance
+	cell, away := site.Locate(pose.X, pose.Y), plane.Distance(pose, r.start)
+	at := fmt.Sprintf("%s puts the robot at (%.2f, %.2f) m, facing %.2f rad", r.odom, pose.X, pose.Y, pose.Yaw)
+	relocate := map[config.Localization]string{
+		config.InMapFrame: "check that the poses are in the map that the site was made from",
+		config.TF:         "give the localiser the robot's pose, and check that it uses the map that the site was made from",
+		config.StartPose:  "restart its odometry there, because start_pose counts from zero",
+	}[r.follower.Localization]
+	driven := len(x.graph[r.coordinatorPlan].Publishers) > 0
+	switch other := x.otherRobotIn(pose); {
+	case !driven && plane.Length(pose.X, pose.Y) <= 2*tolerance && plane.Length(r.start.X, r.start.Y) > site.CellSize:
+		x.fail(model.CodeAtOrigin, "if the odometry starts at zero, give it a frame of its own and set localization to tf or start_pose; otherwise "+relocate,
+			"%s, which is the map's origin, and its start is at (%.2f, %.2f) m", at, r.start.X, r.start.Y)
+	case !site.Grid.Contains(cell):
+		x.fail(codeOffSite, "stand the robot on its start; "+relocate, "%s, outside the site, which reaches from (%.2f, %.2f) to (%.2f, %.2f) m", at, site.OriginX, site.OriginY,
+			site.OriginX+site.CellSize*float64(site.Grid.Width()), site.OriginY+site.CellSize*float64(site.Grid.Height()))
+	case !site.Grid.Free(cell):
+		x.fail(codeOffSite, "stand the robot on its start; "+relocate, "%s, in cell %v, which is an obstacle", at, cell)
+	case other != "":
+		x.fail(codeSharedCell, "move one of them; if they are apart, check that each has its own odometry and frames", "%s, in cell %v, where %s is too", at, cell, other)
+	case !driven && away > tolerance:
+		x.warn(codeOffStart, "stand the robot on its start; "+relocate, "%s, %.2f m from its start at (%.2f, %.2f) m", at, away, r.start.X, r.start.Y)
+	default:
+		x.pass("%s, in the free cell %v, %.2f m from its start", at, cell, away)
+	}
+	x.steadiness(pose)
+}
+
+func (x *exam) otherRobotIn(pose plane.Pose) string {
+	site := x.fleet.scenario.Site
+	for _, other := range x.fleet.robots {
+		if at, placed := x.robots[other.name].pose(); placed && other != x.robot && site.Locate(at.X, at.Y) == site.Locate(pose.X, pose.Y) {
+			return other.name
+		}
+	}
+	return ""
+}
+
+// steadiness checks that the pose of a robot that stands stays in one place.
+func (x *exam) steadiness(last plane.Pose) {
+	samples, tolerance := x.heard().samples, x.robot.follower.Tolerance
+	if slices.ContainsFunc(samples, func(s sample) bool { return s.moving }) {
+		return
+	}
+	spread := 0.0
+	for _, s := range samples {
+		if s.placed {
+			spread = max(spread, plane.Distance(s.pose, last))
+		}
+	}
+	if spread > tolerance/2 {
+		x.warn(codeUnsteadyPose, "if the robot stood still, tune the localisation or raise tolerance",
+			"the pose from %s moved by %.2f m while its velocity was zero, and tolerance is %v m", x.robot.odom, spread, tolerance)
+	}
+}
