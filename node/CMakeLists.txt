@@ -37,7 +37,7 @@ add_custom_target(programs ALL
   WORKING_DIRECTORY "${root}"
   VERBATIM)
 
-set(programs coordinator follower fake_robots fake_tasks tokenfleet)
+set(programs coordinator follower doctor fake_robots fake_tasks tokenfleet)
 list(TRANSFORM programs PREPEND "${built}/")
 install(PROGRAMS ${programs} DESTINATION lib/${PROJECT_NAME})
 install(PROGRAMS "${built}/tokenfleet" DESTINATION bin)
