@@ -25,7 +25,7 @@ func (x *exam) commands() {
 			"%s has %d followers that publish on it: %s", name, len(followers), nodes(followers))
 	}
 	if rivals := keep(topic.Publishers, func(e msg.Endpoint) bool { return !x.takesPlans(e) }); len(rivals) > 0 {
-		x.fail(codeRivalPublisher, multiplexer+"; if Nav2 is to drive, set output to nav2",
+		x.fail(codeRivalPublisher, multiplexer+"; if Nav2 is to drive, set the follower's output to nav2",
 			"%s is published by %s, whose commands would mix with the follower's", name, nodes(rivals))
 	}
 	bases := x.bases(name)
@@ -49,7 +49,7 @@ func (x *exam) bases(topic string) []msg.Endpoint {
 	all := x.graph[topic].Subscribers
 	bases := ofType(all, twist, twistStamped)
 	if len(all) == 0 {
-		x.fail(codeNobodyListens, orRename("start the base's driver", "cmd_vel_topic", x.nearMisses(topic, subscribers, twist, twistStamped)),
+		x.fail(codeNobodyListens, orRename("start the base's driver", "the follower's cmd_vel_topic", x.nearMisses(topic, subscribers, twist, twistStamped)),
 			"%s has no subscriber, so no base would hear the commands", topic)
 	} else if len(bases) == 0 {
 		x.fail(codeWrongType, "put a node in between that converts the commands, and set cmd_vel_topic to its input",

@@ -35,6 +35,8 @@ func (i instant) on(simulated bool) time.Duration {
 // heard is one robot's odometry, and what the localiser made of it.
 type heard struct {
 	samples []sample
+	// newcomer is set if no message came before the listening began, perhaps because discovery was slow.
+	newcomer bool
 	// problem is why the newest message could not be placed on the map.
 	problem *model.Alert
 	// lapse is the last problem after a message that could be placed.

@@ -54,7 +54,7 @@ func (x *exam) actionServers() []msg.Endpoint {
 	servers := ofType(all, followPathFeedback)
 	switch {
 	case len(all) == 0:
-		remedy := orRename("start Nav2's controller_server", "nav2_action", x.nearMisses(r.action+feedback, publishers, followPathFeedback))
+		remedy := orRename("start Nav2's controller_server", "the follower's nav2_action", x.nearMisses(r.action+feedback, publishers, followPathFeedback))
 		x.fail(codeNoNav2, strings.ReplaceAll(remedy, feedback, ""), "the action %s has no server", r.action)
 	case len(servers) == 0:
 		x.fail(codeWrongType, "set nav2_action to the controller server's follow_path",

@@ -54,7 +54,7 @@ func observe(ctx context.Context, n *rcl.Node, f *fleet, wait, duration time.Dur
 	}
 	o.began = o.now()
 	for _, h := range o.robots {
-		h.samples, h.lapse = nil, nil
+		h.samples, h.lapse, h.newcomer = nil, nil, len(h.samples) == 0
 	}
 	if err := o.spin(ctx, duration); err != nil {
 		return nil, err

@@ -34,6 +34,9 @@ func (x *exam) odometry() bool {
 func (x *exam) rate(samples []sample) {
 	r, simulated := x.robot, x.robot.follower.SimTime && x.clockRuns()
 	began, ended := x.began.on(simulated), x.ended.on(simulated)
+	if x.heard().newcomer && len(samples) > 1 && samples[0].arrived.on(simulated) < ended {
+		began, samples = samples[0].arrived.on(simulated), samples[1:]
+	}
 	count, last, gap := 0, began, time.Duration(0)
 	for i, s := range samples {
 		if at := s.arrived.on(simulated); i == 0 || s.stamp == 0 || s.stamp != samples[i-1].stamp {

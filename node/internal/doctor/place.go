@@ -43,8 +43,12 @@ func (x *exam) place() {
 		config.StartPose:  "restart its odometry there, because start_pose counts from zero",
 	}[r.follower.Localization]
 	driven := len(x.graph[r.coordinatorPlan].Publishers) > 0
+	nearOrigin := 2 * tolerance
+	if driven { // the robot may be driving past it
+		nearOrigin = 0.001
+	}
 	switch other := x.otherRobotIn(pose); {
-	case !driven && plane.Length(pose.X, pose.Y) <= 2*tolerance && plane.Length(r.start.X, r.start.Y) > site.CellSize:
+	case plane.Length(pose.X, pose.Y) <= nearOrigin && plane.Length(r.start.X, r.start.Y) > site.CellSize:
 		x.fail(model.CodeAtOrigin, "if the odometry starts at zero, give it a frame of its own and set localization to tf or start_pose; otherwise "+relocate,
 			"%s, which is the map's origin, and its start is at (%.2f, %.2f) m", at, r.start.X, r.start.Y)
 	case !site.Grid.Contains(cell):
