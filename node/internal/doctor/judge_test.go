@@ -176,7 +176,9 @@ func TestNav2(t *testing.T) {
 			s.graph[cmd].Publishers[0].Node = "/amr1/rpp"
 		},
 			want: "nav2_not_answered", says: "set nav2_server to /amr1/rpp"},
-		{name: "no answers", spoil: func(s *scene) { clear(s.states); clear(s.parameters) }, want: "nav2_not_answered nav2_not_answered"},
+		{name: "no answers", spoil: func(s *scene) { clear(s.states); clear(s.parameters) }, want: "NAV2_NOT_ACTIVE", says: "global_frame"},
+		{name: "no state", spoil: func(s *scene) { clear(s.states) }, want: "nav2_not_answered"},
+		{name: "no parameters", spoil: func(s *scene) { clear(s.parameters) }, want: "nav2_not_answered"},
 		{name: "a stamped base", spoil: func(s *scene) { s.graph[cmd].Subscribers[0].Type = twistStamped }, want: "WRONG_TYPE", says: "enable_stamped_cmd_vel"},
 		{name: "a smoother", spoil: func(s *scene) { smooth(s, twist, twist) }},
 		{name: "a deaf smoother", spoil: func(s *scene) { smooth(s, twistStamped, twist) }, want: "WRONG_TYPE", says: "on /amr1/cmd_vel_nav"},

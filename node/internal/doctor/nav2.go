@@ -14,15 +14,15 @@ const (
 	followPathFeedback = "nav2_msgs/action/FollowPath_FeedbackMessage"
 )
 
-const activate = "start Nav2's lifecycle manager with autostart; if it waits, read its log: " +
-	"the costmap needs the transform from its global_frame to the base"
+const needsTF = "it waits for the transform from its costmap's global_frame to robot_base_frame, so check those, and that it reads the robot's TF topic"
 
 // nav2 checks the FollowPath action, the server behind it, and where its commands go.
 func (x *exam) nav2() {
 	r := x.robot
 	state, answered := x.states[r.server]
 	if answered && state.ID != msg.StateActive {
-		x.fail(codeNav2NotActive, activate, "%s is in the state %s, so it accepts no goal on %s", r.server, textfile.Quote(state.Label), r.action)
+		x.fail(codeNav2NotActive, "start Nav2's lifecycle manager with autostart, and list the server in its node_names; if that fails, read the server's log",
+			"%s is in the state %s, so it accepts no goal on %s", r.server, textfile.Quote(state.Label), r.action)
 		if state.ID != msg.StateInactive { // it makes its action and its plugins' parameters when it is configured
 			return
 		}
@@ -35,6 +35,8 @@ func (x *exam) nav2() {
 	case !hasNode(servers, r.server):
 		x.warn(codeNav2NotAnswered, "set nav2_server to "+servers[0].Node,
 			"%s is served by %s, not by %s, so the server's state and parameters were not checked", r.action, nodes(servers), r.server)
+	case !answered && x.parameters[r.server] == nil:
+		x.fail(codeNav2NotActive, "read its log; "+needsTF, "%s offers %s, but answers nothing, as when it is stuck while it activates", r.server, r.action)
 	case !answered:
 		x.warn(codeNav2NotAnswered, "check the link and the robot's load, and ask with: ros2 lifecycle get "+r.server,
 			"%s serves %s, but did not say whether it is active", r.server, r.action)
