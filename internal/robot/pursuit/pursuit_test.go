@@ -1,6 +1,7 @@
 package pursuit_test
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"strconv"
 	"testing"
@@ -20,6 +21,7 @@ const tick = 50 * time.Millisecond
 var shipped = pursuit.Tuning{Lookahead: 0.25, GoalTolerance: 0.03, YawTolerance: 0.15, TurnBeyond: 0.5}
 
 type shift struct {
+	site            string // small-8 if empty
 	tuning          pursuit.Tuning
 	rounds          bool
 	tolerance, jump float64
@@ -31,10 +33,10 @@ type outcome struct {
 	miss                       float64 // the furthest that a robot truly was from a station when its load moved
 }
 
-// run has the robots of small-8 do 24 tasks for the real coordinator.
+// run has the robots do 24 tasks for the real coordinator.
 func (s shift) run(t *testing.T) (o outcome) {
 	const tasks = 24
-	scenario, err := maps.Load("small-8", 1)
+	scenario, err := maps.Load(cmp.Or(s.site, "small-8"), 1)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -121,7 +123,9 @@ func TestArrivalIsNoWorseWithAWideTolerance(t *testing.T) {
 
 func TestAControllerThatCutsCornersTooFarDoesNotLivelock(t *testing.T) {
 	stock := pursuit.Tuning{Lookahead: 0.6, GoalTolerance: 0.075, YawTolerance: 0.25, TurnBeyond: 0.785}
-	if o := (shift{tuning: stock, rounds: true, tolerance: 0.15}).run(t); o.strays == 0 || o.mostStrays > 2 || o.stalls > 0 {
-		t.Errorf("each robot should leave its line about once, and then stop at corners: %+v", o)
+	for _, site := range []string{"small-8", "testdata/pockets.yaml"} {
+		if o := (shift{site: site, tuning: stock, rounds: true, tolerance: 0.15}).run(t); o.strays == 0 || o.mostStrays > 2 || o.stalls > 0 {
+			t.Errorf("%s: each robot should leave its line about once, and then stop at corners: %+v", site, o)
+		}
 	}
 }
