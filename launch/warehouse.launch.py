@@ -72,7 +72,9 @@ def generate_launch_description() -> LaunchDescription:
         fleet.parameter("seed", "Seeds the orders, the simulated robots and the coordinator"),
         fleet.parameter("stall_rate", "Stalls per fake robot and second of driving"),
         fleet.argument("time_scale", "1", "Simulated seconds per real second, at most."),
-        fleet.argument("headless", "false", "Run Gazebo without its window, even if there is a display.", fleet.BOOLEAN),
+        fleet.argument(
+            "headless", "false", "Run Gazebo without its window, even if there is a display.", fleet.BOOLEAN
+        ),
         fleet.argument(
             "localization",
             "",

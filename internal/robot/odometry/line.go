@@ -8,7 +8,10 @@ import (
 
 // A robot aims to stop within Precision of a station, in metres. It drives up again if it has stopped further away
 // than WorstPrecision. Neither grows with the tolerance.
-const Precision, WorstPrecision = 0.05, 0.1
+const (
+	Precision      = 0.05
+	WorstPrecision = 0.1
+)
 
 // Line is the released line of a plan. A robot is on it while it is within the tolerance of it.
 //
