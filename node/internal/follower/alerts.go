@@ -20,24 +20,26 @@ const (
 	codeEndsShort model.Code = "nav2_ends_short"
 )
 
-// alerts logs each new trouble of the robot, and repeats it to the coordinator for as long as it lasts.
+// alerts logs each new trouble of the robot. It tells the coordinator at once, and again for as long as the trouble lasts.
 type alerts struct {
 	log     *zap.Logger
+	publish func(model.Alert)
 	robot   string
 	current map[model.Code][]model.Alert
 }
 
 func newAlerts(n *rcl.Node, robot string) *alerts {
-	a := &alerts{log: n.Logger(), robot: robot, current: map[model.Code][]model.Alert{}}
+	a := &alerts{log: n.Logger(), publish: func(model.Alert) {}, robot: robot, current: map[model.Code][]model.Alert{}}
 	publisher, err := rcl.NewPublisher[msg.Alert](n, robotconfig.AlertTopic, rcl.Reliable(robotconfig.MaxAlerts))
 	if err != nil {
 		a.log.Warn("the coordinator will not hear of Nav2's troubles", zap.Error(err))
 		return a
 	}
+	a.publish = func(alert model.Alert) { _ = publisher.Publish((*msg.Alert)(&alert)) } // it is repeated
 	n.WallTimer(time.Second, func() {
 		for _, list := range a.current {
 			for _, alert := range list {
-				_ = publisher.Publish((*msg.Alert)(&alert)) // it is repeated
+				a.publish(alert)
 			}
 		}
 	})
@@ -49,6 +51,7 @@ func (a *alerts) set(code model.Code, list ...model.Alert) {
 	for i := range list {
 		if list[i].Code, list[i].Robot = code, a.robot; !slices.Contains(a.current[code], list[i]) {
 			a.log.Warn(list[i].Message + "; " + list[i].Remedy)
+			a.publish(list[i])
 		}
 	}
 	a.current[code] = list
