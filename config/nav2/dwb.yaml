@@ -48,12 +48,12 @@
       xy_goal_tolerance: 0.05  # DWB's own; no larger than the goal checker's
       trans_stopped_velocity: 0.25
       short_circuit_trajectory_evaluation: true
-      critics: [RotateToGoal, BaseObstacle, PathAlign, PathDist, GoalDist]
+      # PathAlign is left out: it keeps the robot's nose on the path, and so holds the robot back from the path's end.
+      critics: [RotateToGoal, BaseObstacle, PathDist, GoalDist, Twirling]
       BaseObstacle.scale: 0.02
-      PathAlign.scale: 32.0
-      PathAlign.forward_point_distance: 0.1
       PathDist.scale: 32.0
       GoalDist.scale: 24.0
+      Twirling.scale: 0.1  # of equally good commands, DWB would otherwise take the hardest right turn
       RotateToGoal.scale: 32.0
       RotateToGoal.slowing_factor: 5.0
       RotateToGoal.lookahead_time: -1.0
@@ -71,7 +71,7 @@
     rolling_window: true
     width: 3
     height: 3
-    resolution: 0.05
+    resolution: 0.025  # m; DWB aims at a whole cell, so keep this at most half of xy_goal_tolerance
     plugins: [obstacle_layer, inflation_layer]
     obstacle_layer:
       plugin: nav2_costmap_2d::ObstacleLayer

@@ -120,8 +120,18 @@ func (c *check) purePursuit(id string) {
 func (c *check) dwb(id, goal string) {
 	c.speed(id + ".max_vel_x")
 	c.forwards(id + ".min_vel_x")
-	if critics, known := c.parameters[id+".critics"].([]string); known && !c.fleet.Omni && !slices.Contains(critics, "RotateToGoal") {
+	critics, known := c.parameters[id+".critics"].([]string)
+	if known && !c.fleet.Omni && !slices.Contains(critics, "RotateToGoal") {
 		c.fail(id+".critics", "so the robot does not turn on the spot", "add RotateToGoal")
+	}
+	weight := map[string]float64{}
+	for _, critic := range critics {
+		weight[critic] = c.number(id + "." + critic + ".scale")
+	}
+	// PathAlign charges for a point ahead of the robot that passes the path's end. Only these two pull the robot on.
+	if pull := weight["GoalDist"] + weight["GoalAlign"]; weight["PathAlign"] > 0 && weight["PathAlign"] >= pull {
+		c.fail(id+".PathAlign.scale", fmt.Sprintf("and GoalDist and GoalAlign weigh only %v, so the robot stops short of every goal", pull),
+			"take PathAlign out of the critics")
 	}
 	if name, outer := id+".xy_goal_tolerance", c.number(goal+".xy_goal_tolerance"); outer > 0 && c.number(name) > outer {
 		c.fail(name, "so DWB stops driving before the goal checker is content", fmt.Sprintf("set it to %v or less, as %s.xy_goal_tolerance is", outer, goal))

@@ -104,3 +104,14 @@ func TestAServerThatIsNotConfiguredHasNoController(t *testing.T) {
 		t.Errorf("%+v", review)
 	}
 }
+
+func TestDWBMayAlignWithThePathOnlyIfTheGoalPullsHarder(t *testing.T) {
+	for critics, problems := range map[string]int{"GoalDist": 0, "PathAlign GoalDist": 1, "PathAlign GoalDist GoalAlign": 0} {
+		parameters := shipped(t, "dwb")
+		parameters["FollowPath.critics"] = strings.Fields("RotateToGoal " + critics)
+		parameters["FollowPath.PathAlign.scale"], parameters["FollowPath.GoalAlign.scale"] = 32.0, 24.0
+		if got := Check(parameters, fleet).Problems; len(got) != problems {
+			t.Errorf("%s: %+v", critics, got)
+		}
+	}
+}
