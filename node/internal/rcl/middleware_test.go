@@ -3,6 +3,9 @@
 package rcl_test
 
 import (
+	"debug/elf"
+	"os"
+	"regexp"
 	"slices"
 	"testing"
 	"unsafe"
@@ -90,5 +93,22 @@ func TestATakenSequenceOfStringsIsFreed(t *testing.T) {
 		if _, left := rcl.FirstField[msg.SetClosedRequest](); !slices.Equal(got, cells) || left != (rcl.Buffer{}) {
 			t.Errorf("%q arrived as %q, and left %+v", cells, got, left)
 		}
+	}
+}
+
+// One that does hangs about one shutdown in 500, which is too rare to wait for. See scripts/wheels/timedwait.c.
+func TestFastDDSDoesNotWaitOnTheWallClockUnrepaired(t *testing.T) {
+	t.Parallel()
+	rostest.New(t).Node("node")
+	path := regexp.MustCompile(`/.*/libfast(rtps|dds)\.so.*`).Find(rostest.Must(os.ReadFile("/proc/self/maps")))
+	if path == nil {
+		t.Skip("the middleware is not Fast DDS")
+	}
+	library := rostest.Must(elf.Open(string(path)))
+	defer library.Close()
+	if !slices.ContainsFunc(rostest.Must(library.ImportedSymbols()), func(s elf.ImportedSymbol) bool {
+		return s.Name == "pthread_cond_clockwait" || s.Name == "repaired_cond_timedwait"
+	}) {
+		t.Errorf("%s can hang a node that ends together with its peers", path)
 	}
 }

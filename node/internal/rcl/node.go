@@ -36,7 +36,7 @@ type Node struct {
 // lifecycle serialises making and ending nodes, which rcl does not do safely in parallel.
 var lifecycle sync.Mutex
 
-// closePatience bounds the shutdown: Fast DDS can spin for ever in it when its peers end at the same instant.
+// closePatience bounds the shutdown. A Fast DDS built for an old C library can spin for ever in it: see scripts/wheels/timedwait.c.
 const closePatience = 4 * time.Second
 
 // Main is a node program's main function. It makes the node from the command line, calls run with a
