@@ -135,16 +135,21 @@ func TestClocksRaiseNoFalseAlarm(t *testing.T) {
 	}
 }
 
+// Old poses do leave a doubt if they have no stamps, come straight after a restart, or come from a robot that is gone.
 func TestFaultsThatLeaveNoDoubtNeedNoOperator(t *testing.T) {
-	faults := []Fault{
-		"kill", "silence", "uplink lost", "downlink lost", "bad link", "queued odometry", "late odometry", "reboot", "breakdown",
-		"push", "push towards another", "missed withdrawal", "closed aisle", "start edited", "deleted from the site", "torn header",
+	for name, faults := range map[string][]Fault{
+		"many kinds": {
+			"kill", "silence", "uplink lost", "downlink lost", "bad link", "reboot", "breakdown", "push", "push towards another",
+			"missed withdrawal", "closed aisle", "start edited", "deleted from the site", "torn header",
+		},
+		"old poses in order": {"queued odometry", "queued odometry", "silence", "bad link", "kill"},
+	} {
+		soak(t, 1, 40, func(c *Config) { c.Faults, c.Unstamped = faults, false }, func(c Config, r Result) {
+			if r.Err != nil || len(r.Helped) > 0 {
+				t.Errorf("%s, seed %d: %v, and the operator acted on %v", name, c.Seed, r.Err, r.Helped)
+			}
+		})
 	}
-	soak(t, 1, 60, func(c *Config) { c.Faults = faults }, func(c Config, r Result) {
-		if r.Err != nil || len(r.Helped) > 0 {
-			t.Errorf("seed %d: %v, and the operator acted on %v", c.Seed, r.Err, r.Helped)
-		}
-	})
 }
 
 // alone runs a few shifts in which only one kind of thing goes wrong, and returns the codes that came of it.
