@@ -5,6 +5,9 @@ from typing import Any
 from xml.etree import ElementTree
 
 import fleet_actions as fleet
+import yaml
+from launch.actions import RegisterEventHandler
+from launch.event_handlers import OnProcessIO
 from launch_ros.actions import Node
 
 CONTROLLER_PACKAGES = {
@@ -16,6 +19,14 @@ CONTROLLER_PACKAGES = {
 SHARED = {"use_sim_time": True, "bond_heartbeat_period": 0.0}
 # The controller server and its costmap both get these.
 CONTROLLER = {"odom_topic": "odom", "robot_base_frame": "base_link", "enable_stamped_cmd_vel": False}
+# The shipped files inflate obstacles by this much more than the robot's radius, in metres.
+INFLATION = 0.05
+# A server that logs one of these lives on, but its robot will never drive.
+DEAD_ENDS = {
+    b"Aborting bringup": "Nav2 could not start; the first error above names the server and the cause",
+    b"is out of the size of map": "AMCL refuses a robot's start, as it does any whose coordinates in metres exceed "
+    "the map's size in pixels; move the site's origin nearer to (0, 0)",
+}
 
 
 def require_packages(arguments: fleet.Arguments) -> None:
@@ -27,14 +38,48 @@ def require_packages(arguments: fleet.Arguments) -> None:
     fleet.require_packages("navigation:=nav2", *packages, "nav2_controller", *plugins)
 
 
-def initial_poses(world: Path) -> dict[str, dict[str, float]]:
-    """Return AMCL's parameters for where each robot starts."""
+def robot_models(world: Path) -> dict[str, ElementTree.Element]:
     models = [m for m in ElementTree.parse(world / "world.sdf").iterfind("world/model") if m.find("static") is None]
-    poses = {}
-    for robot, model in zip(fleet.robots_in(world), models, strict=True):
-        x, y, _, _, _, yaw = map(float, model.findtext("pose", "").split())
-        poses[robot] = {"initial_pose.x": x, "initial_pose.y": y, "initial_pose.yaw": yaw}
-    return poses
+    return dict(zip(fleet.robots_in(world), models, strict=True))
+
+
+def initial_pose(model: ElementTree.Element) -> fleet.Parameters:
+    """Return AMCL's parameters for where a robot starts."""
+    x, y, _, _, _, yaw = map(float, model.findtext("pose", "").split())
+    return {"set_initial_pose": True, "initial_pose.x": x, "initial_pose.y": y, "initial_pose.yaw": yaw}
+
+
+def footprint(model: ElementTree.Element) -> fleet.Parameters:
+    """Return the parameters that fit a shipped costmap to a robot's size."""
+    radius = float(model.findtext("link/collision/geometry/cylinder/radius", ""))
+    return {"robot_radius": radius, "inflation_layer.inflation_radius": round(radius + INFLATION, 6)}
+
+
+def for_every_robot(file: str, needed: str, world: Path) -> str:
+    """Copy a parameter file, so that a section such as controller_server also counts in each robot's namespace."""
+    try:
+        with open(file, "rb") as text:
+            sections = yaml.compose(text)
+    except yaml.YAMLError as error:
+        raise RuntimeError(f"nav2_params_file is not YAML: {error}") from None
+    names = [name for name, _ in sections.value] if isinstance(sections, yaml.MappingNode) else []
+    for name in names:
+        if not str(name.value).startswith("/"):
+            name.value = f"/**/{name.value}"
+    if not any(name.value in ("/**", f"/**/{needed}", f"/*/{needed}") for name in names):
+        raise RuntimeError(f"nav2_params_file {file} has no section for every robot's {needed}; name one {needed}")
+    copy = world / "nav2.yaml"
+    copy.write_text(yaml.serialize(sections, allow_unicode=True), encoding="utf-8")
+    return str(copy)
+
+
+def end_at_dead_ends(node: Node) -> RegisterEventHandler:
+    def read(event: Any) -> None:  # noqa: ANN401
+        for text, problem in DEAD_ENDS.items():
+            if text in event.text:
+                raise RuntimeError(problem)
+
+    return RegisterEventHandler(OnProcessIO(target_action=node, on_stdout=read, on_stderr=read))
 
 
 def server(package: str, executable: str, root: str, robot: str, parameters: list[Any]) -> Node:
@@ -56,19 +101,22 @@ def server(package: str, executable: str, root: str, robot: str, parameters: lis
 def servers(arguments: fleet.Arguments, world: Path) -> fleet.Actions:
     require_packages(arguments)
     root = f"/{arguments['namespace'].strip('/')}".rstrip("/")
-    own_file = [arguments["nav2_params_file"]] if arguments["nav2_params_file"] else []
-    controller_file = own_file or [fleet.config_file(f"nav2/{arguments['controller']}.yaml")]
+    drives = arguments["navigation"] == "nav2"
+    own_file = []
+    if arguments["nav2_params_file"]:
+        own_file = [for_every_robot(arguments["nav2_params_file"], "controller_server" if drives else "amcl", world)]
     map_file = {"yaml_filename": str(world / "world-map.yaml")}
-    actions: fleet.Actions = [server("nav2_map_server", "map_server", root, "", [map_file])]
+    nodes = [server("nav2_map_server", "map_server", root, "", [map_file])]
     managed = ["map_server"]
-    for robot, pose in initial_poses(world).items():
+    for robot, model in robot_models(world).items():
         # The controller becomes active before AMCL, so that the coordinator sees no robot that cannot drive yet.
-        if arguments["navigation"] == "nav2":
-            actions.append(server("nav2_controller", "controller_server", root, robot, [*controller_file, CONTROLLER]))
+        if drives:
+            settings = own_file or [fleet.config_file(f"nav2/{arguments['controller']}.yaml"), footprint(model)]
+            nodes.append(server("nav2_controller", "controller_server", root, robot, [*settings, CONTROLLER]))
             managed.append(f"{robot}/controller_server")
-        start = pose | {"set_initial_pose": True, "base_frame_id": "base_link", "odom_frame_id": "odom"}
-        amcl = [fleet.config_file("nav2/amcl.yaml"), *own_file, start]
-        actions.append(server("nav2_amcl", "amcl", root, robot, amcl))
+        start = initial_pose(model) | {"base_frame_id": "base_link", "odom_frame_id": "odom"}
+        nodes.append(server("nav2_amcl", "amcl", root, robot, [fleet.config_file("nav2/amcl.yaml"), *own_file, start]))
         managed.append(f"{robot}/amcl")
     manager = {"node_names": managed, "autostart": True, "bond_timeout": 0.0}
-    return [*actions, server("nav2_lifecycle_manager", "lifecycle_manager", root, "", [manager])]
+    nodes.append(server("nav2_lifecycle_manager", "lifecycle_manager", root, "", [manager]))
+    return [*map(end_at_dead_ends, nodes), *nodes]

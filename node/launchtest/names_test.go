@@ -30,6 +30,7 @@ type dryRun struct {
 		Remappings                           [][2]string
 	}
 	Layouts json.RawMessage
+	Files   map[string]string // the text of each parameter file
 }
 
 // dryCommand is a line of bash that takes the launch's arguments as "$@".

@@ -4,10 +4,14 @@ package launchtest
 
 import (
 	"fmt"
+	"maps"
+	"os"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/tokenfleet/tokenfleet/node/internal/gztest"
+	"github.com/tokenfleet/tokenfleet/node/internal/rostest"
 )
 
 func TestEachGazeboRobotGetsItsOwnNav2(t *testing.T) {
@@ -40,6 +44,41 @@ func TestEachGazeboRobotGetsItsOwnNav2(t *testing.T) {
 	}
 }
 
+func TestTheShippedCostmapTakesTheSitesRadius(t *testing.T) {
+	t.Parallel()
+	s := installed(t)
+	site := s.Write("site.yaml", string(rostest.Must(os.ReadFile(gztest.Site())))+"robot_radius: 0.12\n")
+	nodes := fmt.Sprint(s.dryLaunch("warehouse.launch.py", "robots:=gazebo", "navigation:=nav2", "site:="+site).Nodes)
+	if !strings.Contains(nodes, "rpp.yaml map[inflation_layer.inflation_radius:0.17 robot_radius:0.12]") {
+		t.Error(nodes)
+	}
+}
+
+func TestAFileInNav2sOwnLayoutReachesEveryRobot(t *testing.T) {
+	t.Parallel()
+	s := installed(t)
+	file := s.Write("own.yaml", "\ufeffcontroller_server:\r\n  ros__parameters: {a: 1e-3, b: '1', c: 2.0}\r\n/**/amcl:\r\n  ros__parameters: {d: True}\r\n")
+	const want = "/**/controller_server:\n  ros__parameters: {a: 1e-3, b: '1', c: 2.0}\n/**/amcl:\n  ros__parameters: {d: True}\n"
+	files := s.dryLaunch("warehouse.launch.py", "robots:=gazebo", "navigation:=nav2", "nav2_params_file:="+file).Files
+	if !slices.Contains(slices.Collect(maps.Values(files)), want) {
+		t.Error(files)
+	}
+}
+
+func TestANav2ThatWillNeverDriveEndsTheLaunch(t *testing.T) {
+	t.Parallel()
+	s := installed(t)
+	for logged, want := range map[string]string{
+		"Failed to bring up all requested nodes. Aborting bringup.":               "Nav2 could not start",
+		"Received initialpose from message is out of the size of map. Rejecting.": "move the site's origin",
+	} {
+		p := s.start(fmt.Sprintf("env LOGGED=%q %s", logged, s.dryCommand("warehouse.launch.py")), "robots:=gazebo", "navigation:=nav2")
+		if p.Wait() != 1 || !p.Says(want) {
+			t.Errorf("%q does not fail it with %q", logged, want)
+		}
+	}
+}
+
 func TestAWarehouseThatCannotStartSaysWhy(t *testing.T) {
 	t.Parallel()
 	s := installed(t)
@@ -55,6 +94,21 @@ func TestAWarehouseThatCannotStartSaysWhy(t *testing.T) {
 	} {
 		if p := s.start(s.dryCommand("warehouse.launch.py"), strings.Fields(arguments)...); p.Wait() != 1 || !p.Says(want) {
 			t.Errorf("%s does not fail with %q", arguments, want)
+		}
+	}
+}
+
+func TestANav2FileThatWouldBeIgnoredIsRefused(t *testing.T) {
+	t.Parallel()
+	s := installed(t)
+	for text, want := range map[string]string{
+		"":                                "no section for every robot's controller_server",
+		"/robot1/controller_server: {}\n": "no section for every robot's controller_server",
+		"controller_server: {\n":          "is not YAML",
+	} {
+		p := s.start(s.dryCommand("warehouse.launch.py"), "robots:=gazebo", "navigation:=nav2", "nav2_params_file:="+s.Write("own.yaml", text))
+		if p.Wait() != 1 || !p.Says(want) {
+			t.Errorf("%q does not fail with %q", text, want)
 		}
 	}
 }

@@ -4,6 +4,7 @@
 
 The few classes that the launch files use are replaced by ones that only keep their arguments.
 Gazebo and every ROS package count as installed, except those that the variable LACKING names.
+If the variable LOGGED is set, every process logs that text.
 """
 
 import json
@@ -24,10 +25,11 @@ class Action(SimpleNamespace):
 
 
 def main():
-    classes = dict.fromkeys(["DeclareLaunchArgument", "ExecuteProcess", "Node", "OpaqueFunction", "Shutdown"], Action)
-    stand_in = SimpleNamespace(**classes, LaunchContext=object, LaunchDescription=list)
-    for module in ["launch.actions", "launch.launch_context", "launch.launch_description", "launch_ros.actions"]:
-        vars(sys)["modules"][module] = stand_in
+    names = "DeclareLaunchArgument ExecuteProcess Node OnProcessIO OpaqueFunction RegisterEventHandler Shutdown"
+    stand_in = SimpleNamespace(**dict.fromkeys(names.split(), Action), LaunchContext=object, LaunchDescription=list)
+    for module in ["actions", "event_handlers", "launch_context", "launch_description"]:
+        vars(sys)["modules"][f"launch.{module}"] = stand_in
+    vars(sys)["modules"]["launch_ros.actions"] = stand_in
     own = ament_index_python.packages.get_package_prefix("tokenfleet")
 
     def prefix(package):
@@ -45,9 +47,12 @@ def main():
         values[name] = value
     started = start.function(SimpleNamespace(launch_configurations=values))
     nodes = [action for action in started if hasattr(action, "package")]
+    for handler in (action.name for action in started if hasattr(action.name, "on_stderr")):
+        handler.on_stderr(SimpleNamespace(text=os.environb.get(b"LOGGED", b"")))
+    files = {name: Path(name).read_text() for n in nodes for name in n.parameters if isinstance(name, str)}
     layouts = [yaml.safe_load(Path(n.arguments[-1]).read_bytes()) for n in nodes if n.package == "rviz2"]
     report = {"arguments": [vars(a) for a in declared], "nodes": [vars(n) for n in nodes], "layouts": layouts}
-    json.dump(report, sys.stdout, default=repr)
+    json.dump(report | {"files": files}, sys.stdout, default=repr)
 
 
 main()
