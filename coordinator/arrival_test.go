@@ -55,6 +55,21 @@ func TestARobotThatStaysAstrayLosesItsTask(t *testing.T) {
 	}
 }
 
+func TestARobotThatStraysAgainAndAgainWithoutGettingOnLosesItsTask(t *testing.T) {
+	f, p := strayer(t, Defaults())
+	f.until("it is told to rejoin", func() bool { return len(p.plan.Waypoints) == 1 })
+	cell := p.plan.Waypoints[0]
+	for range 6 {
+		f.push(p, cell.X, cell.Y)
+		f.run(4 * time.Second)
+		f.push(p, cell.X, cell.Y+0.2)
+		f.run(time.Second)
+	}
+	if status, _ := f.Task("t"); status.Robot == p.plan.Robot {
+		t.Errorf("the task is %+v", status)
+	}
+}
+
 func TestALoadMovesOnlyOnceTheRobotHasReallyArrived(t *testing.T) {
 	s := Defaults()
 	s.RobotRadius, s.Tolerance = 0.1, 0.4

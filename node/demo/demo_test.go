@@ -61,3 +61,13 @@ func TestCtrlCLeavesNothingBehind(t *testing.T) {
 		t.Errorf("the exit status is not 130, or it left %v", left())
 	}
 }
+
+func TestABadFlagIsNamedBeforeAnythingStarts(t *testing.T) {
+	for flag, want := range map[string]string{"-tasks=0": "-tasks is 0", "-rate=-1": "-rate is -1", "-timeout=0s": "-timeout is 0s", "site.yaml": "not a flag"} {
+		t.Run(flag, func(t *testing.T) {
+			if _, p, _ := start(t, flag); p.Wait() != 1 || !p.Says(want) || p.Says("tasks done") {
+				t.Errorf("it does not fail at once with %q", want)
+			}
+		})
+	}
+}

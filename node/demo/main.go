@@ -21,6 +21,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/node/internal/isolate"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
+	"github.com/tokenfleet/tokenfleet/sim"
 )
 
 var (
@@ -51,7 +52,24 @@ func main() {
 	}
 }
 
+func checkFlags() error {
+	switch {
+	case flag.NArg() > 0:
+		return fmt.Errorf("%q is not a flag; -help lists them", flag.Arg(0))
+	case *tasks < 1 || *tasks > sim.MaxTasks:
+		return fmt.Errorf("-tasks is %d; it must be from 1 to %d", *tasks, sim.MaxTasks)
+	case !(*rate >= 0):
+		return fmt.Errorf("-rate is %v; it must be above 0", *rate)
+	case *patience <= 0:
+		return fmt.Errorf("-timeout is %v; it must be above 0", *patience)
+	}
+	return nil
+}
+
 func run(ctx context.Context) error {
+	if err := checkFlags(); err != nil {
+		return err
+	}
 	scenario, err := maps.Load(*site, 0)
 	if err != nil {
 		return err

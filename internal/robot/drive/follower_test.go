@@ -243,6 +243,16 @@ func TestANudgedRobotReturnsToItsWaypoint(t *testing.T) {
 	}
 }
 
+func TestARobotThatStandsBesideAStationDrivesUpToItWhateverTheTolerance(t *testing.T) {
+	c, points := defaults(), way("E")
+	c.Tolerance, points[1].Action = 0.4, model.Pickup
+	r := newRig(c, body.ConfigFor(c), plane.Pose{X: 1, Y: 0.2}, 1)
+	r.SetPlan(whole(1, points))
+	if r.run(10 * time.Second); r.State() != drive.Arrived || plane.Distance(r.base.Pose(), points[1].Pose) > 0.1 {
+		t.Errorf("it is %v at %+v", r.State(), r.base.Pose())
+	}
+}
+
 func TestOnlyTheNewestUsablePlanIsTaken(t *testing.T) {
 	f := drive.New(defaults())
 	nowhere, disordered := way("EE"), way("EE")

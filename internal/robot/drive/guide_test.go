@@ -194,3 +194,30 @@ func TestARobotNeverStopsOnALineThatTheCoordinatorSeesItOn(t *testing.T) {
 		}
 	}
 }
+
+func TestArrivalIsNoCoarserWithAWideTolerance(t *testing.T) {
+	c, s, short := defaults(), &script{t: t}, plane.Pose{X: 0.85}
+	c.Tolerance = 0.4
+	s.Guide = drive.NewGuide(c, s)
+	s.SetPlan(whole(1, way("E")))
+	s.sends(plane.Pose{}, plane.Pose{X: 1}, 1)
+	s.end(true)
+	s.sendsNothing(short, time.Second-tick)
+	s.sends(short, plane.Pose{X: 1}, 0.15)
+}
+
+func TestAnOmnidirectionalRobotIsNeverTurned(t *testing.T) {
+	c, s := defaults(), &script{t: t}
+	c.Omni = true
+	s.Guide = drive.NewGuide(c, s)
+	s.SetPlan(whole(1, way("N")))
+	s.sends(plane.Pose{Yaw: -1}, plane.Pose{Y: 1, Yaw: -1}, 1)
+}
+
+func TestAPoseThatJumpsCancelsTheGoal(t *testing.T) {
+	s := newScript(t, whole(1, way(lane)), false)
+	s.sends(plane.Pose{}, plane.Pose{X: 8}, 8)
+	if state := s.Step(plane.Pose{X: 3}, tick); state != drive.Jumped || s.running {
+		t.Errorf("it is %v; running %t", state, s.running)
+	}
+}

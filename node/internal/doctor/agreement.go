@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
+	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
 )
 
 var (
@@ -84,9 +86,20 @@ func (x *exam) runsWith(e msg.Endpoint, s *settings, names []string) {
 		value, known := running[name]
 		// A node that takes its tolerance from the site lists the default.
 		fromSite := name == "tolerance" && value == model.Defaults().Tolerance && s.Tolerance == x.fleet.scenario.Tolerance
-		if known && !fromSite && fmt.Sprint(value) != fmt.Sprint(s.value(name)) {
+		if known && !fromSite && x.meaning(name, value) != x.meaning(name, s.value(name)) {
 			x.warn(codeSettings, "give the doctor the same files and values as that node, launch arguments included; or restart the node with the new ones",
 				"%s runs with %s %q, and the doctor checked %q", e.Node, name, fmt.Sprint(value), fmt.Sprint(s.value(name)))
 		}
 	}
+}
+
+// meaning returns a parameter's value as text. Two names of one topic give the same text.
+func (x *exam) meaning(name string, value any) string {
+	text := fmt.Sprint(value)
+	if strings.HasSuffix(name, "_topic") || name == "nav2_action" {
+		if topic, err := x.fleet.resolve(robotconfig.Expand(text, x.robot.name)); err == nil {
+			return topic
+		}
+	}
+	return text
 }

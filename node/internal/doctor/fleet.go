@@ -21,6 +21,7 @@ type fleet struct {
 	scenario    *maps.Scenario
 	coordinator *settings
 	robots      []*robot // those to check
+	resolve     func(topic string) (string, error)
 }
 
 // robot is one robot as its follower sees it. All names are absolute.
@@ -48,7 +49,7 @@ func readFleet(own *settings, from sources) (*fleet, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &fleet{coordinator: coordinator}
+	f := &fleet{coordinator: coordinator, resolve: from.resolve}
 	if f.scenario, err = robotconfig.LoadSite(&coordinator.Node, coordinator.isGiven); err != nil {
 		return nil, err
 	}

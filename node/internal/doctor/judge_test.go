@@ -201,6 +201,8 @@ func TestRunningNodesAreComparedWithTheParameters(t *testing.T) {
 		{name: "the same", spoil: running(values{"plan_topic": "", "output": "cmd_vel", "speed": 1.0, useSimTime: false})},
 		{name: "another output", spoil: running(values{"plan_topic": "", "output": "nav2"}), want: "settings", says: `/follower runs with output "nav2"`},
 		{name: "another speed", given: values{"speed": 0.5}, spoil: running(nil), want: "settings", says: "/coordinator runs with speed"},
+		{name: "a topic by its absolute name", spoil: running(values{"plan_topic": "", "output": "cmd_vel", "tf_topic": "/{robot}/tf"}), given: values{"tf_topic": "{robot}/tf"}},
+		{name: "another topic", spoil: running(values{"plan_topic": "", "output": "cmd_vel", "tf_topic": "/hall/tf"}), want: "settings", says: `tf_topic "/hall/tf"`},
 		{name: "not our node", spoil: running(values{"output": "screen"})},
 		{name: "a topic without the robot's name", given: values{"odom_topic": "/odom"}, want: "settings", says: "would not start"},
 	})

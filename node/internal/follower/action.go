@@ -154,7 +154,7 @@ func (a *action) send(path followPath, end uint64) error {
 
 func (a *action) answered(g *goal, accepted bool) {
 	if !accepted {
-		a.end(g, &failure{"the goal was rejected", "check that controller_server is active, and controller_id", false})
+		a.end(g, &failure{"the goal was rejected", "check that controller_server is active, and controller_id", other})
 		return
 	}
 	g.accepted = true

@@ -50,7 +50,11 @@ func newAlerts(n *rcl.Node, robot string) *alerts {
 func (a *alerts) set(code model.Code, list ...model.Alert) {
 	for i := range list {
 		if list[i].Code, list[i].Robot = code, a.robot; !slices.Contains(a.current[code], list[i]) {
-			a.log.Warn(list[i].Message + "; " + list[i].Remedy)
+			level := zap.WarnLevel
+			if list[i].Severe {
+				level = zap.ErrorLevel
+			}
+			a.log.Log(level, list[i].Message+"; "+list[i].Remedy)
 			a.publish(list[i])
 		}
 	}

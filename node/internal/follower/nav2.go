@@ -47,7 +47,7 @@ func newNav2(n *rcl.Node, s *settings, cellSize float64) (*nav2, error) {
 	if v.action, err = newAction(n, v.name, v.ended); err != nil {
 		return nil, fmt.Errorf("output is nav2, which needs nav2_msgs: %w", err)
 	}
-	v.server = newServer(n, s, v.name, v.alerts)
+	v.server = newServer(n, s, v.name, v.action.ready, v.alerts)
 	return v, nil
 }
 
@@ -107,7 +107,7 @@ func (v *nav2) Send(way drive.Way) bool {
 		request.Path.Poses = append(request.Path.Poses, msg.PoseStamped{Header: msg.Header{FrameID: s.MapFrame}, Pose: msg.PoseOf(p.X, p.Y, p.Yaw)})
 	}
 	if err := v.action.send(request, way.End); err != nil {
-		v.gaveUp(&failure{"the goal could not be sent: " + err.Error(), "check that controller_server is running", false})
+		v.gaveUp(&failure{"the goal could not be sent: " + err.Error(), "check that controller_server is running", other})
 		return false
 	}
 	return true
@@ -127,8 +127,12 @@ func (v *nav2) ended(f *failure) {
 
 func (v *nav2) gaveUp(f *failure) {
 	v.failures, v.failedAt = v.failures+1, v.pose
+	if f.cause == noTransform && v.failures == 1 {
+		v.node.Logger().Info(v.name + ": Nav2 lacked a transform; the follower tries again")
+		return
+	}
 	v.alerts.set(codeGaveUp, model.Alert{Message: v.name + ": " + f.what + "; the follower tries again", Remedy: f.remedy})
-	if f.obstacle && v.failures%failuresPerClearing == 0 {
+	if f.cause == obstacle && v.failures%failuresPerClearing == 0 {
 		v.server.clearCostmap()
 	}
 }

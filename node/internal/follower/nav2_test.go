@@ -7,6 +7,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/nav2check"
@@ -16,6 +17,17 @@ import (
 
 func startServer(w *rostest.World, script ...string) *rostest.Process {
 	return w.Exec("python3", append([]string{"testdata/follow_path_server.py"}, script...)...)
+}
+
+// patient keeps a busy machine from making the odometry stale, which would cancel a goal that a test waits for.
+const patient = "odom_timeout:=2.0"
+
+// withServer returns a stand whose follower and server have found each other.
+func withServer(t *testing.T, script []string, params ...string) (*stand, *rostest.Process) {
+	s := newStand(t, append(params, "output:=nav2", patient)...)
+	server := startServer(s.World, script...)
+	s.says(s.follower, "read Nav2's parameters")
+	return s, server
 }
 
 // after waits until a process has written the texts, in this order, beyond what it had written before.
@@ -37,14 +49,14 @@ func (s *stand) after(do func(), p *rostest.Process, texts ...string) {
 
 func TestNav2GoalsAreReplacedRetriedAndCancelled(t *testing.T) {
 	t.Parallel()
-	s := newStand(t, "output:=nav2", "controller_id:=FollowPath", "speed:=0.5")
+	s := newStand(t, "output:=nav2", "controller_id:=FollowPath", "speed:=0.5", patient)
 	s.release(3)
 	s.says(s.follower, "no server is there")
 
 	const first = "goal in map for 'FollowPath' from (0.5, 0.5) to (2.5, 0.5) facing 0.00, poses 0.05 apart"
-	server := startServer(s.World, "reject", "abort", "succeed", "succeed")
+	server := startServer(s.World, "reject", "reject", "abort", "succeed", "succeed") // DDS may lose a new server's first answer
 	s.after(func() {}, server, first, "reject", first, "abort", first, "succeed", first)
-	for _, complaint := range []string{"the goal was rejected", "does not get on (error code 105, FAILED_TO_MAKE_PROGRESS)", "xy_goal_tolerance"} {
+	for _, complaint := range []string{"the goal was rejected", "makes no progress (error code 105, FAILED_TO_MAKE_PROGRESS)", "xy_goal_tolerance"} {
 		s.says(s.follower, complaint)
 	}
 	if server.Says("frozen") {
@@ -67,6 +79,40 @@ func TestNav2GoalsAreReplacedRetriedAndCancelled(t *testing.T) {
 	if status := s.follower.Wait(); status != 0 {
 		t.Errorf("exit status %d", status)
 	}
+}
+
+func TestOnlyATransformThatIsMissingTwiceIsAnAlert(t *testing.T) {
+	t.Parallel()
+	s, _ := withServer(t, []string{"lost", "lost"})
+	s.after(func() { s.release(3) }, s.follower, "lacked a transform", "TF_ERROR")
+}
+
+func TestAFailureIsForgottenOnceTheRobotHasDrivenOn(t *testing.T) {
+	t.Parallel()
+	s, _ := withServer(t, []string{"abort"})
+	s.after(func() { s.release(3) }, s.follower, "no progress")
+	var heardAt time.Duration
+	rostest.Must(rcl.Subscribe(s.node, "fleet/robot_alerts", rcl.Reliable(100), func(a *msg.Alert) {
+		if a.Code == codeGaveUp {
+			heardAt = s.now
+		}
+	}))
+	s.Until(s.node, "the alert's repetition", func() bool { return heardAt > 0 })
+	s.pose = msg.PoseOf(0.9, 0.5, 0)
+	s.Until(s.node, "the alert to end", func() bool { return s.now-heardAt > 3*time.Second })
+}
+
+func TestAWrongServerNameIsReported(t *testing.T) {
+	t.Parallel()
+	s := newStand(t, "output:=nav2", "nav2_server:=controler")
+	startServer(s.World)
+	s.says(s.follower, "there is no node robot0/controler")
+}
+
+func TestStopAtCornersEndsAGoalAtTheCorner(t *testing.T) {
+	t.Parallel()
+	s, server := withServer(t, nil, "stop_at_corners:=true")
+	s.after(func() { s.release(6) }, server, "from (0.5, 0.5) to (3.5, 0.5) facing 0.00")
 }
 
 func TestAWithdrawalIsAcknowledgedOnlyOnceNav2HasLetGo(t *testing.T) {

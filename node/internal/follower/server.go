@@ -3,19 +3,25 @@
 package follower
 
 import (
+	"fmt"
 	"path"
 	"strings"
 	"time"
 
 	"go.uber.org/zap"
 
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/nav2check"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
 )
 
-// The server's parameters are read every second of real time until it has answered, and then this many times less often.
-const readsSkipped = 10
+const (
+	// The server's parameters are read every second of real time until it has answered, and then this many times less often.
+	readsSkipped = 10
+	// missesAllowed is how often in a row the action may be found without the server's node, as discovery takes time.
+	missesAllowed = 5
+)
 
 type (
 	clearRequest  struct{}
@@ -36,7 +42,7 @@ type server struct {
 	forgetClear func()
 }
 
-func newServer(n *rcl.Node, s *settings, action string, a *alerts) *server {
+func newServer(n *rcl.Node, s *settings, action string, actionIsThere func() bool, a *alerts) *server {
 	v := &server{log: n.Logger(), mayCutCorners: true, forgetClear: func() {}}
 	name := robotconfig.Expand(s.Server, s.Name)
 	if !strings.HasPrefix(name, "/") {
@@ -57,10 +63,18 @@ func newServer(n *rcl.Node, s *settings, action string, a *alerts) *server {
 		ControllerID: s.ControllerID, GoalCheckerID: s.GoalCheckerID, ProgressCheckerID: s.ProgressCheckerID,
 		Tolerance: s.Tolerance, Speed: s.Speed, Omni: s.Drive(s.CellSize).Omni, SimTime: n.SimTime(),
 	}
-	wait := 0
+	wait, misses := 0, 0
 	read := func() {
 		if wait--; wait > 0 {
 			return
+		}
+		if misses++; parameters.Ready() || !actionIsThere() {
+			misses = 0
+		} else if misses > missesAllowed {
+			a.set(nav2check.CodeSetting, model.Alert{
+				Message: fmt.Sprintf("%s has a server, but there is no node %s, so Nav2's parameters are not checked", action, name),
+				Remedy:  "set nav2_server to the name of that server's node",
+			})
 		}
 		parameters.Read(func(values map[string]any) {
 			review := nav2check.Check(values, fleet)

@@ -73,6 +73,12 @@ func TestARobotInGazeboDrivesDriftsAndSeesTheSite(t *testing.T) {
 	if scan.Header.FrameID != "base_link" || len(scan.Ranges) != 240 || fitting < 216 {
 		t.Errorf("%d of %d rays in the frame %q fit the site", fitting, len(scan.Ranges), scan.Header.FrameID)
 	}
+
+	odometry := rostest.Collect[msg.Odometry](probe, "agent0/odom", rcl.BestEffort(1))
+	fleet.Until("odometry that shows a turn to the left", func() bool {
+		turn := &msg.Twist{Angular: msg.Vector3{Z: 1}}
+		return commands.Publish(turn) == nil && len(*odometry) > 0 && (*odometry)[len(*odometry)-1].Twist.Twist.Angular.Z > 0.9
+	})
 }
 
 func TestATypeThatItCannotCarryIsNamed(t *testing.T) {

@@ -89,6 +89,8 @@ func (c *check) goalChecker(goal string) {
 	switch tolerance := c.number(name); {
 	case tolerance >= c.fleet.Tolerance:
 		c.fail(name, fmt.Sprintf("so the robot stops before it is within tolerance, %v m, of its waypoint", c.fleet.Tolerance), remedy)
+	case tolerance > odometry.WorstPrecision:
+		c.fail(name, fmt.Sprintf("so the robot cannot stop within %v m of a station", odometry.WorstPrecision), remedy)
 	case tolerance > most:
 		c.warn(name, "so the robot may stop that far short of a station or a corner", remedy)
 	}

@@ -115,3 +115,18 @@ func TestDWBMayAlignWithThePathOnlyIfTheGoalPullsHarder(t *testing.T) {
 		}
 	}
 }
+
+func TestTheGoalToleranceMustSuitTheFleetsAndTheStations(t *testing.T) {
+	for _, c := range []struct {
+		tolerance, goal float64
+		severe          bool
+		most            string
+	}{{0.3, 0.25, true, "0.05"}, {0.3, 0.1, false, "0.05"}, {0.06, 0.04, false, "0.03"}} {
+		parameters := shipped(t, "rpp")
+		parameters["goal_checker.xy_goal_tolerance"] = c.goal
+		got := Check(parameters, Fleet{Tolerance: c.tolerance, Speed: fleet.Speed}).Problems
+		if len(got) != 1 || got[0].Severe != c.severe || !strings.Contains(got[0].Remedy, c.most) {
+			t.Errorf("%+v: %+v", c, got)
+		}
+	}
+}

@@ -19,11 +19,14 @@ func NewRemoteParameters(n *Node, name string) (*RemoteParameters, error) {
 	return &RemoteParameters{names: names, values: values, forget: func() {}}, err
 }
 
+// Ready reports whether the node is there.
+func (p *RemoteParameters) Ready() bool { return p.names.Ready() && p.values.Ready() }
+
 // Read has handle called with the node's parameters: each a bool, int64, float64, string or []string. Others are left out.
 // If the node is not there or does not answer, handle is not called. A new Read ends the one before it.
 func (p *RemoteParameters) Read(handle func(map[string]any)) {
 	p.forget()
-	if !p.names.Ready() || !p.values.Ready() {
+	if !p.Ready() {
 		return
 	}
 	// The names come first, because rclcpp gives no value at all if one name is unknown.

@@ -67,7 +67,7 @@ func Run(ctx context.Context, n *rcl.Node) error {
 		return fmt.Errorf("%s has no robots to judge", s.Site)
 	}
 	r := &referee{shift: newShift(scenario.Site, s.RobotRadius, func(begun string) { n.Logger().Error("contact: " + begun) })}
-	version := gazeboVersion(ctx)
+	version := gazeboVersion(context.WithoutCancel(ctx)) // a run that ends at once has a version too
 	if err := r.connect(n, &s); err != nil {
 		return err
 	}

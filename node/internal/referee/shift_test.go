@@ -80,7 +80,8 @@ func TestDrivingPastTheReleaseIsOffTheLine(t *testing.T) {
 
 func TestWhatFailsAShift(t *testing.T) {
 	for want, run := range map[string]func(*shift){
-		"made contact 1 times": func(s *shift) { s.pass(1.899, 0, 6*time.Second) }, // the bodies are 1 mm apart
+		"made contact 1 times": func(s *shift) { s.pass(1.899, 0, 6*time.Second) },                                                  // the bodies are 1 mm apart
+		"made contact 2 times": func(s *shift) { s.pass(0.302, 0, step); s.pass(1.5, step, 2*step); s.pass(0.302, 2*step, 3*step) }, // with the wall
 		"0 of 1 tasks":         func(s *shift) { s.pass(1.5, 0, 6*time.Second) },
 		"only 0 moments":       func(s *shift) { s.see(0, 0, plane.Pose{X: 2, Y: 2}) },
 		"only 2 moments":       func(s *shift) { s.pass(1.5, 0, step); s.pass(1.5, 6*time.Second, 6*time.Second+step) },

@@ -3,7 +3,8 @@
 A new goal replaces the running one, which is aborted. It steers at a point some way along the path, so it cuts corners,
 and it stops a goal tolerance short. It has Nav2's parameters for these.
 Each argument says what to do with one of the first goals: reject, abort, succeed without driving, cling: refuse to
-cancel it for a while, or ghost: fail this goal and all later ones until the costmap is cleared.
+cancel it for a while, lost: lack a transform, or ghost: fail this goal and all later ones until the costmap is
+cleared.
 """
 
 import math
@@ -35,7 +36,7 @@ TURN_RATE = 1.8
 TURN_GAIN = 3.0
 TIGHT_RADIUS = 0.9
 APPROACH = 0.6
-ERROR_CODES = {"abort": 105, "ghost": 104}
+ERROR_CODES = {"abort": 105, "ghost": 104, "lost": 102}
 
 
 class Server(Node):
