@@ -17,8 +17,13 @@ CONTROLLER_PACKAGES = {
 }
 # A server that dies ends the launch, so bonds would only add false alarms on a busy machine.
 SHARED = {"use_sim_time": True, "bond_heartbeat_period": 0.0}
-# The controller server and its costmap both get these.
-CONTROLLER = {"odom_topic": "odom", "robot_base_frame": "base_link", "enable_stamped_cmd_vel": False}
+# The controller server and its costmap both get these. A costmap in the map frame would wait for AMCL, which is next.
+CONTROLLER = {
+    "odom_topic": "odom",
+    "global_frame": "odom",
+    "robot_base_frame": "base_link",
+    "enable_stamped_cmd_vel": False,
+}
 # The shipped files inflate obstacles by this much more than the robot's radius, in metres.
 INFLATION = 0.05
 # A server that logs one of these lives on, but its robot will never drive.
