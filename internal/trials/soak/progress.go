@@ -68,11 +68,12 @@ func (c *checker) checkProgress() {
 		return
 	}
 	// Fleet mode lets newer tasks pass a waiting one for 600 steps, and classic mode for ever.
+	// Under endless load, classic mode may also block one loaded robot again and again.
 	passing := time.Duration(600 * c.Site.CellSize / c.Settings.Speed * float64(time.Second))
 	headway := c.faultEnded
 	for _, t := range c.ordered {
 		if headway = max(headway, t.handled); t.status.State.Ended() || c.unattended(t) ||
-			t.status.State == model.Waiting && c.Settings.Mode == model.Classic {
+			c.Settings.Mode == model.Classic && (t.status.State == model.Waiting || c.Backlog > 0) {
 			continue
 		}
 		if c.now-headway > patience && (t.status.State == model.Carrying || c.now-t.accepted > passing+patience) {
