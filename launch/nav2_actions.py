@@ -116,8 +116,9 @@ def servers(arguments: fleet.Arguments, world: Path) -> fleet.Actions:
     for robot, model in robot_models(world).items():
         # The controller becomes active before AMCL, so that the coordinator sees no robot that cannot drive yet.
         if drives:
-            settings = own_file or [fleet.config_file(f"nav2/{arguments['controller']}.yaml"), footprint(model)]
-            nodes.append(server("nav2_controller", "controller_server", root, robot, [*settings, CONTROLLER]))
+            shipped = [fleet.config_file(f"nav2/{arguments['controller']}.yaml"), footprint(model)]
+            settings = [*(own_file or shipped), CONTROLLER]
+            nodes.append(server("nav2_controller", "controller_server", root, robot, settings))
             managed.append(f"{robot}/controller_server")
         start = initial_pose(model) | {"base_frame_id": "base_link", "odom_frame_id": "odom"}
         nodes.append(server("nav2_amcl", "amcl", root, robot, [fleet.config_file("nav2/amcl.yaml"), *own_file, start]))

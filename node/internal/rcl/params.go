@@ -80,8 +80,25 @@ func checkParamsFiles(args []string) error {
 // startParams reads each file and each -p by itself, so that the last one wins. rcl's own merged table
 // keeps both values of a parameter that is given again with another type, such as 2 and then 0.5.
 func (n *Node) startParams(args []string) error {
-	p := &params{node: n.FullName(), given: map[string]any{}, files: map[string]string{}, declared: map[string]parameter{}}
-	n.params = p
+	n.params = newParams(n.FullName())
+	return n.params.readArguments(args)
+}
+
+func newParams(node string) *params {
+	return &params{node: node, given: map[string]any{}, files: map[string]string{}, declared: map[string]parameter{}}
+}
+
+// ParametersOf returns the values, use_sim_time included, that ROS arguments would give to the node of this full name.
+// That node need not run. The arguments must be ones that NewNode has accepted. locate is as [Node.Locate].
+func ParametersOf(node string, args []string) (given map[string]any, locate func(name string, err error) error, err error) {
+	p := newParams(node)
+	if err := p.readArguments(args); err != nil {
+		return nil, nil, err
+	}
+	return p.given, (&Node{params: p}).Locate, nil
+}
+
+func (p *params) readArguments(args []string) error {
 	for i := 1; i < len(args); i++ {
 		var err error
 		switch args[i-1] {
