@@ -134,6 +134,8 @@ func (r *robot) leapAhead(over func()) bool {
 func (r *robot) freeze(over func()) bool {
 	at, turns := r.body.Measure(), r.dice.chance(0.5) // the gyroscope may still work
 	boots := r.boots                                  // a follower that starts afresh cannot know how far the robot has gone unseen
+	// Nor can one that leaves the driving to Nav2, so it acknowledges a withdrawal as if the robot stood at its pose.
+	voidedBy := r.voidedBy
 	return r.tell("has a frozen position", &lie{
 		pose: func(truth model.Pose) model.Pose {
 			if turns {
@@ -141,7 +143,7 @@ func (r *robot) freeze(over func()) bool {
 			}
 			return at
 		},
-		onBoard: !r.blind, fair: func() bool { return r.boots == boots },
+		onBoard: !r.blind, fair: func() bool { return r.boots == boots && (!r.blind || r.voidedBy == voidedBy) },
 	}, r.dice.seconds(1, 25), over)
 }
 
