@@ -35,6 +35,7 @@ linters:
           allow:
             - github.com/tokenfleet/tokenfleet/model
             - github.com/tokenfleet/tokenfleet/internal/minheap
+            - github.com/tokenfleet/tokenfleet/internal/sites/lanegraph
         places:
           files: ["**/coordinator/internal/layout/*.go", "**/coordinator/internal/timing/*.go", "**/coordinator/internal/budget/*.go", "!$test"]
           list-mode: lax

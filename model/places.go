@@ -9,6 +9,7 @@ import "fmt"
 type Pose struct{ X, Y, Yaw float64 }
 
 // Point is a cell's column and row. X grows with the map frame's x, and Y with its y.
+// On a site with lanes, it is a position in millimetres. Each further level adds 10^12 to X.
 type Point struct {
 	X int `json:"x"`
 	Y int `json:"y"`
@@ -16,6 +17,12 @@ type Point struct {
 
 // String writes the point as messages show it: "(12, 7)".
 func (p Point) String() string { return fmt.Sprintf("(%d, %d)", p.X, p.Y) }
+
+// Cell numbers a place where a robot can be: a cell of a grid, or a waypoint or a piece of a lane.
+type Cell int32
+
+// NoCell stands for a cell that does not exist.
+const NoCell Cell = -1
 
 // Direction is one of the four ways out of a cell, in quarter turns from +x.
 type Direction uint8

@@ -2,14 +2,16 @@ package model
 
 import "time"
 
-// Waypoint is one cell of a plan.
+// Waypoint is one cell of a plan, or one point on its lanes.
 type Waypoint struct {
 	Index uint64 // grows along the robot's life; once released it always means the same place
 	At    Point
 	Pose
 	Arrival, Departure time.Duration // as planned, on the caller's clock
 	Action             Action
-	Task               string // also without an Action, where the robot returns to one that it has begun
+	Task               string  // also without an Action, where the robot returns to one that it has begun
+	Speed              float64 // the limit on the way here in m/s, or 0 for none
+	Face               bool    // a robot that stops here turns to Yaw
 }
 
 // Plan is a robot's way, from the last waypoint that it has reached.

@@ -26,10 +26,10 @@ const (
 type Point = model.Point
 
 // Cell is a point's position in a grid's flat arrays: Y*width + X.
-type Cell int32
+type Cell = model.Cell
 
 // NoCell stands for a cell that does not exist.
-const NoCell Cell = -1
+const NoCell = model.NoCell
 
 // Direction is one of the four ways out of a cell, in quarter turns from +x.
 type Direction = model.Direction

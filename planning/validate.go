@@ -9,8 +9,8 @@ import (
 // Validate reports everything that makes the site unusable: things off the
 // floor, two things in one cell, and names used twice. See Flaws for the rest.
 func (s *Site) Validate() error {
-	if s.Grid == nil {
-		return errors.New("the site has no grid")
+	if (s.Grid != nil) == s.hasLanes() {
+		return errors.New("the site must have a grid, or else nodes and lanes")
 	}
 	var problems []error
 	if !(s.CellSize > 0) || math.IsInf(s.CellSize, 0) {
@@ -18,6 +18,10 @@ func (s *Site) Validate() error {
 	}
 	if sum := s.OriginX + s.OriginY; math.IsNaN(sum) || math.IsInf(sum, 0) {
 		problems = append(problems, fmt.Errorf("the origin (%v, %v) is no position", s.OriginX, s.OriginY))
+	}
+	if s.hasLanes() || len(s.Kinds) > 0 {
+		_, err := s.Graph()
+		problems = append(problems, err)
 	}
 	problems = append(problems, s.clashes(s.endpoints())...)
 	problems = append(problems, s.clashes(s.starts())...)
@@ -61,7 +65,7 @@ func (s *Site) clashes(places []place) (problems []error) {
 	cells, names := map[Point]place{}, map[[2]string]place{}
 	for _, p := range places {
 		name := [2]string{p.kind, p.name}
-		if !s.Grid.Free(p.at) {
+		if s.Grid != nil && !s.Grid.Free(p.at) {
 			problems = append(problems, fmt.Errorf("%v is not on a free cell", p))
 		} else if other, taken := cells[p.at]; taken {
 			problems = append(problems, fmt.Errorf("%v shares its cell with %v; move one of them", p, other))

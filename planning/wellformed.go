@@ -28,6 +28,9 @@ type Flaw struct {
 // every task finishes: each robot has a parking cell, and from any station or
 // parking there is a way to any other that crosses no third.
 func (s *Site) Flaws() []Flaw {
+	if s.hasLanes() {
+		return nil
+	}
 	var flaws []Flaw
 	if len(s.Parking) < len(s.Robots) {
 		flaws = append(flaws, Flaw{Code: TooLittleParking, Message: fmt.Sprintf(

@@ -59,6 +59,7 @@ func newImportCommand() *cobra.Command {
 	flags.IntVar(&options.Robots, "robots", 0, "propose parking for `N` robots")
 	flags.IntVar(&options.Stations, "stations", 0, "propose `M` stations")
 	flags.BoolVar(&options.UnexploredIsFloor, "unexplored-is-floor", false, "drive on unexplored grey 205 where free_thresh makes it free")
+	flags.IntVar(&options.Graph, "graph", 0, "read graph `N` of an Open-RMF building")
 	flags.BoolVar(&force, "force", false, "replace the site file if it exists")
 	flags.BoolVar(&asJSON, "json", false, "print the report as JSON")
 	return cmd

@@ -30,6 +30,7 @@ type Options struct {
 	CellSize          float64 // metres; 0 chooses
 	UnexploredIsFloor bool
 	Robots, Stations  int // to propose
+	Graph             int // which of an Open-RMF building's graphs to read
 }
 
 // clearance is how far a robot's line must be from any obstacle.
@@ -109,6 +110,9 @@ func isImage(path string) bool {
 }
 
 func convert(path string, text []byte, o Options) (*Result, error) {
+	if result, recognised, err := importGraph(path, text, o); recognised {
+		return result, err
+	}
 	if isMovingAI(path, text) {
 		return importMovingAI(path, text, o)
 	}
