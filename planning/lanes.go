@@ -84,3 +84,25 @@ func (s *Site) fitting(from, to Point) (kinds []string) {
 	}
 	return kinds
 }
+
+func laneFlaws(graph *lanegraph.Graph, err error) (flaws []Flaw) {
+	var rules *lanegraph.Rules
+	if err == nil {
+		rules, err = graph.Rules()
+	}
+	if err != nil {
+		return []Flaw{{Code: Unusable, Message: err.Error()}}
+	}
+	codes := map[lanegraph.Cause]FlawCode{lanegraph.TooLittleParking: TooLittleParking, lanegraph.Unreachable: Unreachable, lanegraph.Trap: Shadowed}
+	for _, found := range rules.Flaws {
+		flaw := Flaw{Code: codes[found.Cause], Message: found.Message}
+		if found.At != NoCell {
+			flaw.At = graph.Point(found.At)
+		}
+		for _, c := range found.Blockers {
+			flaw.Blockers = append(flaw.Blockers, graph.Point(c))
+		}
+		flaws = append(flaws, flaw)
+	}
+	return flaws
+}

@@ -14,22 +14,24 @@ const (
 	TooLittleParking FlawCode = "too_little_parking"
 	Unreachable      FlawCode = "unreachable" // there is no way at all, in or out
 	Shadowed         FlawCode = "shadowed"    // every way in or out crosses another station or parking
+	Unusable         FlawCode = "unusable"    // the lanes cannot be planned on at all
 )
 
 // Flaw is one reason why a site is not well-formed.
 type Flaw struct {
 	Code     FlawCode
-	At       Point   // the station, parking or robot at fault; unset for TooLittleParking
+	At       Point   // the station, parking or robot at fault; unset for TooLittleParking and Unusable
 	Blockers []Point // the fewest stations and parking that are in its way
 	Message  string
 }
 
 // Flaws checks that a valid site is well-formed, which is what guarantees that
 // every task finishes: each robot has a parking cell, and from any station or
-// parking there is a way to any other that crosses no third.
+// parking there is a way to any other that crosses no third. On lanes, a way may
+// cross stations, and parking that is in the way is only left unused.
 func (s *Site) Flaws() []Flaw {
-	if s.hasLanes() {
-		return nil
+	if graph, err := s.Graph(); graph != nil || err != nil {
+		return laneFlaws(graph, err)
 	}
 	var flaws []Flaw
 	if len(s.Parking) < len(s.Robots) {

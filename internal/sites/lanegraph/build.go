@@ -51,7 +51,7 @@ func New(spec Spec) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	g.waypoints, g.moves = len(g.cells), make([][]Move, len(g.cells))
+	g.waypoints, g.moves, g.entries = len(g.cells), make([][]Move, len(g.cells)), make([][]Move, len(g.cells))
 	for _, pair := range pairs {
 		g.addPieces(pair)
 	}
@@ -225,6 +225,8 @@ func (g *Graph) addMoves(from, to Cell, kinds Kinds, speed float64) {
 		if g.cells[c].kinds |= kinds; i%2 == 1 {
 			move.To, move.Piece = span[i+1], c
 			g.moves[span[i-1]] = append(g.moves[span[i-1]], move)
+			move.To = span[i-1]
+			g.entries[span[i+1]] = append(g.entries[span[i+1]], move)
 		}
 	}
 }

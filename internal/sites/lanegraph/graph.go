@@ -54,6 +54,7 @@ type Graph struct {
 	cells     []cell
 	waypoints int
 	moves     [][]Move // by waypoint
+	entries   [][]Move // the same moves, by the waypoint that they lead to
 	byPoint   map[model.Point]Cell
 	byName    map[string]Cell    // the nodes
 	spans     map[[2]Cell][]Cell // the waypoints and pieces between two nodes, from the lower node on
@@ -136,6 +137,9 @@ func (g *Graph) Admits(c Cell, kind int) bool { return g.cells[c].kinds.Has(kind
 
 // Moves returns the ways out of a waypoint, for all kinds. Each kind has at most one to any other waypoint.
 func (g *Graph) Moves(from Cell) []Move { return g.moves[from] }
+
+// Entries returns the ways into a waypoint, for all kinds. The To of each is the waypoint that it comes from.
+func (g *Graph) Entries(to Cell) []Move { return g.entries[to] }
 
 // Move returns a kind's move from one waypoint to another, or nil.
 func (g *Graph) Move(from, to Cell, kind int) *Move {
