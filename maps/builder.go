@@ -1,8 +1,8 @@
 package maps
 
 import (
+	"cmp"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -18,6 +18,9 @@ const (
 	maxMetres   = 1e8  // room for UTM coordinates
 	minCellSize = 0.01
 	maxCellSize = 1000
+	maxRobot    = 100 // metres
+	minSpeed    = 0.01
+	maxSpeed    = 100
 	maxName     = 128 // bytes
 	maxStep     = 10_000_000
 	maxProblems = 10_000
@@ -30,6 +33,8 @@ type lines struct {
 	radius, parking int
 	cellSize        int
 	rows            []int // of the drawing, by y
+	nodes           map[planning.Point]int
+	lanes           []int
 }
 
 // builder puts a scenario together from either format. What has a problem is left
@@ -41,12 +46,15 @@ type builder struct {
 	names    map[[2]string]int // the line of each kind and name
 	// scaled is whether the cell size is known, so that metres can be turned into cells.
 	scaled bool
+	// compared counts the work spent on guessing which names were meant.
+	compared int
 }
 
 func newBuilder(doc *textfile.Document) *builder {
 	return &builder{doc: doc, names: map[[2]string]int{}, Scenario: &Scenario{
 		Name: doc.Name, Site: &planning.Site{CellSize: 1},
-		lines: lines{endpoints: map[planning.Point]int{}, starts: map[planning.Point]int{}},
+		lines:     lines{endpoints: map[planning.Point]int{}, starts: map[planning.Point]int{}, nodes: map[planning.Point]int{}},
+		positions: map[planning.Point][2]float64{}, stranded: map[planning.Point]bool{},
 	}}
 }
 
@@ -55,7 +63,8 @@ func (b *builder) finish() (*Scenario, []Problem) {
 		b.problems = append(b.problems, asProblem(b.Name, p))
 	}
 	sortProblems(b.problems)
-	if b.Site.Grid == nil {
+	sortProblems(b.Warnings)
+	if b.Site.Grid == nil && len(b.Site.Nodes) == 0 {
 		return nil, b.problems
 	}
 	return b.Scenario, b.problems
@@ -68,6 +77,12 @@ func sortProblems(problems []Problem) {
 func (b *builder) problemAt(v textfile.Value, at planning.Point, format string, args ...any) {
 	if len(b.problems) < maxProblems {
 		b.problems = append(b.problems, Problem{b.Name, v.Line(), fmt.Sprintf(format, args...), []planning.Point{at}})
+	}
+}
+
+func (b *builder) warnAt(v textfile.Value, at planning.Point, format string, args ...any) {
+	if len(b.Warnings) < maxProblems {
+		b.Warnings = append(b.Warnings, Problem{b.Name, v.Line(), fmt.Sprintf(format, args...), []planning.Point{at}})
 	}
 }
 
@@ -116,17 +131,35 @@ func (b *builder) onFloor(v textfile.Value, p planning.Point, what string) bool 
 	return b.Site.Grid.Free(p)
 }
 
-// claim gives a free cell to one thing among those that may not share.
+// claim gives a free cell or a node to one thing among those that may not share.
 func (b *builder) claim(taken map[planning.Point]int, v textfile.Value, p planning.Point, what string) bool {
-	if !b.onFloor(v, p, what) {
+	hasLanes := len(b.Site.Nodes) > 0
+	if !hasLanes && !b.onFloor(v, p, what) {
 		return false
 	}
-	if line, ok := taken[p]; ok {
+	line, shared := taken[p]
+	switch {
+	case !shared:
+		taken[p] = v.Line()
+	case hasLanes:
+		b.problemAt(v, p, "%s is on the same node as the one on line %d; move one of them", what, line)
+	default:
 		b.problemAt(v, p, "%s at %v is on the same cell as the one on line %d; move one of them", what, p, line)
-		return false
 	}
-	taken[p] = v.Line()
-	return true
+	return !shared
+}
+
+func fitToShow(name string) bool {
+	return name != "" && len(name) <= maxName && !strings.ContainsFunc(name, unicode.IsControl)
+}
+
+// showable is fitToShow, and notes a problem if the name is not.
+func showable(v textfile.Value, kind, name string) bool {
+	ok := fitToShow(name)
+	if !ok {
+		v.Problemf("%s name %s must be 1 to %d bytes of text on one line", kind, textfile.Quote(name), maxName)
+	}
+	return ok
 }
 
 // named checks that a name can be shown, and is the only one of its kind.
@@ -134,8 +167,7 @@ func (b *builder) named(v textfile.Value, kind, name string) bool {
 	key := [2]string{kind, name}
 	line, taken := b.names[key]
 	switch {
-	case name == "" || len(name) > maxName || strings.ContainsFunc(name, unicode.IsControl):
-		v.Problemf("%s name %s must be 1 to %d bytes of text on one line", kind, textfile.Quote(name), maxName)
+	case !showable(v, kind, name):
 	case taken:
 		v.Problemf("%s name %q is already used on line %d; rename one", kind, name, line)
 	default:
@@ -145,18 +177,49 @@ func (b *builder) named(v textfile.Value, kind, name string) bool {
 	return false
 }
 
+// declared reports whether the file gives something this name, even if that thing was left out for a problem.
+func (b *builder) declared(kind, name string) bool {
+	_, ok := b.names[[2]string{kind, name}]
+	return ok
+}
+
+// unknown notes that a value names nothing of its kind, unless it names something whose own problem is noted.
+func (b *builder) unknown(v textfile.Value, kind string, known []string, remedy string) {
+	switch name := v.Scalar(); {
+	case name == "":
+		v.Want("the name of a " + kind)
+	case !b.declared(kind, name):
+		v.Problemf("there is no %s %s%s", kind, textfile.Quote(name), cmp.Or(b.didYouMean(name, func() []string { return known }), "; "+remedy))
+	}
+}
+
+// didYouMean returns the end of a message that offers a known name. It gives up once a file has had many long searches.
+func (b *builder) didYouMean(name string, known func() []string) string {
+	const most = 200_000_000 // pairs of letters
+	if b.compared > most || len(name) > maxName {
+		return ""
+	}
+	names := known()
+	b.compared += len(names) * (len(name)*len(name) + 64)
+	if meant := textfile.Suggest(name, names); meant != "" {
+		return fmt.Sprintf("; did you mean %q?", meant)
+	}
+	return ""
+}
+
 // rosToken is what may stand between two slashes of a ROS topic name.
 var rosToken = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
 
 // addRobot notes the robot's problems, and adds it if its place allows.
-func (b *builder) addRobot(nameValue, at textfile.Value, start planning.Point, placed bool, yaw float64) {
+func (b *builder) addRobot(nameValue, at textfile.Value, robot planning.Robot, placed bool) {
 	name := strings.TrimSpace(nameValue.Text())
 	named := nameValue.Given() && b.named(nameValue, "robot", name)
 	if named && (!rosToken.MatchString(name) || strings.Contains(name, "__")) {
 		nameValue.Problemf("robot name %q cannot be part of a ROS topic; use letters, digits and single underscores, and no digit first", name)
 	}
-	if placed && b.claim(b.lines.starts, at, start, "robot "+textfile.Quote(name)) && named {
-		b.Site.Robots = append(b.Site.Robots, planning.Robot{Name: name, Start: start, Yaw: math.Remainder(yaw, 2*math.Pi)})
+	if placed && b.claim(b.lines.starts, at, robot.Start, "robot "+textfile.Quote(name)) && named {
+		robot.Name = name
+		b.Site.Robots = append(b.Site.Robots, robot)
 	}
 }
 

@@ -92,7 +92,7 @@ func TestThesisSample(t *testing.T) {
 func TestEachProblemHasItsLineAndCause(t *testing.T) {
 	for name, cases := range map[string][][3]string{
 		"site-v1.yaml": {
-			{"site: 1", "site: 2\nlifts: []", ":2: this is a site file of version 2"},
+			{"site: 1", "site: 3\nlifts: []", ":2: this is a site file of version 3"},
 			{"tokenfleet_site: 1", "", `:3: a site file needs "tokenfleet_site"`},
 			{"size: 0.8", "size: .nan", `:4: cell_size is ".nan"; it must be a number`},
 			{"radius: 0.25", "radius: 0.35", ":4: cells of 0.8 m are too small"},
@@ -241,13 +241,14 @@ func TestAnySiteSurvivesBeingWritten(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add(sample(f, "site-v1.yaml"))
+	f.Add(sample(f, "site-v2.yaml"))
 	f.Add(sample(f, "scenario.yaml"))
 	f.Fuzz(func(t *testing.T, text string) {
 		s, problems := parse("f", []byte(text), 0)
 		if s == nil && len(problems) == 0 {
 			t.Fatal("neither a site nor a problem")
 		}
-		if s == nil || s.Site.Grid.Size() > 10_000 {
+		if s == nil || s.Site.Grid != nil && s.Site.Grid.Size() > 10_000 {
 			return
 		}
 		if s.Flaws(); len(problems) > 0 {

@@ -26,15 +26,20 @@ type Scenario struct {
 	Tasks  []Task
 	Delays map[string][]int
 	Draw   Draw
-	// RobotRadius and Tolerance, in metres, are what the grid leaves room for; 0 if the file does not say.
+	// RobotRadius and Tolerance, in metres, are what the site leaves room for; 0 if the file does not say.
 	RobotRadius, Tolerance float64
-	// Source is the map that the site was made from, as the file gives it: absolute, or relative to the file.
+	// Source is the map or the graph that the site was made from, as the file gives it: absolute, or relative to the file.
 	Source string
 	// Warnings are things that load, but may not be what was meant.
 	Warnings []Problem
 
 	lines         lines
 	listedParking int // with those that Check left out for a problem of their own
+	positions     map[planning.Point][2]float64
+	// stranded holds the places that could not be joined to a lane, and lostLanes says that lanes were left out.
+	// Either is a problem already, and the flaws that follow from it would only mislead.
+	stranded  map[planning.Point]bool
+	lostLanes bool
 }
 
 // Task is a fixed task, which joins the set at a given step.
@@ -110,7 +115,7 @@ func readFile(path string) ([]byte, error) {
 	return nil, err
 }
 
-// parse returns all the problems that stop a file from loading, and as much of it as made sense: nil without a grid.
+// parse returns all the problems that stop a file from loading, and as much of it as made sense: nil without a grid or a node.
 func parse(name string, data []byte, cellSize float64) (*Scenario, []Problem) {
 	doc, err := textfile.ParseYAML(name, data)
 	if err != nil {
@@ -118,7 +123,7 @@ func parse(name string, data []byte, cellSize float64) (*Scenario, []Problem) {
 	}
 	b := newBuilder(doc)
 	switch root := doc.Root("the file"); {
-	case root.Has(versionKey) || root.Has("grid"):
+	case root.Has(versionKey) || root.Has("grid") || root.Has("nodes") && root.Has("lanes"):
 		b.readSite(doc.Root("a site file"))
 	case root.Has("agents") || root.Has("map"):
 		b.readThesis(doc.Root("a scenario"), cellSize)
@@ -137,19 +142,31 @@ func asProblem(name string, err error) Problem {
 	return Problem{File: name, Message: strings.TrimPrefix(err.Error(), name+": ")}
 }
 
-// Fits returns a Problem if robots of this radius and tolerance do not stay inside a cell, or need more
-// room than the grid was made for: its free cells and moves would then promise nothing about the walls.
+// Fits returns a Problem if robots of this radius and tolerance do not stay inside a grid's cell, or need more room
+// than the site was made for: its cells or lanes would then promise nothing about the walls, or about other robots.
+// On a site with kinds of robot, the radius and tolerance are the default kind's.
 func (s *Scenario) Fits(robotRadius, tolerance float64) error {
-	if need := 2 * (robotRadius + tolerance); need > s.Site.CellSize+slack {
+	if need := 2 * (robotRadius + tolerance); len(s.Site.Nodes) == 0 && need > s.Site.CellSize+slack {
 		return Problem{File: s.Name, Line: s.lines.cellSize, Message: fmt.Sprintf(
 			"cells of %v m are too small: robot_radius %v and tolerance %v need %.4g m; use larger cells or a smaller tolerance",
 			s.Site.CellSize, robotRadius, tolerance, need)}
 	}
-	if s.RobotRadius == 0 || robotRadius+tolerance <= s.RobotRadius+s.Tolerance+slack {
+	radius, margin := s.defaultSize()
+	if radius == 0 || robotRadius+tolerance <= radius+margin+slack {
 		return nil
 	}
+	remedy := "use the site's values, or import the map again for the larger robot"
+	if len(s.Site.Kinds) > 0 {
+		remedy = "use the site's values, or write the larger robot's into the site file and check it again"
+	}
 	return Problem{File: s.Name, Line: s.lines.radius, Message: fmt.Sprintf(
-		"the site leaves room for robot_radius %v and tolerance %v, not for %v and %v; "+
-			"use the site's values, or import the map again for the larger robot",
-		s.RobotRadius, s.Tolerance, robotRadius, tolerance)}
+		"the site leaves room for robot_radius %v and tolerance %v, not for %v and %v; %s", radius, margin, robotRadius, tolerance, remedy)}
+}
+
+// defaultSize returns the radius and tolerance of a robot that is given no kind. They are 0 if a grid does not say.
+func (s *Scenario) defaultSize() (robotRadius, tolerance float64) {
+	if len(s.Site.Kinds) > 0 {
+		return s.Site.Kinds[0].RobotRadius, s.Site.Kinds[0].Tolerance
+	}
+	return s.RobotRadius, s.Tolerance
 }

@@ -24,7 +24,7 @@ func (b *builder) readThesis(root textfile.Value, cellSize float64) {
 	for _, agent := range top.Need("agents").List("an agent") {
 		fields := agent.SomeFields("name", "start")
 		start, ok := neededCell(fields, "start")
-		b.addRobot(fields.Need("name"), fields.Get("start"), start, ok, 0)
+		b.addRobot(fields.Need("name"), fields.Get("start"), planning.Robot{Start: start}, ok)
 	}
 
 	stations := stationSet{b, map[planning.Point]int{}}

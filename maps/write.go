@@ -3,6 +3,7 @@ package maps
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -13,26 +14,44 @@ import (
 
 // Marshal returns the scenario as a site file, from which Parse gives back an equal Site.
 // Only Site must be set. Fixed tasks and delays have no place in a site file, and are left out.
+// The file is of version 1 if the site needs nothing of version 2.
 func (s *Scenario) Marshal() []byte {
 	var out bytes.Buffer
 	site := s.Site
-	fmt.Fprintf(&out, "%s: %d\n", versionKey, version)
+	fmt.Fprintf(&out, "%s: %d\n", versionKey, leastVersion(site))
 	if s.Source != "" {
 		fmt.Fprintf(&out, "source: %s\n", yamlText(s.Source))
 	}
-	fmt.Fprintf(&out, "cell_size: %s  # metres\n", decimal(site.CellSize))
-	fmt.Fprintf(&out, "origin: [%s, %s]  # the lower left corner of the grid in the map frame\n", decimal(site.OriginX), decimal(site.OriginY))
-	if s.RobotRadius > 0 {
-		fmt.Fprintf(&out, "robot_radius: %s\ntolerance: %s\n", decimal(s.RobotRadius), decimal(s.Tolerance))
+	if site.Grid != nil {
+		fmt.Fprintf(&out, "cell_size: %s  # metres\n", decimal(site.CellSize))
+		fmt.Fprintf(&out, "origin: [%s, %s]  # the lower left corner of the grid in the map frame\n", decimal(site.OriginX), decimal(site.OriginY))
 	}
-	writeDrawing(&out, site.Grid)
-	writeList(&out, "one_way", stretches(site.Grid, true), stretch.String)
-	writeList(&out, "blocked_moves", stretches(site.Grid, false), stretch.String)
-	writeList(&out, "stations", site.Stations, stationEntry)
-	writeList(&out, "parking", site.Parking, func(p planning.Parking) string { return endpointEntry(p.Name, p.At) })
-	writeList(&out, "robots", site.Robots, robotEntry(site.Parking))
+	if radius, tolerance := s.defaultSize(); radius > 0 {
+		fmt.Fprintf(&out, "robot_radius: %s\ntolerance: %s\n", decimal(radius), decimal(tolerance))
+	}
+	writeKinds(&out, site)
+	if site.Grid != nil {
+		writeDrawing(&out, site.Grid)
+		writeList(&out, "one_way", stretches(site.Grid, true), stretch.String)
+		writeList(&out, "blocked_moves", stretches(site.Grid, false), stretch.String)
+	}
+	writeList(&out, "nodes", site.Nodes, nodeEntry)
+	writeList(&out, "lanes", site.Lanes, laneEntry)
+	places := newAddresses(site)
+	writeList(&out, "stations", site.Stations, places.stationEntry)
+	writeList(&out, "parking", site.Parking, places.parkingEntry)
+	writeList(&out, "robots", site.Robots, places.robotEntry)
 	writeDraw(&out, s.Draw)
 	return out.Bytes()
+}
+
+func leastVersion(site *planning.Site) int {
+	if site.Grid == nil || len(site.Kinds) > 0 ||
+		slices.ContainsFunc(site.Stations, func(s planning.Station) bool { return s.Face || s.Charger }) ||
+		slices.ContainsFunc(site.Parking, func(p planning.Parking) bool { return p.Face || p.Charger }) {
+		return 2
+	}
+	return 1
 }
 
 func decimal(x float64) string {
@@ -108,15 +127,22 @@ func stretches(g *planning.Grid, oneWay bool) []stretch {
 	return found
 }
 
-func endpointEntry(name string, at planning.Point) string {
-	if name == "" || name == CellName(at) {
-		return "at: " + cellText(at)
+func (a addresses) endpointEntry(name string, at planning.Point, face bool, yaw float64) string {
+	entry := "at: " + a.of(at)
+	if name != "" && (a.site.Grid == nil || name != CellName(at)) {
+		entry = "name: " + yamlText(name) + ", " + entry
 	}
-	return "name: " + yamlText(name) + ", at: " + cellText(at)
+	if face {
+		entry += ", yaw: " + decimal(withinATurn(yaw))
+	}
+	return entry
 }
 
-func stationEntry(s planning.Station) string {
-	entry := endpointEntry(s.Name, s.At)
+// withinATurn returns the same heading in a form that a site file may hold.
+func withinATurn(yaw float64) float64 { return math.Mod(yaw, 2*math.Pi) }
+
+func (a addresses) stationEntry(s planning.Station) string {
+	entry := a.endpointEntry(s.Name, s.At, s.Face, s.Yaw)
 	switch {
 	case s.Pickup && s.Delivery:
 	case s.Pickup:
@@ -126,32 +152,15 @@ func stationEntry(s planning.Station) string {
 	default:
 		entry += ", use: none"
 	}
-	if s.Dwell > 0 {
-		entry += ", dwell: " + decimal(s.Dwell.Seconds())
-	}
-	if s.Confirm {
-		entry += ", confirm: true"
-	}
-	return entry
+	return entry + optionalNumber("dwell", max(0, s.Dwell.Seconds())) + optionalFlag("confirm", s.Confirm) + optionalFlag("charger", s.Charger)
 }
 
-// robotEntry starts a robot at its parking by name where it can, so that moving the one moves the other.
-func robotEntry(parking []planning.Parking) func(planning.Robot) string {
-	names := map[planning.Point]string{}
-	for _, p := range parking {
-		names[p.At] = p.Name
-	}
-	return func(r planning.Robot) string {
-		at := cellText(r.Start)
-		if name := names[r.Start]; name != "" && name != CellName(r.Start) {
-			at = yamlText(name)
-		}
-		entry := "name: " + yamlText(r.Name) + ", at: " + at
-		if r.Yaw != 0 {
-			entry += ", yaw: " + decimal(r.Yaw)
-		}
-		return entry
-	}
+func (a addresses) parkingEntry(p planning.Parking) string {
+	return a.endpointEntry(p.Name, p.At, p.Face, p.Yaw) + optionalFlag("charger", p.Charger)
+}
+
+func (a addresses) robotEntry(r planning.Robot) string {
+	return "name: " + yamlText(r.Name) + ", at: " + a.start(r.Start) + optionalNumber("yaw", withinATurn(r.Yaw)) + optionalText("kind", r.Kind)
 }
 
 func writeDraw(out *bytes.Buffer, d Draw) {

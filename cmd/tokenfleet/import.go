@@ -12,7 +12,6 @@ import (
 	"github.com/tokenfleet/tokenfleet/internal/sites/importer"
 	"github.com/tokenfleet/tokenfleet/internal/sites/occupancy"
 	"github.com/tokenfleet/tokenfleet/model"
-	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 func init() { commands = append(commands, newImportCommand) }
@@ -79,30 +78,6 @@ func printIndented(w io.Writer, value any) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(value)
-}
-
-// siteSummary is what import and check both say about a site.
-type siteSummary struct {
-	Columns  int        `json:"columns"`
-	Rows     int        `json:"rows"`
-	Cells    int        `json:"cells"` // free ones
-	CellSize float64    `json:"cell_size"`
-	Origin   [2]float64 `json:"origin"`
-	Stations int        `json:"stations"`
-	Parking  int        `json:"parking"`
-	Robots   int        `json:"robots"`
-}
-
-func summarizeSite(site *planning.Site) *siteSummary {
-	return &siteSummary{
-		site.Grid.Width(), site.Grid.Height(), importer.FreeCells(site.Grid), site.CellSize,
-		[2]float64{site.OriginX, site.OriginY}, len(site.Stations), len(site.Parking), len(site.Robots),
-	}
-}
-
-func (s *siteSummary) String() string {
-	return fmt.Sprintf("%d x %d cells of %v m, %d free; stations %d, parking %d, robots %d",
-		s.Columns, s.Rows, s.CellSize, s.Cells, s.Stations, s.Parking, s.Robots)
 }
 
 type importReport struct {

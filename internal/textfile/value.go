@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"gopkg.in/yaml.v3"
+
+	"github.com/tokenfleet/tokenfleet/internal/textfile/unit"
 )
 
 // Value is a part of a Document, or the absence of one. Asked for a type that it does
@@ -79,6 +81,15 @@ func (v Value) Float(low, high float64) (float64, bool) {
 	return v.number("a number", low, high, false)
 }
 
+// Measure returns a quantity from low to high, in its SI unit. The file may give it with a unit, or without.
+func (v Value) Measure(q *unit.Quantity, low, high float64) (float64, bool) {
+	if !v.Given() {
+		return 0, false
+	}
+	x, err := q.Parse(v.Scalar())
+	return v.accept(x, err == nil, q.Want(), low, high)
+}
+
 // Int returns a whole number from low to high.
 func (v Value) Int(low, high int) (int, bool) {
 	x, ok := v.number("a whole number", float64(low), float64(high), true)
@@ -89,14 +100,18 @@ func (v Value) number(kind string, low, high float64, whole bool) (float64, bool
 	if !v.Given() {
 		return 0, false
 	}
-	text := v.Scalar()
-	x, err := strconv.ParseFloat(text, 64)
-	switch {
-	case err != nil && strings.Contains(text, " ") && strings.Trim(text, "0123456789.- ") == "":
+	x, err := strconv.ParseFloat(v.Scalar(), 64)
+	return v.accept(x, err == nil && (!whole || x == math.Trunc(x)), kind, low, high)
+}
+
+// accept returns x if it was parsed and is in range. Otherwise it notes what the value must be.
+func (v Value) accept(x float64, parsed bool, kind string, low, high float64) (float64, bool) {
+	switch text := v.Scalar(); {
+	case !parsed && strings.Contains(text, " ") && strings.Trim(text, "0123456789.- ") == "":
 		v.Want(kind + ": is a comma missing?")
-	case err != nil && strings.Contains(text, ","):
+	case !parsed && strings.Contains(text, ","):
 		v.Want(kind + ", with a point for decimals and no commas")
-	case err != nil || whole && x != math.Trunc(x):
+	case !parsed:
 		v.Want(kind)
 	case !(x >= low && x <= high):
 		v.Want("from " + strconv.FormatFloat(low, 'f', -1, 64) + " to " + strconv.FormatFloat(high, 'f', -1, 64))

@@ -13,7 +13,7 @@ import (
 // compare reads the Nav2 map that the site was made from, if any, and warns of free cells and moves
 // where the robot does not fit on it: the grid was edited, or the map or the robot has changed.
 func (r *Report) compare(s *maps.Scenario) {
-	if s.Source == "" || strings.EqualFold(filepath.Ext(s.Source), ".map") {
+	if s.Site.Grid == nil || s.Source == "" || strings.EqualFold(filepath.Ext(s.Source), ".map") {
 		return
 	}
 	doc, err := textfile.ReadYAML(s.SourcePath())
