@@ -119,7 +119,7 @@ func list(neighbours []journal.Neighbour) string {
 
 // noteNeighbours warns of journals that may know more about this fleet than the one in use.
 func (o *Opening) noteNeighbours(path string, neighbours []journal.Neighbour) {
-	message := "journal %s may be out of date, because a journal of the same grid was written later: %s"
+	message := "journal %s may be out of date, because a journal of the same floor was written later: %s"
 	matters := func(n journal.Neighbour) bool { return n.SameGrid }
 	if o.New {
 		message = "journal %s is new, and the work in this namespace's other journals will not be done: %s"

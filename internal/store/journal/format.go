@@ -75,19 +75,6 @@ func checksum(bucket, key, value []byte) uint64 {
 
 func number(n uint64) []byte { return binary.BigEndian.AppendUint64(nil, n) }
 
-// describe says all that gives a stored cell its meaning. Stations, parking and robots may change under a journal.
-func describe(site *planning.Site) string {
-	g := site.Grid
-	free := make([]byte, g.Size())
-	for c := range free {
-		if g.Free(g.Point(planning.Cell(c))) {
-			free[c] = 1
-		}
-	}
-	return fmt.Sprintf("%d x %d cells of %v m from (%v, %v), obstacles %08x",
-		g.Width(), g.Height(), site.CellSize, site.OriginX, site.OriginY, crc32.Checksum(free, castagnoli))
-}
-
 func decode[T any](data []byte, code func(*codec.Coder, *T)) (T, error) {
 	value, err := codec.Decode(data, code)
 	if err != nil {

@@ -1,10 +1,10 @@
 package recording
 
 import (
-	"encoding/json"
 	"hash/crc32"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/internal/store/codec"
 	"github.com/tokenfleet/tokenfleet/model"
@@ -15,18 +15,20 @@ import (
 type kind uint8
 
 const (
-	setupEntry   kind = iota + 1 // setup: opens each slot, and goes before each start
+	setup1Entry  kind = iota + 1 // setup, as format 1 has it
 	start1Entry                  // codec.Memory1: a coordinator of format 1 starts
 	observeEntry                 // observation
 	requestEntry                 // timedRequest
 	tickEntry                    // the time
 	outcomeEntry                 // the digest of that tick's output
-	frameEntry                   // whether it is whole, and a Frame
+	frame1Entry                  // a frame, as format 1 has it
 	loseEntry                    // loss
 
 	// Format 2.
 	startEntry       // codec.Memory: a coordinator starts
 	acknowledgeEntry // acknowledgement
+	setupEntry       // setup: opens each slot, and goes before each start
+	frameEntry       // whether it is whole, and a Frame
 )
 
 // Frame is the fleet as the coordinator saw it at one moment.
@@ -38,11 +40,6 @@ type Frame struct {
 	Counts model.Counts
 	Floor  model.FloorRecord
 	Alerts []model.Alert
-}
-
-type setup struct {
-	site     *planning.Site
-	settings model.Settings
 }
 
 type observation struct {
@@ -65,82 +62,6 @@ type acknowledgement struct {
 type timedRequest struct {
 	now     time.Duration
 	request request.Request
-}
-
-// codeSetup keeps the settings by name, so that one which is added later reads as its default.
-func codeSetup(c *codec.Coder, s *setup) {
-	if c.Reading() {
-		s.site, s.settings = &planning.Site{}, model.Defaults()
-	}
-	encoded, _ := json.Marshal(s.settings) // valid settings hold no NaN, and nothing else can fail
-	text := string(encoded)
-	if codec.String(c, &text); c.Reading() && json.Unmarshal([]byte(text), &s.settings) != nil {
-		c.Fail()
-	}
-	codeSite(c, s.site)
-}
-
-func codeSite(c *codec.Coder, s *planning.Site) {
-	codeGrid(c, &s.Grid)
-	codec.Float(c, &s.CellSize)
-	codec.Float(c, &s.OriginX)
-	codec.Float(c, &s.OriginY)
-	codec.List(c, &s.Stations, func(c *codec.Coder, s *planning.Station) {
-		codec.String(c, &s.Name)
-		codec.Point(c, &s.At)
-		codec.Bool(c, &s.Pickup)
-		codec.Bool(c, &s.Delivery)
-		codec.Int(c, &s.Dwell)
-		codec.Bool(c, &s.Confirm)
-	})
-	codec.List(c, &s.Parking, func(c *codec.Coder, p *planning.Parking) {
-		codec.String(c, &p.Name)
-		codec.Point(c, &p.At)
-	})
-	codec.List(c, &s.Robots, func(c *codec.Coder, r *planning.Robot) {
-		codec.String(c, &r.Name)
-		codec.Point(c, &r.Start)
-		codec.Float(c, &r.Yaw)
-	})
-}
-
-// codeGrid codes the size, and for each cell a bit per permitted direction, or obstacle.
-func codeGrid(c *codec.Coder, grid **planning.Grid) {
-	const obstacle = 1 << 4
-	var size planning.Point
-	if !c.Reading() {
-		size = planning.Point{X: (*grid).Width(), Y: (*grid).Height()}
-	}
-	if codec.Point(c, &size); c.Reading() {
-		var err error
-		if *grid, err = planning.NewGrid(size.X, size.Y); err != nil {
-			c.Fail()
-			return
-		}
-	}
-	g := *grid
-	for cell := range planning.Cell(g.Size()) {
-		p, bits := g.Point(cell), uint8(0)
-		for d := planning.East; d <= planning.South; d++ {
-			if g.Allows(p, d) {
-				bits |= 1 << d
-			}
-		}
-		if !g.Free(p) {
-			bits = obstacle
-		}
-		if codec.Uint(c, &bits); !c.Reading() {
-			continue
-		}
-		for d := planning.East; d <= planning.South; d++ {
-			if bits&(1<<d) == 0 {
-				g.Forbid(p, d)
-			}
-		}
-		if bits == obstacle {
-			g.Block(p)
-		}
-	}
 }
 
 func codeObservation(c *codec.Coder, o *observation) {
@@ -199,7 +120,43 @@ func codeRoute(c *codec.Coder, p *model.Plan) {
 	}
 }
 
-func codeFrame(c *codec.Coder, f *Frame) {
+// codeFrame codes a frame, and then what only some of its waypoints have.
+func codeFrame(c *codec.Coder, f *Frame, site *planning.Site) {
+	codeFrame1(c, f, site)
+	for _, plan := range f.Plans {
+		for i := range plan.Waypoints {
+			codeExtras(c, &plan.Waypoints[i], site)
+		}
+	}
+}
+
+// codeExtras codes a waypoint's speed limit and heading, and its position if that is not its point's to a millimetre.
+func codeExtras(c *codec.Coder, w *model.Waypoint, site *planning.Site) {
+	const limited, faces, aside = 1, 2, 4
+	var has uint8
+	if w.Speed != 0 {
+		has |= limited
+	}
+	if w.Face {
+		has |= faces
+	}
+	if x, y := site.Centre(w.At); plane.Distance(w.Pose, plane.Pose{X: x, Y: y}) > 0.001 {
+		has |= aside
+	}
+	if codec.Uint(c, &has); has&limited != 0 {
+		codec.Float(c, &w.Speed)
+	}
+	if has&faces != 0 {
+		codec.Bool(c, &w.Face)
+		codec.Float(c, &w.Yaw)
+	}
+	if has&aside != 0 {
+		codec.Float(c, &w.X)
+		codec.Float(c, &w.Y)
+	}
+}
+
+func codeFrame1(c *codec.Coder, f *Frame, site *planning.Site) {
 	codec.Int(c, &f.Time)
 	codec.List(c, &f.Robots, func(c *codec.Coder, r *model.RobotStatus) {
 		codec.String(c, &r.Name)
@@ -210,7 +167,13 @@ func codeFrame(c *codec.Coder, f *Frame) {
 		codec.Int(c, &r.Lag)
 		codec.Bool(c, &r.Loaded)
 	})
-	codec.List(c, &f.Plans, codeRoute)
+	codec.List(c, &f.Plans, func(c *codec.Coder, p *model.Plan) {
+		codeRoute(c, p)
+		for i := 0; i < len(p.Waypoints) && c.Reading(); i++ {
+			w := &p.Waypoints[i]
+			w.X, w.Y = site.Centre(w.At)
+		}
+	})
 	codec.List(c, &f.Tasks, codec.TaskStatus)
 	n := &f.Counts
 	for _, count := range []*int{
@@ -238,6 +201,10 @@ func digest(c *codec.Coder, out *model.Output) uint32 {
 			codec.Pose(c, &p.Waypoints[i].Pose)
 			codec.Int(c, &p.Waypoints[i].Arrival)
 			codec.Int(c, &p.Waypoints[i].Departure)
+			if w := &p.Waypoints[i]; w.Speed != 0 || w.Face {
+				codec.Float(c, &w.Speed)
+				codec.Bool(c, &w.Face)
+			}
 		}
 	})
 	codec.List(c, &out.Tasks, codec.TaskStatus)

@@ -46,6 +46,7 @@ type Fleet interface {
 // stops, and Err says why. A nil Recorder records nothing.
 type Recorder struct {
 	ring    ring
+	site    *planning.Site
 	setup   []byte // the encoded entry
 	block   codec.Coder
 	scratch codec.Coder
@@ -66,7 +67,7 @@ func Open(path string, limit int64, site *planning.Site, settings model.Settings
 	if limit < MinLimit || limit > MaxLimit {
 		return nil, fmt.Errorf("record_limit is %d bytes; it must be from 64 KiB to 1 TiB", limit)
 	}
-	r := &Recorder{changed: map[string]bool{}}
+	r := &Recorder{site: site, changed: map[string]bool{}}
 	r.setup = append([]byte{byte(setupEntry)}, codec.Encode(setup{site, settings}, codeSetup)...)
 	if err := r.open(path, (limit-headerSize)/slots); err != nil {
 		_ = r.ring.file.Close() // nothing was recorded, and it may be nil
@@ -202,7 +203,7 @@ func (r *Recorder) Frame(now time.Duration, fleet Fleet) {
 		}
 	}
 	codec.Bool(r.entry(frameEntry), &r.whole)
-	codeFrame(&r.block, &f)
+	codeFrame(&r.block, &f, r.site)
 	clear(r.changed)
 	r.whole, r.framed, r.tasks = false, now, r.tasks[:0]
 	r.flush()

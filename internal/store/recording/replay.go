@@ -86,7 +86,7 @@ func (p *player) play(ctx context.Context, r *ring) error {
 func (p *player) block(c *codec.Coder) error {
 	for c.More() {
 		var k kind
-		if codec.Uint(c, &k); k != setupEntry && p.setup.site == nil {
+		if codec.Uint(c, &k); k != setupEntry && k != setup1Entry && p.setup.site == nil {
 			c.Fail()
 		}
 		p.entry(k, c)
@@ -96,6 +96,8 @@ func (p *player) block(c *codec.Coder) error {
 
 func (p *player) entry(k kind, c *codec.Coder) {
 	switch k {
+	case setup1Entry:
+		codeSetup1(c, &p.setup)
 	case setupEntry:
 		codeSetup(c, &p.setup)
 	case start1Entry:
@@ -134,8 +136,10 @@ func (p *player) entry(k kind, c *codec.Coder) {
 		if codec.Uint(c, &recorded); p.core != nil && recorded != p.outcome {
 			p.mismatch(errors.New("the output is not the recorded one"))
 		}
+	case frame1Entry:
+		p.frame(c, codeFrame1)
 	case frameEntry:
-		p.frame(c)
+		p.frame(c, codeFrame)
 	default:
 		c.Fail()
 	}
@@ -185,19 +189,13 @@ func (p *player) mismatch(err error) {
 	p.core, p.run.Mismatch = nil, fmt.Errorf("at tick %d, %v into the run, %w", p.run.Ticks, p.run.To-p.run.From, err)
 }
 
-func (p *player) frame(c *codec.Coder) {
+func (p *player) frame(c *codec.Coder, code func(*codec.Coder, *Frame, *planning.Site)) {
 	var whole bool
 	var f Frame
 	codec.Bool(c, &whole)
-	codeFrame(c, &f)
+	code(c, &f, p.setup.site)
 	if p.showing = p.showing || whole; !p.showing || c.Err() != nil {
 		return
-	}
-	for _, plan := range f.Plans {
-		for i := range plan.Waypoints {
-			w := &plan.Waypoints[i]
-			w.X, w.Y = p.setup.site.Centre(w.At)
-		}
 	}
 	p.show(p.current(), f)
 }
