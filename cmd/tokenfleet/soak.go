@@ -20,9 +20,9 @@ import (
 func init() { commands = append(commands, newSoakCommand) }
 
 type soakOptions struct {
-	first, seeds, seed uint64
-	record             string
-	breakRelease       bool
+	first, seeds, seed  uint64
+	record              string
+	lanes, breakRelease bool
 }
 
 func newSoakCommand() *cobra.Command {
@@ -32,7 +32,7 @@ func newSoakCommand() *cobra.Command {
 		Short: "Simulate thousands of shifts with faults, and check every one",
 		Long: "Run the real coordinator, journal and control law on simulated robots, through crashes, bad links, pushes\n" +
 			"and closed aisles drawn from each seed. Print every seed with a contact, a deadlock or a lost task.",
-		Example: "  tokenfleet soak\n  tokenfleet soak --seed 4711 --record 4711.rec",
+		Example: "  tokenfleet soak\n  tokenfleet soak --lanes\n  tokenfleet soak --seed 4711 --record 4711.rec",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			one := cmd.Flags().Changed("seed")
@@ -49,6 +49,7 @@ func newSoakCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
+	flags.BoolVar(&o.lanes, "lanes", false, "draw sites with lanes, and grids with several kinds of robot")
 	flags.Uint64Var(&o.seeds, "seeds", 10_000, "how many shifts to run")
 	flags.Uint64Var(&o.first, "first", 1, "the first seed")
 	flags.Uint64Var(&o.seed, "seed", 0, "run only this seed, and print its story")
@@ -65,7 +66,11 @@ func (o *soakOptions) run(cmd *cobra.Command, tell bool) error {
 		return fmt.Errorf("%s exists; choose another name for --record", o.record)
 	}
 	defer debug.SetGCPercent(debug.SetGCPercent(1000)) // shifts are small, and make much garbage
-	err := soak.Soak(cmd.Context(), o.first, o.seeds, func(c *soak.Config) {
+	draw, again := soak.Draw, "tokenfleet soak"
+	if o.lanes {
+		draw, again = soak.DrawLanes, "tokenfleet soak --lanes"
+	}
+	err := soak.Soak(cmd.Context(), draw, o.first, o.seeds, func(c *soak.Config) {
 		if c.Record, c.BreakRelease = o.record, o.breakRelease; tell {
 			c.Story = out
 		}
@@ -83,7 +88,7 @@ func (o *soakOptions) run(cmd *cobra.Command, tell bool) error {
 	case err != nil:
 		return fmt.Errorf("stopped after %d of %d shifts: %w", total.shifts, o.seeds, err)
 	case total.failed > 0 && !tell:
-		return fmt.Errorf("%d of %d shifts failed; tokenfleet soak --seed N tells the story of one", total.failed, total.shifts)
+		return fmt.Errorf("%d of %d shifts failed; %s --seed N tells the story of one", total.failed, total.shifts, again)
 	case total.failed > 0:
 		return errors.New("the shift failed")
 	}

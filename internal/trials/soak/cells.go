@@ -4,158 +4,129 @@ import (
 	"iter"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// account is what the checker and the faults remember of one robot.
-type account struct {
-	visits []visit // where it has truly been
-
-	forced               []planning.Point // cells that it was put into by force, and has not left
-	forcedFrom           model.Pose
-	forcedAt, teleported time.Duration
-	awaitsOperator       bool
-
-	withdrawn []model.Waypoint // released to it by plans that were taken back
-	voidedBy  uint64
+// cellFloor is a grid with one kind of robot, where a cell is for one robot at a time. This file is its judge.
+type cellFloor struct {
+	*world
+	owners []string // by cell: the robot whose newest plan releases it
 }
 
-// visit is a stay within a quarter of a cell of its centre.
-type visit struct {
-	cell        planning.Point
-	from, until time.Duration
+func (f *cellFloor) placeOf(r *robot) planning.Point {
+	pose := r.body.Pose()
+	return f.Site.Locate(pose.X, pose.Y)
 }
 
-// checkFloor measures the true footprints against each other, the obstacles and the cells released to others.
-func (c *checker) checkFloor() {
-	radius := c.Settings.RobotRadius
-	c.poses = c.poses[:0]
-	for _, r := range c.robots {
-		a := r.body.Pose()
-		c.checkGaps(r, a)
-		cell := c.Site.Locate(a.X, a.Y)
-		x, y := c.Site.Centre(cell)
-		aside := math.Sqrt((a.X-x)*(a.X-x) + (a.Y-y)*(a.Y-y))
-		if aside < c.Site.CellSize/4 {
-			r.noteVisit(cell)
-			c.doErrand(r, cell, aside)
-		}
-		if len(r.forced) > 0 {
-			r.forced = slices.DeleteFunc(r.forced, func(p planning.Point) bool { return !c.overlaps(a, radius+0.05*c.Site.CellSize, p) })
-		}
-		if aside+radius < c.Site.CellSize/2 {
-			c.checkCell(r, cell)
-		} else {
-			for p := range c.cellsUnder(a, radius) {
-				c.checkCell(r, p)
-			}
-		}
+func (f *cellFloor) checkPose(r *robot) {
+	a, cell, radius := r.body.Pose(), f.placeOf(r), r.own.RobotRadius
+	x, y := f.Site.Centre(cell)
+	aside := math.Sqrt((a.X-x)*(a.X-x) + (a.Y-y)*(a.Y-y))
+	if aside < f.Site.CellSize/4 {
+		f.noteVisit(r, cell)
+		f.checker.doErrand(r, cell, aside)
 	}
-}
-
-func (c *checker) checkGaps(r *robot, a model.Pose) {
-	diameter := 2 * c.Settings.RobotRadius
-	least := (c.result.Clearance + diameter) * (c.result.Clearance + diameter)
-	for i, b := range c.poses {
-		squared := (a.X-b.X)*(a.X-b.X) + (a.Y-b.Y)*(a.Y-b.Y)
-		if squared >= least {
-			continue
-		}
-		least, c.result.Clearance = squared, math.Sqrt(squared)-diameter
-		if !(c.result.Clearance > 0) {
-			c.fail(ErrContact, "%s at %.2f touches %s at %.2f", r.name, a, c.robots[i].name, b)
-		}
+	if len(r.forced) > 0 {
+		r.forced = slices.DeleteFunc(r.forced, func(p planning.Point) bool { return !f.overlaps(a, radius+0.05*f.Site.CellSize, p) })
 	}
-	c.poses = append(c.poses, a)
+	if aside+radius < f.Site.CellSize/2 {
+		f.checkCell(r, cell)
+		return
+	}
+	for p := range f.cellsUnder(a, radius) {
+		f.checkCell(r, p)
+	}
 }
 
 // checkCell judges a cell that a robot's footprint overlaps.
-func (c *checker) checkCell(r *robot, p planning.Point) {
-	if !c.Site.Grid.Free(p) {
-		c.fail(ErrContact, "%s at %.2f touches an obstacle", r.name, r.body.Pose())
-	} else if owner := c.owners[c.Site.Grid.Cell(p)]; owner != "" && owner != r.name && !slices.Contains(r.forced, p) && !c.BreakRelease {
-		c.fail(ErrRule, "%s at %.2f is in %v, which is released to %s", r.name, r.body.Pose(), p, owner)
+func (f *cellFloor) checkCell(r *robot, p planning.Point) {
+	if !f.Site.Grid.Free(p) {
+		f.fail(ErrContact, "%s at %.2f touches an obstacle", r.name, r.body.Pose())
+	} else if owner := f.owners[f.Site.Grid.Cell(p)]; owner != "" && owner != r.name && !slices.Contains(r.forced, p) && !f.BreakRelease {
+		f.fail(ErrRule, "%s at %.2f is in %v, which is released to %s", r.name, r.body.Pose(), p, owner)
 	}
 }
 
-func (r *robot) noteVisit(cell planning.Point) {
-	if n := len(r.visits); n > 0 && r.visits[n-1].cell == cell {
-		r.visits[n-1].until = r.now
-	} else {
-		r.visits = append(r.visits, visit{cell, r.now, r.now})
+func (f *cellFloor) noteVisit(r *robot, cell planning.Point) {
+	if n := len(r.visits); n > 0 {
+		if last := &r.visits[n-1]; last.place == cell {
+			last.until = f.now
+			return
+		}
+		r.visits[n-1].left = true
+	}
+	r.visits = append(r.visits, visit{place: cell, from: f.now, until: f.now})
+}
+
+func (f *cellFloor) checkMove(r *robot, from, to model.Waypoint) {
+	occupies := func(other *robot) bool {
+		return other != r && f.overlaps(other.body.Pose(), other.own.RobotRadius, to.At)
+	}
+	leads := func(d planning.Direction) bool { return from.At.Step(d) == to.At && f.Site.Grid.Allows(from.At, d) }
+	switch {
+	case slices.ContainsFunc(f.robots, occupies) && !f.BreakRelease:
+		f.fail(ErrRule, "%v was released to %s with another robot in it", to.At, r.name)
+	case f.checker.closed[to.At] && !f.checker.closed[from.At]: // a robot that is caught in a closed aisle may drive out of it
+		f.fail(ErrRule, "%v is closed, and was released to %s", to.At, r.name)
+	case !slices.ContainsFunc([]planning.Direction{0, 1, 2, 3}, leads):
+		f.fail(ErrRule, "%s was released a move from %v to %v, which the site forbids", r.name, from.At, to.At)
 	}
 }
 
-func (c *checker) noteForced(r *robot) {
-	r.forced, r.forcedAt = r.forced[:0], c.now
-	for p := range c.cellsUnder(r.body.Pose(), c.Settings.RobotRadius+0.05*c.Site.CellSize) {
-		r.forced = append(r.forced, p)
+func (f *cellFloor) claim(plan model.Plan) {
+	for _, w := range plan.Waypoints[:plan.Released] {
+		owner := &f.owners[f.Site.Grid.Cell(w.At)]
+		if *owner != "" && *owner != plan.Robot {
+			f.fail(ErrRule, "%v is released to both %s and %s", w.At, plan.Robot, *owner)
+		}
+		*owner = plan.Robot
 	}
+}
+
+func (f *cellFloor) disown(plan model.Plan) {
+	for _, w := range plan.Waypoints[:plan.Released] {
+		if cell := f.Site.Grid.Cell(w.At); f.owners[cell] == plan.Robot {
+			f.owners[cell] = ""
+		}
+	}
+}
+
+func (f *cellFloor) noteForced(r *robot) {
+	r.forced = slices.AppendSeq(r.forced[:0], f.cellsUnder(r.body.Pose(), r.own.RobotRadius+0.05*f.Site.CellSize))
+}
+
+func (f *cellFloor) shutIn(r *robot, to, by planning.Point) bool {
+	seen := map[planning.Point]bool{by: true, f.placeOf(r): true}
+	for queue := []planning.Point{f.placeOf(r)}; len(queue) > 0; queue = queue[1:] {
+		for d := planning.East; d <= planning.South; d++ {
+			if next := queue[0].Step(d); f.Site.Grid.Allows(queue[0], d) && !seen[next] && !f.checker.closed[next] {
+				seen[next], queue = true, append(queue, next)
+			}
+		}
+	}
+	return !seen[to]
 }
 
 // overlaps reports whether a disc reaches into a cell.
-func (c *checker) overlaps(centre model.Pose, radius float64, p planning.Point) bool {
-	x, y := c.Site.Centre(p)
-	half := c.Site.CellSize / 2
+func (w *world) overlaps(centre model.Pose, radius float64, p planning.Point) bool {
+	x, y := w.Site.Centre(p)
+	half := w.Site.CellSize / 2
 	dx, dy := max(0, math.Abs(centre.X-x)-half), max(0, math.Abs(centre.Y-y)-half)
 	return dx*dx+dy*dy < radius*radius
 }
 
-// cellsUnder yields the cells that a disc overlaps.
-func (c *checker) cellsUnder(centre model.Pose, radius float64) iter.Seq[planning.Point] {
+// cellsUnder yields the cells of a grid that a disc overlaps.
+func (w *world) cellsUnder(centre model.Pose, radius float64) iter.Seq[planning.Point] {
 	return func(yield func(planning.Point) bool) {
-		low, high := c.Site.Locate(centre.X-radius, centre.Y-radius), c.Site.Locate(centre.X+radius, centre.Y+radius)
+		low, high := w.Site.Locate(centre.X-radius, centre.Y-radius), w.Site.Locate(centre.X+radius, centre.Y+radius)
 		for p := low; p.Y <= high.Y; p.Y++ {
 			for p.X = low.X; p.X <= high.X; p.X++ {
-				if c.overlaps(centre, radius, p) && !yield(p) {
+				if w.overlaps(centre, radius, p) && !yield(p) {
 					return
 				}
 			}
 		}
 	}
-}
-
-// vacant reports whether a robot could be put at a pose without touching an obstacle or a cell that another
-// may drive through or is to start on. It may reach into a cell where another stands, and come near that one.
-func (c *checker) vacant(r *robot, pose model.Pose) bool {
-	size, centre := c.Site.CellSize, c.Site.Locate(pose.X, pose.Y)
-	for _, other := range c.robots {
-		if b := other.body.Pose(); other != r && (math.Hypot(pose.X-b.X, pose.Y-b.Y) < 2*c.Settings.RobotRadius+0.08*size || other.cell() == centre) {
-			return false
-		}
-	}
-	for p := range c.cellsUnder(pose, c.Settings.RobotRadius+0.05*size) {
-		if !c.Site.Grid.Free(p) || c.awaited[p] > 0 || !c.unused(r, p) && (p == centre || !c.restsIn(p)) {
-			return false
-		}
-	}
-	return true
-}
-
-// unused reports whether no robot but the given one is in a cell, or may drive to it by any plan that it may have.
-func (c *checker) unused(r *robot, p planning.Point) bool {
-	if owner := c.owners[c.Site.Grid.Cell(p)]; c.awaited[p] > 0 || owner != "" && (r == nil || owner != r.name) {
-		return false
-	}
-	return !slices.ContainsFunc(c.robots, func(other *robot) bool {
-		return other != r && (c.overlaps(other.body.Pose(), c.Settings.RobotRadius, p) || other.mayDriveOld(p))
-	})
-}
-
-// restsIn reports whether a cell is in use only by a robot that stands in the middle of it, with nowhere to go.
-func (c *checker) restsIn(p planning.Point) bool {
-	owner := c.byName[c.owners[c.Site.Grid.Cell(p)]]
-	if owner == nil || c.plans[owner.name].Released != 1 || owner.hand != nil {
-		return false
-	}
-	x, y := c.Site.Centre(p)
-	at := owner.body.Pose()
-	return math.Hypot(at.X-x, at.Y-y) < 0.04*c.Site.CellSize && !slices.ContainsFunc(c.robots, func(r *robot) bool { return r.mayDriveOld(p) })
-}
-
-func (r *robot) mayDriveOld(p planning.Point) bool {
-	return r.version < r.voidedBy && slices.ContainsFunc(r.withdrawn, func(w model.Waypoint) bool { return w.At == p })
 }

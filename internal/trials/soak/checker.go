@@ -16,7 +16,6 @@ type checker struct {
 	*world
 	progress, faultEnded time.Duration
 	poses                []model.Pose
-	owners               []string // by cell: the robot whose newest plan releases it
 
 	plans    map[string]model.Plan // the newest, of each member
 	frontier map[string]uint64     // the highest index ever released under each name
@@ -34,8 +33,7 @@ type checker struct {
 
 func newChecker(w *world) checker {
 	return checker{
-		owners: make([]string, w.Site.Grid.Size()),
-		world:  w, plans: map[string]model.Plan{}, frontier: map[string]uint64{}, versions: map[string]uint64{},
+		world: w, plans: map[string]model.Plan{}, frontier: map[string]uint64{}, versions: map[string]uint64{},
 		paused: map[string]bool{}, closed: map[planning.Point]bool{}, tasks: map[string]*taskRecord{},
 		loads: map[string]string{}, moved: map[string]bool{}, gone: map[string]bool{},
 	}
@@ -75,19 +73,14 @@ func (c *checker) noteRequest(r request.Request, reply request.Reply) {
 // noteRemoval learns that a robot is out of the fleet.
 func (c *checker) noteRemoval(name string) {
 	if plan, member := c.plans[name]; member {
-		c.disown(plan)
+		c.floor.disown(plan)
 		c.gone[name] = true
+	}
+	if r := c.everyone[name]; r != nil {
+		r.released = nil
 	}
 	delete(c.paused, name)
 	delete(c.plans, name)
-}
-
-func (c *checker) disown(plan model.Plan) {
-	for _, w := range plan.Waypoints[:plan.Released] {
-		if cell := c.Site.Grid.Cell(w.At); c.owners[cell] == plan.Robot {
-			c.owners[cell] = ""
-		}
-	}
 }
 
 func (c *checker) checkOutput(out service.Output) {
@@ -102,7 +95,9 @@ func (c *checker) checkOutput(out service.Output) {
 		c.checkPlan(plan)
 	}
 	for _, plan := range out.Plans {
-		c.checkExclusive(plan)
+		if c.byName[plan.Robot] != nil { // it has not been carried off
+			c.floor.claim(plan)
+		}
 	}
 }
 
@@ -120,8 +115,11 @@ func (c *checker) checkPlan(plan model.Plan) {
 		c.fail(ErrRule, "%s's plan has version %d after %d", name, plan.Version, c.versions[name])
 	}
 	c.plans[name], c.versions[name] = plan, plan.Version
-	c.disown(old)
+	c.floor.disown(old)
 	released := plan.Waypoints[:plan.Released]
+	if r := c.everyone[name]; r != nil {
+		r.released = released
+	}
 	if r := c.byName[name]; r != nil && old.Released > 0 && (len(released) == 0 || released[0].Index > lastReleased(old)+1) {
 		r.withdrawn, r.voidedBy = append(r.withdrawn, old.Waypoints[:old.Released]...), plan.Version
 	}
@@ -131,41 +129,36 @@ func (c *checker) checkPlan(plan model.Plan) {
 	if last := released[len(released)-1]; last.Action == model.Pickup {
 		c.tasks[last.Task].releasedTo = name
 	}
+	c.checkToldToFace(name, released[len(released)-1])
 	for _, was := range old.Waypoints[:old.Released] {
-		kept := func(w model.Waypoint) bool { return w.Index == was.Index && w.At == was.At }
+		kept := func(w model.Waypoint) bool {
+			return w.Index == was.Index && w.At == was.At && w.X == was.X && w.Y == was.Y
+		}
 		if was.Index >= released[0].Index && !slices.ContainsFunc(released, kept) {
 			c.fail(ErrRule, "waypoint %d at %v was taken back from %s", was.Index, was.At, name)
 		}
 	}
 	for i, w := range released[1:] {
-		from := released[i].At
 		switch {
 		case w.Index <= c.frontier[name]:
-		case slices.ContainsFunc(c.robots, func(r *robot) bool { return r.name != name && c.overlaps(r.body.Pose(), c.Settings.RobotRadius, w.At) }) && !c.BreakRelease:
-			c.fail(ErrRule, "%v was released to %s with another robot in it", w.At, name)
 		case c.paused[""] || c.paused[name]:
 			c.fail(ErrRule, "%v was released to %s during a pause", w.At, name)
-		case c.closed[w.At] && !c.closed[from]: // a robot that is caught in a closed aisle may drive out of it
-			c.fail(ErrRule, "%v is closed, and was released to %s", w.At, name)
-		case !slices.ContainsFunc([]planning.Direction{0, 1, 2, 3}, func(d planning.Direction) bool {
-			return from.Step(d) == w.At && c.Site.Grid.Allows(from, d)
-		}):
-			c.fail(ErrRule, "%s was released a move from %v to %v, which the site forbids", name, from, w.At)
+		default:
+			c.floor.checkMove(c.everyone[name], released[i], w)
 		}
 	}
 	c.frontier[name] = max(c.frontier[name], lastReleased(plan))
 }
 
-// checkExclusive checks that no cell is released to two robots.
-func (c *checker) checkExclusive(plan model.Plan) {
-	if c.byName[plan.Robot] == nil {
-		return // it has been carried off
+// checkToldToFace sees that a waypoint with an action gives its station's heading.
+func (c *checker) checkToldToFace(robot string, w model.Waypoint) {
+	if w.Action == model.NoAction {
+		return
 	}
-	for _, w := range plan.Waypoints[:plan.Released] {
-		owner := &c.owners[c.Site.Grid.Cell(w.At)]
-		if *owner != "" && *owner != plan.Robot {
-			c.fail(ErrRule, "%v is released to both %s and %s", w.At, plan.Robot, *owner)
+	t := c.tasks[w.Task]
+	for _, s := range []planning.Station{t.from, t.to} {
+		if s.At == w.At && (w.Face != s.Face || s.Face && turn(w.Yaw, s.Yaw) > rounding) {
+			c.fail(ErrRule, "%s is told to face %.2f (%t) at %s, whose heading is %.2f (%t)", robot, w.Yaw, w.Face, s.Name, s.Yaw, s.Face)
 		}
-		*owner = plan.Robot
 	}
 }

@@ -60,15 +60,22 @@ func (c Config) String() string {
 	return fmt.Sprintf("%s, %d robots, %s %s%s", c.SiteName, len(c.Site.Robots), s.Mode, s.Algorithm, rule[s.Algorithm])
 }
 
-// Draw returns the shift of a seed: its site, fleet, mode, algorithm, bases and faults.
-func Draw(seed uint64) (Config, error) {
-	d := newDice(seed, 0)
+// Draw returns the shift of a seed on a grid: its site, fleet, mode, algorithm, bases and faults.
+func Draw(seed uint64) (Config, error) { return draw(seed, newDice(seed, 0), drawSite) }
+
+// DrawLanes returns the shift of a seed on lanes, or on a grid with several kinds of robot.
+func DrawLanes(seed uint64) (Config, error) { return draw(seed, newDice(seed, 6), drawLaneSite) }
+
+func draw(seed uint64, d dice, site func(dice) (string, *planning.Site, error)) (Config, error) {
 	c := Config{Seed: seed, Settings: drawSettings(d), Length: time.Minute}
 	var err error
-	if c.SiteName, c.Site, err = drawSite(d); err != nil {
+	if c.SiteName, c.Site, err = site(d); err != nil {
 		return c, err
 	}
 	c.Settings.RobotRadius, c.Settings.Tolerance = 0.3*c.Site.CellSize, 0.15*c.Site.CellSize
+	if len(c.Site.Kinds) > 0 {
+		c.Settings.RobotRadius, c.Settings.Tolerance = c.Site.Kinds[0].RobotRadius, c.Site.Kinds[0].Tolerance
+	}
 	c.Tasks = 2 + len(c.Site.Robots) + d.IntN(4)
 	c.Omni, c.Noise, c.Slip = d.chance(0.15), d.between(0, 0.02), pick(d, 0, 0.02, 0.04)
 	c.Acknowledges, c.Unstamped, c.SlowStaff = d.chance(0.5), d.chance(0.1), d.chance(0.15)

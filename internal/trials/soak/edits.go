@@ -20,7 +20,7 @@ func (w *world) editSite(edit func(robots []planning.Robot) []planning.Robot, ov
 // deleteFromSite has a robot die and be carried off, and nobody say so but by deleting it from the site.
 func (r *robot) deleteFromSite(over func()) bool {
 	named := func(listed planning.Robot) bool { return listed.Name == r.name }
-	return slices.ContainsFunc(r.host.site.Robots, named) && r.die(func() {
+	return r.host.lists(r.name) && r.die(func() {
 		r.until(time.Second, func() bool {
 			return r.host.listening() && r.editSite(func(robots []planning.Robot) []planning.Robot {
 				r.story.say("%s is deleted from the site", r.name)
@@ -33,7 +33,7 @@ func (r *robot) deleteFromSite(over func()) bool {
 					}
 					_, member := r.host.shown(r)
 					if !member {
-						r.replace(r.name+"b", over)
+						r.replace(r.name, r.name+"b", over)
 					}
 					return !member
 				})
@@ -42,34 +42,38 @@ func (r *robot) deleteFromSite(over func()) bool {
 	})
 }
 
-// listNewRobot puts a robot that is switched off in the site. Before it is first heard, it is moved and its start edited.
 func (w *world) listNewRobot(over func()) bool {
-	if w.members >= len(w.Site.Parking) || !w.host.listening() {
+	r := w.newcomer(fmt.Sprint("listed", w.joined+1), true)
+	if !w.host.listening() || !w.useful(r) || !w.enrol(r) {
 		return false
 	}
-	w.members++
 	w.joined++
+	return w.list(r, over)
+}
+
+// list puts a robot that is switched off in the site. Before it is first heard, it is moved and its start edited.
+func (w *world) list(like planning.Robot, over func()) bool {
 	var r *robot
-	name := fmt.Sprint("listed", w.joined)
+	name := like.Name
 	setDown := func(robots []planning.Robot) []planning.Robot {
-		start, found := w.vacantParking(r)
+		start, found := w.vacantParking(like)
 		if !found {
 			return robots
 		}
 		w.story.say("%s is set down at %v, switched off, and the site says so", name, start)
 		if r == nil {
-			r = w.place(planning.Robot{Name: name, Start: start})
+			r = w.place(planning.Robot{Name: name, Start: start, Kind: like.Kind})
 			r.off, r.dead = 1, true // spared other faults until it runs
 		}
 		pose := r.body.Pose()
 		pose.X, pose.Y = w.Site.Centre(start)
 		r.body.Place(pose)
 		robots = slices.DeleteFunc(robots, func(listed planning.Robot) bool { return listed.Name == name })
-		return append(robots, planning.Robot{Name: name, Start: start})
+		return append(robots, planning.Robot{Name: name, Start: start, Kind: like.Kind})
 	}
 	switchOn := func() {
 		if r == nil {
-			w.replace(name+"b", over)
+			w.replace(name, name+"b", over)
 			return
 		}
 		r.off, r.dead = 0, false
@@ -84,11 +88,12 @@ func (w *world) listNewRobot(over func()) bool {
 	})
 }
 
-// vacantParking returns a parking cell that no other robot is in, may drive to or starts on.
-func (w *world) vacantParking(r *robot) (planning.Point, bool) {
+// vacantParking returns parking for a robot that no other is in, may drive to or starts on.
+func (w *world) vacantParking(r planning.Robot) (planning.Point, bool) {
 	for _, i := range w.dice.Perm(len(w.Site.Parking)) {
 		at := w.Site.Parking[i].At
-		if !slices.ContainsFunc(w.host.site.Robots, func(listed planning.Robot) bool { return listed.Start == at }) && w.checker.unused(r, at) {
+		if !slices.ContainsFunc(w.host.site.Robots, func(listed planning.Robot) bool { return listed.Start == at }) &&
+			w.floor.reaches(r, at) && w.floor.unused(r, at) {
 			return at, true
 		}
 	}

@@ -3,16 +3,15 @@ package soak
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"os"
 	"slices"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
 	"github.com/tokenfleet/tokenfleet/internal/store/journal"
 	"github.com/tokenfleet/tokenfleet/model"
-	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // Fault names something that goes wrong, or that an operator does, in a shift.
@@ -228,7 +227,11 @@ func (w *world) repeatTask(over func()) bool {
 
 func (w *world) sendImpossible(over func()) bool {
 	task := model.Task{ID: "impossible", Pickup: w.Site.Stations[0].Name, Delivery: pick(w.dice, "nowhere", "-1,0")}
-	w.mustRefuse(task, model.CodeUnknownStation, over)
+	code, from, to := model.CodeUnknownStation, w.Site.Stations[0], pick(w.fleetDice, w.Site.Stations...)
+	if lanegraph.LevelOf(from.At) != lanegraph.LevelOf(to.At) {
+		code, task.Delivery = model.CodeUnreachable, to.Name
+	}
+	w.mustRefuse(task, code, over)
 	return true
 }
 
@@ -327,24 +330,11 @@ func (w *world) doubleClock(over func()) bool {
 }
 
 func (w *world) closeAisle(over func()) bool {
-	cells := w.drawAisle()
+	cells := w.floor.aisle()
 	if len(cells) > 0 {
 		w.askAndUndo(request.SetClosed(cells, true), request.SetClosed(cells, false), over)
 	}
 	return len(cells) > 0
-}
-
-// drawAisle returns a few cells in a line. They often start under a robot.
-func (w *world) drawAisle() (cells []planning.Point) {
-	grid := w.Site.Grid
-	p, way := grid.Point(planning.Cell(w.dice.IntN(grid.Size()))), planning.Direction(w.dice.IntN(4))
-	if len(w.robots) > 0 && w.dice.chance(0.4) {
-		p = pick(w.dice, w.robots...).cell()
-	}
-	for n := 1 + w.dice.IntN(6); len(cells) < n && grid.Free(p); p = p.Step(way) {
-		cells = append(cells, p)
-	}
-	return cells
 }
 
 func (w *world) pause(over func()) bool {
@@ -368,44 +358,5 @@ func (w *world) botchLoading(over func()) bool {
 		return false
 	}
 	w.warehouse.botch = over
-	return true
-}
-
-func (w *world) addRobot(over func()) bool {
-	w.joined++
-	return w.join(fmt.Sprint("new", w.joined), over)
-}
-
-// join adds a robot on a parking cell, and sets it down there once the coordinator has agreed.
-func (w *world) join(name string, over func()) bool {
-	if w.members >= len(w.Site.Parking) {
-		return false
-	}
-	w.members++
-	var try func()
-	try = func() {
-		start := pick(w.dice, w.Site.Parking...).At
-		w.awaited[start]++
-		w.host.ask(request.AddRobot(name, start), func(reply request.Reply) {
-			switch {
-			case reply.Refusal == nil || reply.Refusal.Code == model.CodeRobotExists:
-				w.after(w.dice.seconds(0, 5), func() {
-					w.story.say("%s is set down at %v", name, start)
-					w.awaited[start]--
-					if w.checker.plans[name].Released == 0 { // the empty plan of a robot of this name that was removed
-						delete(w.checker.plans, name)
-					}
-					w.place(planning.Robot{Name: name, Start: start})
-					over()
-				})
-			case reply.Refusal.Code == model.CodeNoRoom:
-				w.awaited[start]--
-				w.after(step, try)
-			default:
-				w.fail(ErrRule, "%s cannot be added at %v: %s", name, start, reply.Refusal.Reason)
-			}
-		})
-	}
-	try()
 	return true
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/model"
-	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // pushSpeed is how fast a robot is shoved, in m/s.
@@ -18,8 +17,8 @@ func (r *robot) push(over func()) bool {
 
 // pushTowardsAnother shoves a robot at its nearest neighbour, if it has one within a cell or so.
 func (r *robot) pushTowardsAnother(over func()) bool {
-	for _, other := range r.robots {
-		if a, b := r.body.Pose(), other.body.Pose(); other != r && plane.Distance(a, b) < 1.5*r.Site.CellSize {
+	for other := range r.neighbours {
+		if a, b := r.body.Pose(), other.body.Pose(); plane.Distance(a, b)-r.own.RobotRadius-other.own.RobotRadius < 0.9*r.Site.CellSize {
 			return r.shove(math.Atan2(b.Y-a.Y, b.X-a.X), r.dice.between(0.16, 0.5), over)
 		}
 	}
@@ -34,8 +33,9 @@ func (r *robot) shove(angle, cells float64, over func()) bool {
 
 // missWithdrawal has a robot that gets no plans pushed off its line, and later put back on it, so that it drives its old plan.
 func (r *robot) missWithdrawal(over func()) bool {
-	from := r.body.Pose()
-	if r.checker.plans[r.name].Released < 3 || !r.shove(from.Yaw+pick(r.dice, -1, 1.0)*math.Pi/2, 0.19, func() {}) {
+	from, size := r.body.Pose(), r.Site.CellSize
+	aside := 0.19 + (r.own.Tolerance-0.15*size)/size // a little beyond its tolerance
+	if r.checker.plans[r.name].Released < 3 || !r.shove(from.Yaw+pick(r.dice, -1, 1.0)*math.Pi/2, aside, func() {}) {
 		return false
 	}
 	stalled := r.dice.seconds(8, 25)
@@ -45,43 +45,45 @@ func (r *robot) missWithdrawal(over func()) bool {
 }
 
 func (r *robot) driveByHand(over func()) bool {
-	var way []model.Pose
-	for cell, tries := r.cell(), 0; tries < 6; tries++ {
-		if d := planning.Direction(r.dice.IntN(4)); r.Site.Grid.Free(cell.Step(d)) {
-			cell = cell.Step(d)
-			way = append(way, r.somewhereIn(cell))
-		}
-	}
+	way := r.floor.stroll(r)
 	return len(way) > 0 && r.move("is driven by hand", way, 0.5, over)
 }
 
 // relocalise has a robot turn up somewhere else from one moment to the next.
 func (r *robot) relocalise(over func()) bool {
-	cell := r.cell()
-	cell.X, cell.Y = cell.X+r.dice.IntN(7)-3, cell.Y+r.dice.IntN(7)-3
-	if !r.move("turns up elsewhere", []model.Pose{r.somewhereIn(cell)}, math.Inf(1), over) {
+	if !r.move("turns up elsewhere", []model.Pose{r.floor.nearby(r)}, math.Inf(1), over) {
 		return false
 	}
 	r.teleported = r.now
 	return true
 }
 
-func (r *robot) somewhereIn(cell planning.Point) model.Pose {
-	x, y := r.Site.Centre(cell)
-	aside := func() float64 { return r.dice.between(-0.18, 0.18) * r.Site.CellSize }
-	return model.Pose{X: x + aside(), Y: y + aside(), Yaw: r.dice.between(-math.Pi, math.Pi)}
+// about returns a pose close to a position, with any heading.
+func (w *world) about(p model.Pose) model.Pose {
+	aside := func() float64 { return w.dice.between(-0.18, 0.18) * w.Site.CellSize }
+	return w.turned(model.Pose{X: p.X + aside(), Y: p.Y + aside()})
 }
 
-// move takes a robot along a way by force, as far as is fair. No coordinator can keep robots from one that is
-// put in their way, or moved while it cannot be heard or nothing can be stored, so the hand stops short of both.
+func (w *world) turned(p model.Pose) model.Pose {
+	p.Yaw = w.dice.between(-math.Pi, math.Pi)
+	return p
+}
+
+// move hauls a robot whose place the coordinator knows.
 func (r *robot) move(what string, way []model.Pose, speed float64, over func()) bool {
+	return r.wellKnown() && r.haul(what, way, speed, over)
+}
+
+// haul takes a robot along a way by force, as far as is fair. No coordinator can keep robots from one that is
+// put in their way, or moved while it cannot be heard or nothing can be stored, so the hand stops short of both.
+func (r *robot) haul(what string, way []model.Pose, speed float64, over func()) bool {
 	next := func() (pose model.Pose, arrived, fair bool) {
 		from, to := r.body.Pose(), way[0]
 		share := min(1, speed*step.Seconds()/plane.Distance(from, to))
 		pose = model.Pose{X: from.X + share*(to.X-from.X), Y: from.Y + share*(to.Y-from.Y), Yaw: to.Yaw}
-		return pose, share == 1, r.heardLive() && r.checker.vacant(r, pose)
+		return pose, share == 1, r.heardLive() && r.floor.vacant(r, pose)
 	}
-	if _, _, fair := next(); !fair || r.dead || r.lie != nil || !r.wellKnown() {
+	if _, _, fair := next(); !fair || r.dead || r.lie != nil || r.hand != nil {
 		return false
 	}
 	r.story.say("%s %s, from %.2f towards %.2f", r.name, what, r.body.Pose(), way)
@@ -91,7 +93,8 @@ func (r *robot) move(what string, way []model.Pose, speed float64, over func()) 
 		pose, arrived, fair := next()
 		if fair {
 			r.body.Place(pose)
-			r.checker.noteForced(r)
+			r.forcedAt = r.now
+			r.floor.noteForced(r)
 		}
 		if arrived {
 			way = way[1:]

@@ -48,6 +48,11 @@ type call struct {
 	notUntil time.Duration
 }
 
+// lists reports whether the site, as it has been edited, has a robot.
+func (h *host) lists(name string) bool {
+	return slices.ContainsFunc(h.site.Robots, func(r planning.Robot) bool { return r.Name == name })
+}
+
 func (h *host) clock() time.Duration { return h.now + h.offset }
 
 // listening reports whether what is sent in this step will be acted on and stored.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/model"
-	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // The faults here have no time limit. Each lasts until all the work that it need not hold up is done,
@@ -31,14 +30,8 @@ func (w *world) outlast(spared func(*taskRecord) bool, end func()) {
 
 // closeForGood closes cells that leave the site well-formed and in one piece.
 func (w *world) closeForGood(over func()) bool {
-	cells := w.drawAisle()
-	if w.closedForGood || len(cells) == 0 {
-		return false
-	}
-	rest := *w.Site
-	rest.Grid, rest.Robots = withObstacles(w.Site.Grid, cells), nil
-	regions := rest.Grid.Regions(func(planning.Cell) bool { return false })
-	if slices.Max(regions) != 0 || rest.Validate() != nil || len(rest.Flaws()) > 0 {
+	cells := w.floor.closeForGood()
+	if cells == nil {
 		return false
 	}
 	w.closedForGood = true
@@ -48,23 +41,8 @@ func (w *world) closeForGood(over func()) bool {
 	return true
 }
 
-func withObstacles(g *planning.Grid, obstacles []planning.Point) *planning.Grid {
-	copied, _ := planning.NewGrid(g.Width(), g.Height()) // the size is that of a grid
-	for c := range planning.Cell(g.Size()) {
-		p := g.Point(c)
-		for d := planning.East; d <= planning.South; d++ {
-			if !g.Allows(p, d) {
-				copied.Forbid(p, d)
-			}
-		}
-		if !g.Free(p) || slices.Contains(obstacles, p) {
-			copied.Block(p)
-		}
-	}
-	return copied
-}
-
-// leaveStation has the worker at a station that asks for confirmation go away.
+// leaveStation has the worker at a station that asks for confirmation go away. A robot that waits on a through
+// lane must hold up others, so there the worker returns after a while.
 func (w *world) leaveStation(over func()) bool {
 	station := pick(w.dice, w.Site.Stations...)
 	if !station.Confirm || w.warehouse.absent != nil {
@@ -72,11 +50,16 @@ func (w *world) leaveStation(over func()) bool {
 	}
 	w.story.say("nobody attends station %s", station.Name)
 	w.warehouse.absent = &station.At
-	w.outlast(func(*taskRecord) bool { return w.checker.allTied() }, func() {
+	end := func() {
 		w.story.say("station %s is attended again", station.Name)
 		w.warehouse.absent = nil
 		over()
-	})
+	}
+	if w.floor.inTheWay(station.At) {
+		w.after(w.dice.seconds(20, 120), end)
+	} else {
+		w.outlast(func(*taskRecord) bool { return w.checker.allTied() }, end)
+	}
 	return true
 }
 
@@ -92,7 +75,7 @@ func (w *world) flood(over func()) bool {
 	}
 	w.story.say("a backlog of %d orders arrives", size)
 	send := func() {
-		from, to := pick(h.dice, h.pickups...), pick(h.dice, h.deliveries...)
+		from, to := h.drawStations()
 		task := model.Task{ID: fmt.Sprint("b", len(h.backlog)), Pickup: from.Name, Delivery: to.Name, Priority: -3 - h.dice.Int32N(2)}
 		h.backlog = append(h.backlog, task)
 		w.checker.expect(task, from, to).backlog = true

@@ -107,15 +107,17 @@ func (c *checker) checkHandled(t *taskRecord, robot string, at planning.Station,
 	if at.Confirm && !t.confirmed[action] {
 		c.fail(ErrTask, "the %v of %s at %s was not confirmed", action, t.task.ID, at.Name)
 	}
-	for _, v := range slices.Backward(c.everyone[robot].visits) {
-		if v.cell == at.At && v.until >= since {
+	r := c.everyone[robot]
+	// Nav2's goal checker allows a quarter of a radian.
+	if robotsObeyLanes && at.Face && turn(r.body.Pose().Yaw, at.Yaw) > 0.35 && !c.moved[robot] && r.liedAt < since-settling {
+		c.fail(ErrRule, "%s faces %.2f at %s, whose heading is %.2f", robot, r.body.Pose().Yaw, at.Name, at.Yaw)
+	}
+	for _, v := range slices.Backward(r.visits) {
+		if v.place == at.At && v.until >= since && (!v.left || c.moved[robot]) {
 			if stay := c.now - v.from; stay < at.Dwell-2*step && !c.moved[robot] {
 				c.fail(ErrTask, "%s stayed %v at %s, whose dwell time is %v", robot, stay, at.Name, at.Dwell)
 			}
 			return v.from
-		}
-		if !c.moved[robot] {
-			break
 		}
 	}
 	c.fail(ErrTask, "%s was not at %s for the %v of %s", robot, at.Name, action, t.task.ID)

@@ -7,7 +7,6 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/model"
-	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // lie is a false pose that a robot reports.
@@ -58,19 +57,14 @@ func (r *robot) elsewhere(at model.Pose) *lie {
 	l := &lie{pose: func(truth model.Pose) model.Pose { return plane.Compose(frame, truth) }, onBoard: r.dice.chance(0.7)}
 	l.fair = func() bool {
 		p := l.pose(r.body.Pose())
-		return !r.Site.Grid.Free(r.Site.Locate(p.X, p.Y)) && plane.Distance(p, r.body.Pose()) > r.Site.CellSize || r.farFrom(p)
+		return r.floor.offFloor(r, p) && plane.Distance(p, r.body.Pose()) > r.Site.CellSize || r.farFrom(p)
 	}
 	return l
 }
 
-func (r *robot) anywhere() model.Pose {
-	grid := r.Site.Grid
-	return r.somewhereIn(grid.Point(planning.Cell(r.dice.IntN(grid.Size()))))
-}
-
 // misjudge has a robot report a pose that is in a wall, off the map, no number, or on the floor far away.
 func (r *robot) misjudge(over func()) bool {
-	at := r.anywhere()
+	at := r.floor.anywhere(r)
 	at.X = pick(r.dice, at.X, at.X, at.X, math.NaN(), 1e6)
 	return r.tell("is mislocalised", r.elsewhere(at), r.dice.seconds(0.1, pick(r.dice, 1, 20.0)), over)
 }
@@ -105,7 +99,7 @@ func (r *robot) wander(over func()) bool {
 		pose: func(model.Pose) model.Pose { return guess }, onBoard: true,
 		fair: func() bool {
 			for tries := 0; r.now >= next || !r.farFrom(guess); tries++ {
-				if guess, next = r.anywhere(), r.now+period; tries == 20 {
+				if guess, next = r.floor.anywhere(r), r.now+period; tries == 20 {
 					return false
 				}
 			}
@@ -122,7 +116,7 @@ func (r *robot) leapAhead(over func()) bool {
 		return false
 	}
 	at, truth := pick(r.dice, plan.Waypoints[1:plan.Released]...).Pose, r.body.Pose()
-	if plane.Distance(at, truth) < r.Site.CellSize/2+0.3*r.Settings.Speed {
+	if plane.Distance(at, truth) < r.Site.CellSize/2+0.3*r.own.Speed {
 		return false
 	}
 	at.Yaw = truth.Yaw

@@ -24,9 +24,9 @@ type asking struct {
 	begun    bool                    // a plan has shown that the robot reached that waypoint
 }
 
-// doErrand has a robot in a cell, so far from its middle, do what its own plan asks for there.
+// doErrand has a robot, so far from the middle of a place, do what its own plan asks for there.
 func (c *checker) doErrand(r *robot, cell planning.Point, aside float64) {
-	if w := r.errand; w.Action != model.NoAction && w.At == cell && aside <= c.Settings.Tolerance && r.off == 0 && r.hand == nil {
+	if w := r.errand; w.Action != model.NoAction && w.At == cell && aside <= r.own.Tolerance && r.off == 0 && r.hand == nil {
 		if t := c.tasks[w.Task]; w.Action == model.Pickup {
 			c.pickUp(t, r.name)
 		} else if t.status.Code != model.CodeUnloaded {

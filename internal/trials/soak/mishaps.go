@@ -150,15 +150,6 @@ func (r *robot) die(then func()) bool {
 // remove has a robot die and be removed from the fleet. It, or another, may join later.
 func (r *robot) remove(over func()) bool {
 	return r.die(func() {
-		r.host.ask(request.RemoveRobot(r.name), func(request.Reply) { r.replace(pick(r.dice, r.name, r.name+"b"), over) })
-	})
-}
-
-// replace counts a member as gone, and has a robot of the given name join instead: often, and always if none is left.
-func (w *world) replace(name string, over func()) {
-	w.after(w.dice.seconds(0, 10), func() {
-		if w.members--; w.members > 0 && w.dice.chance(0.3) || !w.join(name, over) {
-			over()
-		}
+		r.host.ask(request.RemoveRobot(r.name), func(request.Reply) { r.replace(r.name, pick(r.dice, r.name, r.name+"b"), over) })
 	})
 }

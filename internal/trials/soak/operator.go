@@ -57,7 +57,7 @@ func (o *operator) attend(r *robot, a model.Alert, lasted time.Duration) {
 	case model.CodeDoubtedPose, model.CodeAtOrigin:
 		r.awaitsOperator = true
 		if shown, _ := o.host.shown(r); lasted >= lookAfter && r.lie == nil && plane.Distance(shown, r.body.Pose()) < 0.05 {
-			o.do(request.ClearRobot(r.name, a.Code), a.Code)
+			o.settleDoubt(r, a.Code)
 		}
 	case model.CodeOldPlan:
 		if lasted >= 2*mendAfter && r.version >= r.voidedBy && r.heardLive() && r.body.Velocity().X == 0 {
@@ -80,6 +80,17 @@ func (o *operator) attend(r *robot, a model.Alert, lasted time.Duration) {
 				o.result.Helped[a.Code]++
 			}
 		}
+	}
+}
+
+// settleDoubt deals with a robot that is where it says: it is driven back to the lanes, or vouched for.
+func (o *operator) settleDoubt(r *robot, code model.Code) {
+	if to, found := o.floor.wayBack(r); found {
+		if r.haul("is driven back", []model.Pose{to}, 0.5, o.checker.excuse) {
+			o.result.Helped[code]++
+		}
+	} else {
+		o.do(request.ClearRobot(r.name, code), code)
 	}
 }
 

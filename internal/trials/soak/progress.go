@@ -31,27 +31,19 @@ func (c *checker) mayHave(r *robot, t *taskRecord) bool {
 // shutIn reports whether a load's only open way to its delivery leads through a cell, as after a push into a dead end.
 func (c *checker) shutIn(t *taskRecord, by planning.Point) bool {
 	r := c.byName[t.status.Robot]
-	if r == nil || !c.mayHave(r, t) {
-		return false
-	}
-	seen := map[planning.Point]bool{by: true, r.cell(): true}
-	for queue := []planning.Point{r.cell()}; len(queue) > 0; queue = queue[1:] {
-		for d := planning.East; d <= planning.South; d++ {
-			if next := queue[0].Step(d); c.Site.Grid.Allows(queue[0], d) && !seen[next] && !c.closed[next] {
-				seen[next], queue = true, append(queue, next)
-			}
-		}
-	}
-	return !seen[t.to.At]
+	return r != nil && c.mayHave(r, t) && c.floor.shutIn(r, t.to.At, by)
 }
 
-// allTied reports whether every robot has a load for the unattended station, or stands at it. A sound fleet must
+// allTied reports whether every robot that can reach the unattended station has a load for it, or stands at it. A sound fleet must
 // not let that happen, but robots that were out of service when the station was left can bring it about.
 func (c *checker) allTied() bool {
 	if len(c.result.Injected) == 1 {
 		return false
 	}
 	for _, r := range c.robots {
+		if c.warehouse.absent != nil && !c.floor.reaches(r.listing, *c.warehouse.absent) {
+			continue
+		}
 		tied := func(t *taskRecord) bool { return c.mayHave(r, t) && c.unattended(t) }
 		if c.warehouse.absent == nil || r.cell() != *c.warehouse.absent && !slices.ContainsFunc(c.ordered, tied) {
 			return false

@@ -1,11 +1,13 @@
 package soak
 
 import (
+	"slices"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/internal/robot/body"
 	"github.com/tokenfleet/tokenfleet/internal/robot/drive"
 	"github.com/tokenfleet/tokenfleet/internal/robot/pursuit"
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -20,6 +22,9 @@ const remembered = 80
 type robot struct {
 	*world
 	name     string
+	listing  planning.Robot // its kind, and where it was set down
+	own      model.Settings // with the size and the limits of its kind
+	level    string
 	body     *body.Body
 	follower pilot
 	blind    bool           // its controller drives on while its pose is frozen
@@ -64,7 +69,7 @@ type odometry struct {
 
 // place puts a robot on the floor.
 func (w *world) place(member planning.Robot) *robot {
-	control := drive.ConfigFor(w.Settings, w.Site.CellSize)
+	control := drive.ConfigFor(w.settingsOf(member), w.Site.CellSize)
 	control.Omni = w.Omni
 	base := body.ConfigFor(control)
 	base.Noise, base.Slip, base.Stalls, base.Slowdowns = w.Noise, w.Slip, w.Stalls, w.Slowdowns
@@ -80,17 +85,22 @@ func (w *world) place(member planning.Robot) *robot {
 	}
 	x, y := w.Site.Centre(member.Start)
 	r := &robot{
-		world: w, name: member.Name, follower: follower, blind: nav2, clock: w.dice.seconds(0, 2e9), clockSet: -time.Hour,
-		account: account{forcedAt: -time.Hour, teleported: -time.Hour, forcedFrom: model.Pose{X: 1e9}},
+		world: w, name: member.Name, listing: member, own: w.settingsOf(member), follower: follower, blind: nav2, clock: w.dice.seconds(0, 2e9), clockSet: -time.Hour,
+		account: account{forcedAt: -time.Hour, teleported: -time.Hour, liedAt: -time.Hour, forcedFrom: nowhere, forcedTo: nowhere},
 		body:    body.New(base, model.Pose{X: x, Y: y, Yaw: member.Yaw}, w.dice.Uint64()),
+	}
+	if node := slices.Index(lanegraph.Points(w.Site.Nodes), member.Start); node >= 0 {
+		r.level = w.Site.Nodes[node].Level
 	}
 	w.robots, w.byName[r.name], w.everyone[r.name] = append(w.robots, r), r, r
 	return r
 }
 
 func (r *robot) step() {
-	if r.lie != nil && !r.lie.fair() {
-		r.lie = nil
+	if r.lie != nil {
+		if r.liedAt = r.now; !r.lie.fair() {
+			r.lie = nil
+		}
 	}
 	if r.off+r.lost > 0 || r.hand != nil {
 		r.follower.Halt()
@@ -175,7 +185,4 @@ func (r *robot) receive(plan model.Plan) {
 	}
 }
 
-func (r *robot) cell() planning.Point {
-	pose := r.body.Pose()
-	return r.Site.Locate(pose.X, pose.Y)
-}
+func (r *robot) cell() planning.Point { return r.floor.placeOf(r) }

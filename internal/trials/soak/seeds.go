@@ -8,9 +8,9 @@ import (
 	"sync/atomic"
 )
 
-// Soak runs the shifts of so many seeds, from first on, on all cores. Each Config is given to adjust before it runs,
-// and to report afterwards; calls of report do not overlap. The error is about running them, not about how they went.
-func Soak(ctx context.Context, first, seeds uint64, adjust func(*Config), report func(Config, Result)) error {
+// Soak draws and runs the shifts of so many seeds, from first on, on all cores. Each Config is given to adjust before it
+// runs, and to report afterwards; calls of report do not overlap. The error is about running them, not about how they went.
+func Soak(ctx context.Context, draw func(seed uint64) (Config, error), first, seeds uint64, adjust func(*Config), report func(Config, Result)) error {
 	folder, err := scratchFolder()
 	if err != nil {
 		return err
@@ -26,7 +26,7 @@ func Soak(ctx context.Context, first, seeds uint64, adjust func(*Config), report
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
 			for n := taken.Add(1) - 1; n < seeds && ctx.Err() == nil; n = taken.Add(1) - 1 {
-				c, err := Draw(first + n)
+				c, err := draw(first + n)
 				if err != nil {
 					stop(err)
 					return

@@ -50,12 +50,14 @@ type world struct {
 	// unfinished counts the tasks yet to be sent and the faults not yet over.
 	unfinished int
 	dice       dice // for faults
+	fleetDice  dice // for the kinds and levels of new robots
 
-	robots           []*robot               // those on the floor
-	byName, everyone map[string]*robot      // those, and with them the ones that were carried off
-	members          int                    // robots that the coordinator has, or is about to
-	awaited          map[planning.Point]int // cells on which a new robot may be about to be set down
-	joined           int                    // for naming new ones
+	robots           []*robot          // those on the floor
+	byName, everyone map[string]*robot // those, and with them the ones that were carried off
+	members          []member
+	awaited          []planning.Robot // new ones that may be about to be set down
+	floor            floor
+	joined           int // for naming new ones
 	closedForGood    bool
 	link             link
 	operator         operator
@@ -72,13 +74,15 @@ type world struct {
 func Run(c Config) Result { return newWorld(c).run() }
 
 func newWorld(c Config) *world {
-	w := &world{Config: c, agenda: map[int64][]func(){}, dice: newDice(c.Seed, 1), members: len(c.Site.Robots), awaited: map[planning.Point]int{}}
+	w := &world{Config: c, agenda: map[int64][]func(){}, dice: newDice(c.Seed, 1), fleetDice: newDice(c.Seed, 5)}
 	w.result = Result{Clearance: 1e9, Injected: map[Fault]int{}, Codes: map[model.Code]int{}, Helped: map[model.Code]int{}}
 	w.byName, w.everyone, w.operator = map[string]*robot{}, map[string]*robot{}, operator{world: w, dice: newDice(c.Seed, 4)}
 	w.link = link{world: w, dice: newDice(c.Seed, 2)}
 	w.host = host{world: w, site: c.Site, unsteady: -time.Hour, free: roomyDisk, offset: 1000 * time.Second}
 	w.warehouse, w.checker, w.story = newWarehouse(w), newChecker(w), newStory(w)
+	w.floor = newFloor(w)
 	for _, r := range c.Site.Robots {
+		w.enrol(r)
 		w.place(r)
 	}
 	return w

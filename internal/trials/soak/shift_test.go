@@ -13,7 +13,7 @@ import (
 
 func soak(t *testing.T, first, seeds uint64, adjust func(*Config), report func(Config, Result)) {
 	t.Helper()
-	if err := Soak(t.Context(), first, seeds, adjust, report); err != nil {
+	if err := Soak(t.Context(), Draw, first, seeds, adjust, report); err != nil {
 		t.Fatal(err)
 	}
 }

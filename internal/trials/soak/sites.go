@@ -53,13 +53,32 @@ func drawSite(d dice) (name string, site *planning.Site, err error) {
 		own := *sites[name]
 		site, own.Stations = &own, slices.Clone(own.Stations)
 	}
+	return name, withStaff(d, site), nil
+}
+
+// drawLaneSite returns random lanes, or a grid with several kinds of robot. One in twenty has 8 robots or more.
+func drawLaneSite(d dice) (string, *planning.Site, error) {
+	n, robots, stations := d.IntN(20), 2+d.IntN(4), 2+d.IntN(5)
+	if n < 3 {
+		site := testsite.MixedGrid(d.Rand, robots, stations)
+		return fmt.Sprintf("random %dx%d with %d kinds", site.Grid.Width(), site.Grid.Height(), len(site.Kinds)), withStaff(d, site), nil
+	}
+	if n == 3 {
+		robots, stations = 8+d.IntN(10), 6+d.IntN(10)
+	}
+	site := testsite.Lanes(d.Rand, robots, stations, 1)
+	return fmt.Sprintf("%d random lanes with %d kinds", len(site.Lanes), len(site.Kinds)), withStaff(d, site), nil
+}
+
+// withStaff gives some of a site's stations a dwell time, or someone who confirms.
+func withStaff(d dice, site *planning.Site) *planning.Site {
 	for i := range site.Stations {
 		s := &site.Stations[i]
 		if s.Confirm = d.chance(0.2); d.chance(0.3) {
 			s.Dwell = d.seconds(0.5, 3)
 		}
 	}
-	return name, site, nil
+	return site
 }
 
 // randomSite returns a small, crowded site with parking to spare for a robot that joins.

@@ -7,7 +7,6 @@ import (
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/model"
-	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // story tells a shift line by line, for whoever must find out why it failed. Telling it changes nothing.
@@ -36,14 +35,14 @@ func (s *story) begin() {
 			s.say("station %s at %v: dwell %.1f s, confirm %t", station.Name, station.At, station.Dwell.Seconds(), station.Confirm)
 		}
 	}
-	s.draw()
+	s.floor.draw()
 }
 
 func (s *story) end() {
 	if s.Story == nil {
 		return
 	}
-	s.draw()
+	s.floor.draw()
 	for _, r := range s.robots {
 		s.say("%s is at %.2f, %v; %s; plan %s", r.name, r.body.Pose(), r.follower.State(), s.states[r.name], route(s.checker.plans[r.name]))
 	}
@@ -54,43 +53,6 @@ func (s *story) end() {
 	}
 	for _, a := range s.host.alerts {
 		s.say("alert %s stands: %s", a.Code, a.Message)
-	}
-}
-
-// draw shows the floor with y upwards: # an obstacle, S a station, P parking, x a closed
-// cell, and each robot as the last two letters of its name. One-way moves are listed.
-func (s *story) draw() {
-	marks, grid := map[planning.Point]string{}, s.Site.Grid
-	for _, station := range s.Site.Stations {
-		marks[station.At] = "S"
-	}
-	for _, parking := range s.Site.Parking {
-		marks[parking.At] = "P"
-	}
-	for p, closed := range s.checker.closed {
-		if closed {
-			marks[p] = "x"
-		}
-	}
-	for _, r := range s.robots {
-		marks[r.cell()] = r.name[max(0, len(r.name)-2):]
-	}
-	for y := grid.Height() - 1; y >= 0; y-- {
-		var row, oneWay strings.Builder
-		for x := range grid.Width() {
-			p := planning.Point{X: x, Y: y}
-			mark := map[bool]string{true: ".", false: "#"}[grid.Free(p)]
-			if marks[p] != "" {
-				mark = marks[p]
-			}
-			fmt.Fprintf(&row, "%3s", mark)
-			for d := planning.East; d <= planning.South; d++ {
-				if grid.Free(p) && grid.Free(p.Step(d)) && !grid.Allows(p, d) {
-					fmt.Fprintf(&oneWay, "   not %v to %v", p, p.Step(d))
-				}
-			}
-		}
-		fmt.Fprintf(s.Story, "%8d %s%s\n", y, &row, &oneWay)
 	}
 }
 

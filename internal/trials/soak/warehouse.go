@@ -59,10 +59,19 @@ func (h *warehouse) open() {
 	}
 }
 
+// drawStations returns a pickup and a delivery that some robot can serve.
+func (h *warehouse) drawStations() (from, to planning.Station) {
+	for {
+		if from, to = pick(h.dice, h.pickups...), pick(h.dice, h.deliveries...); h.served(from, to) {
+			return from, to
+		}
+	}
+}
+
 func (h *warehouse) order(acknowledged func()) {
-	from, to := pick(h.dice, h.pickups...), pick(h.dice, h.deliveries...)
+	from, to := h.drawStations()
 	for from.At == to.At && h.dice.chance(0.9) {
-		from, to = pick(h.dice, h.pickups...), pick(h.dice, h.deliveries...)
+		from, to = h.drawStations()
 	}
 	task := model.Task{ID: fmt.Sprint("t", len(h.sent)), Pickup: from.Name, Delivery: to.Name}
 	if h.Backlog == 0 && h.dice.chance(0.2) {
