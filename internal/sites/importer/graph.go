@@ -1,6 +1,70 @@
 package importer
 
+import (
+	"os"
+
+	"github.com/tokenfleet/tokenfleet/internal/sites/routegraph"
+	"github.com/tokenfleet/tokenfleet/internal/textfile"
+	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
+)
+
 // importGraph reads another tool's route graph, if the file is one.
-func importGraph(string, []byte, Options) (result *Result, recognised bool, err error) {
-	return nil, false, nil
+func importGraph(path string, text []byte, o Options) (result *Result, recognised bool, err error) {
+	if text, err = inDeclaredEncoding(path, text); err != nil {
+		return nil, true, err
+	}
+	graph, err := routegraph.Read(path, text, o.Graph)
+	if graph == nil {
+		return nil, err != nil, err
+	}
+	result = &Result{Format: Format(graph.Format)}
+	robot := result.graphRobot(o)
+	site, notes, err := graph.Site(routegraph.Options{Robot: robot, Robots: o.Robots, Stations: o.Stations})
+	if err != nil {
+		return nil, true, err
+	}
+	result.Scenario = &maps.Scenario{Site: site, RobotRadius: robot.RobotRadius, Tolerance: robot.Tolerance}
+	result.Warnings = append(result.Warnings, notes...)
+	if o.CellSize > 0 || o.UnexploredIsFloor {
+		result.warnf("--cell-size and --unexplored-is-floor are ignored: a route graph has no map")
+	}
+	if flaws := site.Flaws(); len(flaws) > 0 {
+		result.warnf(`the site cannot be run as it is, and "tokenfleet check" lists what to change. The first of %d: %s`, len(flaws), flaws[0].Message)
+	}
+	return result, true, nil
+}
+
+// inDeclaredEncoding decodes an XML file again if it names a code page. The text was decoded without a look at that.
+func inDeclaredEncoding(path string, text []byte) ([]byte, error) {
+	if !routegraph.IsXML(text) || !isRegular(path) {
+		return text, nil
+	}
+	data, err := textfile.ReadBytes(path, textfile.MaxYAMLBytes)
+	if err != nil {
+		return nil, err
+	}
+	if decoded, err := routegraph.DecodeXML(path, data); decoded != nil || err != nil {
+		return decoded, err
+	}
+	return text, nil
+}
+
+// isRegular tells a file from a pipe, which can be read only once.
+func isRegular(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
+// graphRobot returns the default kind of robot.
+func (r *Result) graphRobot(o Options) model.Kind {
+	robot := model.Kind{Name: model.DefaultKind, RobotRadius: o.RobotRadius, Tolerance: o.Tolerance}
+	if o.Tolerance == 0 && !o.ToleranceGiven {
+		robot.Tolerance = model.Defaults().Tolerance
+	}
+	if o.RobotRadius == 0 {
+		robot.RobotRadius = model.Defaults().RobotRadius
+		r.warnf("the site is for the default robot, of radius %v m; give yours with --robot-radius", robot.RobotRadius)
+	}
+	return robot
 }
