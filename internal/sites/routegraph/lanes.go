@@ -187,7 +187,9 @@ func (l *laneBuilder) addWays(chain []int, e edge, kinds lanegraph.Kinds) {
 // addLanesOf adds a way's lanes: one for each set of kinds that are treated alike. It takes the way back into them where that is the same.
 func (l *laneBuilder) addLanesOf(ends [2]int) {
 	w, back := l.ways[ends], cmp.Or(l.ways[[2]int{ends[1], ends[0]}], &way{})
-	twoWay := func(kind int) bool { return back.kinds.Has(kind) && back.speeds[kind] == w.speeds[kind] && back.door == w.door }
+	twoWay := func(kind int) bool {
+		return back.kinds.Has(kind) && back.speeds[kind] == w.speeds[kind] && back.door == w.door
+	}
 	for first := range l.site.Kinds {
 		if !w.kinds.Has(first) {
 			continue
