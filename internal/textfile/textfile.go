@@ -35,19 +35,11 @@ func ReadBytes(path string, limit int64) ([]byte, error) {
 	if info, err := file.Stat(); err == nil && info.Size() > limit {
 		return nil, tooLarge(path, limit)
 	}
-	return readAll(path, file, limit)
+	return ReadBytesFrom(path, file, limit)
 }
 
-// ReadFrom is Read for a stream, such as standard input. The name is for messages.
-func ReadFrom(name string, r io.Reader, limit int64) ([]byte, error) {
-	data, err := readAll(name, r, limit)
-	if err != nil {
-		return nil, err
-	}
-	return Decode(name, data)
-}
-
-func readAll(name string, r io.Reader, limit int64) ([]byte, error) {
+// ReadBytesFrom is ReadBytes for a stream, such as standard input. The name is for messages.
+func ReadBytesFrom(name string, r io.Reader, limit int64) ([]byte, error) {
 	data, err := io.ReadAll(io.LimitReader(r, limit+1))
 	if err != nil {
 		return nil, plain(name, err)
@@ -74,13 +66,27 @@ func tooLarge(name string, limit int64) error {
 	return Problem{File: name, Message: "the file is larger than the limit of " + size}
 }
 
-// Decode turns UTF-8, UTF-16 or UTF-32 with any line endings into UTF-8 with "\n" and no byte-order mark.
-// A legacy code page cannot be told from another, so it is refused with the first line that shows it.
+// Decode turns UTF-8, UTF-16, UTF-32 or Windows-1252 with any line endings into UTF-8 with "\n" and no byte-order mark.
+// It refuses text that seems to be in another code page, with the first line that shows it, unless that text is in a # comment.
 func Decode(name string, data []byte) ([]byte, error) {
+	text, doubt, err := decode(name, data)
+	if doubt > 0 {
+		return nil, Problem{name, doubt, "the text " + InDoubt}
+	}
+	return text, err
+}
+
+// Guess is Decode for a file of which only parts matter. It leaves Doubtful in the text, for the caller to refuse where it matters.
+func Guess(name string, data []byte) ([]byte, error) {
+	text, _, err := decode(name, data)
+	return text, err
+}
+
+// decode also returns the first line that is in doubt outside a comment, or 0.
+func decode(name string, data []byte) (text []byte, doubt int, err error) {
 	if wide := wideEncoding(data); wide != nil {
-		var err error
 		if data, err = wide.NewDecoder().Bytes(data); err != nil {
-			return nil, fmt.Errorf("%s: %w; save the file as UTF-8", name, err)
+			return nil, 0, fmt.Errorf("%s: %w; save the file as UTF-8", name, err)
 		}
 	}
 	data = bytes.TrimLeft(data, "\ufeff")
@@ -90,17 +96,21 @@ func Decode(name string, data []byte) ([]byte, error) {
 			data = bytes.ReplaceAll(data, []byte(ending), []byte("\n"))
 		}
 	}
+	if before, _, found := bytes.Cut(data, []byte{0}); found {
+		return nil, 0, Problem{name, 1 + bytes.Count(before, []byte("\n")), "this is not a text file: it holds a zero byte"}
+	}
+	if utf8.Valid(data) {
+		return data, 0, nil
+	}
 	number := 0
 	for line := range bytes.Lines(data) {
 		number++
-		if bytes.IndexByte(line, 0) >= 0 {
-			return nil, Problem{name, number, "this is not a text file: it holds a zero byte"}
-		}
-		if !utf8.Valid(line) {
-			return nil, Problem{name, number, "the text is neither UTF-8 nor UTF-16; save the file as UTF-8"}
+		start := len(text)
+		if text = appendWestern(text, line); doubt == 0 && !utf8.Valid(line) && bytes.ContainsRune(uncommented(text[start:]), Doubtful) {
+			doubt = number
 		}
 	}
-	return data, nil
+	return text, doubt, nil
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, or UTF-16 by the zeros in its first characters.

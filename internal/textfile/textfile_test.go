@@ -12,6 +12,9 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/simplifiedchinese"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
@@ -44,10 +47,40 @@ func TestEveryEncodingAndLineEndingReadsAlike(t *testing.T) {
 	}
 }
 
+func TestWindows1252IsRead(t *testing.T) {
+	const clean = "at: [Süd, Größe, Expédition, Estação, Å, à côté, Päätie, Nº 3, l’entrée, “Tor”, 90°, 5 m², A–B, ÉTÉ, ¿Qué?]  # 3 €\n"
+	saved, err := charmap.Windows1252.NewEncoder().String(clean)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for text, want := range map[string]string{saved: clean, "\ufeffname: Süd 📦 # caf\xe9": "name: Süd 📦 # café"} {
+		if got, err := Decode("f", []byte(text)); string(got) != want {
+			t.Errorf("got %q, %v; want %q", got, err, want)
+		}
+	}
+}
+
+func TestOtherCodePagesAreRefusedOutsideComments(t *testing.T) {
+	for name, e := range map[string]encoding.Encoding{
+		"Цех": charmap.Windows1251, "Αποθήκη": charmap.Windows1253, "Wysyłka": charmap.Windows1250, "Süd": charmap.CodePage850,
+		"Bäcker": charmap.CodePage437, "Café": charmap.Macintosh, "倉庫": japanese.ShiftJIS, "仓库": simplifiedchinese.GBK,
+	} {
+		saved, err := e.NewEncoder().String(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		comments := "# " + saved + "\na: it's # " + saved + "\n"
+		if doc, err := ParseYAML("f", []byte(comments)); err != nil || doc.Root("f").Fields("a").Get("a").Text() != "it's" {
+			t.Errorf("%s in comments: %v", name, err)
+		}
+		if text, err := Decode("f", []byte(comments+"b: \"bay #1 "+saved+"\"\n")); fmt.Sprint(err) != "f:3: the text "+InDoubt {
+			t.Errorf("%s in a value: got %q, %v", name, text, err)
+		}
+	}
+}
+
 func TestWhatIsNotTextIsNamed(t *testing.T) {
-	_, err := Decode("f", []byte("a: 1\nname: S\xfcd\n"))
-	wantError(t, err, "f:2: the text is neither UTF-8 nor UTF-16")
-	_, err = Decode("f", []byte("PK\x03\x04\x00"))
+	_, err := Decode("f", []byte("PK\x03\x04\x00"))
 	wantError(t, err, "f:1: this is not a text file")
 }
 
@@ -64,7 +97,7 @@ func TestSizeLimit(t *testing.T) {
 	}
 	_, err := Read(path, 4)
 	wantError(t, err, "larger than the limit of 4 bytes")
-	_, err = ReadFrom("input", strings.NewReader("12345"), 4)
+	_, err = ReadBytesFrom("input", strings.NewReader("12345"), 4)
 	wantError(t, err, "input: the file is larger")
 }
 
@@ -139,7 +172,7 @@ func TestSuggest(t *testing.T) {
 }
 
 func FuzzDecode(f *testing.F) {
-	for _, seed := range []string{"a\r\nb", "\xff\xfea\x00", "\x00a\x00b", "\xef\xbb\xbfa"} {
+	for _, seed := range []string{"a\r\nb", "\xff\xfea\x00", "\x00a\x00b", "\xef\xbb\xbfa", "S\xfcd # \x81"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -44,9 +44,12 @@ func Load(path string, stdin io.Reader, batch string) (*File, error) {
 	var err error
 	if path == "-" {
 		path = "standard input"
-		text, err = textfile.ReadFrom(path, stdin, MaxBytes)
+		text, err = textfile.ReadBytesFrom(path, stdin, MaxBytes)
 	} else {
-		text, err = textfile.Read(path, MaxBytes)
+		text, err = textfile.ReadBytes(path, MaxBytes)
+	}
+	if err == nil {
+		text, err = textfile.Guess(path, text)
 	}
 	if extension := strings.ToLower(filepath.Ext(path)); err != nil && slices.Contains([]string{".xlsx", ".xls", ".ods"}, extension) {
 		err = fmt.Errorf("%w; save the sheet as CSV", err)
@@ -124,6 +127,8 @@ func (p *parser) task(row []string, line int) api.Task {
 	for _, c := range []column{id, pickup, delivery} {
 		if p.columns.has(c) && value(c) == "" {
 			p.fail(line, "the %s is empty", c)
+		} else if strings.ContainsRune(value(c), textfile.Doubtful) {
+			p.fail(line, "the %s %s", c, textfile.InDoubt)
 		}
 	}
 	if first, known := p.lineOf[task.ID]; known && task.ID != "" {

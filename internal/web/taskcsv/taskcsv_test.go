@@ -23,6 +23,8 @@ func TestAFileReadsTheSameHoweverItWasSaved(t *testing.T) {
 	for name, text := range map[string]string{
 		"clean":           clean,
 		"BOM and CRLF":    "\ufeff" + strings.ReplaceAll(clean, "\n", "\r\n"),
+		"Windows-1252":    strings.ReplaceAll(clean, "ü", "\xfc"),
+		"Cyrillic notes":  "\xd6\xe5\xf5\nid;from;to;priority;note\n007;S\xfcd;12,7;-2;\xd6\xe5\xf5\nb;dock 1;S\xfcd",
 		"UTF-16 and tabs": wide,
 		"semicolons":      "sep=;\nID;Pickup;DELIVERY;Priority\n007;Su\u0308d;12,7;-2,0\nb;dock 1;Süd",
 		"title and gaps":  "Orders, \"Monday\" morning\n,,,,\n,id,pickup,delivery,priority,\n\n,007,Süd,\"12,7\",\u22122,\n,,,,,\n,b,dock 1,Süd,0,\n \n",
@@ -75,7 +77,7 @@ func TestProblemsAreNamedByLine(t *testing.T) {
 		"pickup;delivery;priority\na;b;1.000":           `:2: the priority "1.000"`,
 		"pickup,delivery,priority\na,b,1.5":             `:2: the priority "1.5"`,
 		"pickup,delivery\n\"a,b\nc,d\n":                 ":2: a quote is out of place",
-		"pickup,delivery\nS\xfcd,b\n":                   ":2: the text is neither UTF-8 nor UTF-16",
+		"pickup,delivery\n\xd6\xe5\xf5,b\n":             ":2: the pickup is neither UTF-8 nor Western European",
 		"PK\x03\x04\x14\x00":                            "not a text file",
 		strings.Repeat("\n", MaxBytes+1):                "limit of 16 MiB",
 		"from,to" + strings.Repeat("\na,b", MaxTasks+1): "100000 tasks at most",
