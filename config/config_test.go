@@ -1,6 +1,7 @@
 package config
 
 import (
+	"math"
 	"reflect"
 	"strings"
 	"testing"
@@ -94,6 +95,26 @@ func TestBadValuesAreNamedAndChangeNothing(t *testing.T) {
 		if !reflect.DeepEqual(node, NodeDefaults()) {
 			t.Errorf("%s = %v changed the configuration", c.name, c.value)
 		}
+	}
+}
+
+func TestSettingsTakeUnits(t *testing.T) {
+	got, want := NodeDefaults(), NodeDefaults()
+	want.RobotRadius, want.Tolerance, want.CellSize, want.Speed, want.Acceleration = 0.35, 0.05, 1.2, 0.5, 2
+	want.TurnRate, want.SilentAfter, want.StuckAfter = math.Pi/2, 1500*time.Millisecond, time.Minute
+	for name, text := range map[string]string{
+		"robot_radius": "35cm", "tolerance": "50 mm", "cell_size": "1.2m", "speed": "0.5m/s", "acceleration": "2m/s^2",
+		"turn_rate": "90deg/s", "silent_after": "1500ms", "stuck_after": "1min",
+	} {
+		if err := got.Set(name, text); err != nil {
+			t.Error(err)
+		}
+	}
+	if got.Settings != want.Settings || got.CellSize != want.CellSize {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+	if err := got.Set("speed", "2m"); err == nil || !strings.Contains(err.Error(), "a speed such as 0.5m/s") {
+		t.Errorf("a length for a speed gives %v", err)
 	}
 }
 

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/tokenfleet/tokenfleet/internal/textfile/unit"
 )
 
 // BoolSetting describes a field that is true or false.
@@ -25,7 +27,18 @@ func FloatSetting[T any](name, description string, field func(*T) *float64) Sett
 	return newSetting(name, Float, description, field, toFloat, func(v float64) any { return v })
 }
 
-// SecondsSetting describes a duration that users give in seconds.
+// MeasureSetting describes a field that holds a number in an SI unit: m, s, rad, m/s, rad/s, m/s^2 or Hz.
+// Users may give it with a unit, such as 30cm. It panics if it does not know siUnit.
+func MeasureSetting[T any](name, siUnit, description string, field func(*T) *float64) Setting[T] {
+	quantity := unit.Of(siUnit)
+	if quantity == nil {
+		panic(fmt.Sprintf("the setting %s has the unknown unit %q", name, siUnit))
+	}
+	parse := func(value any) (float64, error) { return quantity.Parse(scalar(value)) }
+	return newSetting(name, Float, description, field, parse, func(v float64) any { return v })
+}
+
+// SecondsSetting describes a duration that users give in seconds, or with a unit such as 500ms.
 func SecondsSetting[T any](name, description string, field func(*T) *time.Duration) Setting[T] {
 	return newSetting(name, Float, description, field, toDuration, func(v time.Duration) any { return v.Seconds() })
 }
@@ -110,8 +123,11 @@ func toFloat(value any) (float64, error) {
 }
 
 func toDuration(value any) (time.Duration, error) {
-	seconds, err := toFloat(value)
-	if err != nil || math.Abs(seconds) > 1e9 {
+	seconds, err := unit.Time.Parse(scalar(value))
+	if err != nil {
+		return 0, err
+	}
+	if math.Abs(seconds) > 1e9 {
 		return 0, errors.New("it must be a number of seconds, at most 1e9")
 	}
 	return time.Duration(math.Round(seconds * float64(time.Second))), nil

@@ -70,7 +70,7 @@ func NodeTable() Table[Node] {
 	own := Table[Node]{
 		StringSetting("site", "a site file, a thesis scenario, or the name of a shipped site",
 			func(n *Node) *string { return &n.Site }),
-		FloatSetting("cell_size", "a thesis scenario's cell size, in m; a site file has its own",
+		MeasureSetting("cell_size", "m", "a thesis scenario's cell size, in m; a site file has its own",
 			func(n *Node) *float64 { return &n.CellSize }),
 		StringSetting("localization", "for odometry that is not in the map frame: tf or start_pose; otherwise none",
 			func(n *Node) *Localization { return &n.Localization }, InMapFrame, TF, StartPose),

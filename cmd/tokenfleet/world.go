@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tokenfleet/tokenfleet/internal/sites/gazebo"
+	"github.com/tokenfleet/tokenfleet/internal/textfile/unit"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
 )
@@ -59,8 +60,8 @@ func newWorldCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.StringVarP(&output, "output", "o", "", "the folder to write in")
-	flags.Float64Var(&cellSize, "cell-size", 1, "a thesis scenario's cell size, in m; a site file has its own")
-	flags.Float64Var(&options.RobotRadius, "robot-radius", model.Defaults().RobotRadius,
+	flags.Var(unit.Length.Flag(&cellSize, 1), "cell-size", "a thesis scenario's cell size, in m; a site file has its own")
+	flags.Var(unit.Length.Flag(&options.RobotRadius, model.Defaults().RobotRadius), "robot-radius",
 		"the robots' radius, in m; without this flag, the site's own if it has one")
 	flags.StringVar((*string)(&options.Odometry), "odometry", string(gazebo.Exact),
 		"what ROBOT/odom carries: exact (the true pose in the map frame), wheels (starts at zero), "+

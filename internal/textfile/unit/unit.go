@@ -40,6 +40,16 @@ var (
 	Frequency = &Quantity{"a number of times a second, or a rate such as 20Hz", spellings{"hz /s": {1, 1}}.units()}
 )
 
+// Of returns the quantity that a unit measures, or nil.
+func Of(unit string) *Quantity {
+	for _, q := range []*Quantity{Length, Time, Angle, Speed, TurnRate, Acceleration, Frequency} {
+		if _, known := q.units[strings.ToLower(unit)]; known && unit != "" {
+			return q
+		}
+	}
+	return nil
+}
+
 // spellings gives each unit's names, with spaces between them.
 type spellings map[string]ratio
 
