@@ -34,6 +34,7 @@ type lines struct {
 	cellSize        int
 	rows            []int // of the drawing, by y
 	nodes           map[planning.Point]int
+	floor           int // the key of the lanes, or a grid's kinds
 	lanes           []int
 }
 

@@ -34,21 +34,26 @@ func (s *Scenario) Flaws() []Problem {
 			continue
 		}
 		p := Problem{File: s.Name, Line: s.lines.parking, Message: flaw.Message}
-		if flaw.Code != planning.TooLittleParking {
+		if flaw.Code == planning.Unusable {
+			p.Line = s.lines.floor
+		} else if flaw.Code != planning.TooLittleParking {
 			if s.stranded[flaw.At] {
 				continue
 			}
-			p.Line, p.Cells = s.Line(flaw.At), append([]planning.Point{flaw.At}, flaw.Blockers...)
+			p.Line, p.Cells = cmp.Or(s.Line(flaw.At), s.NodeLine(flaw.At)), append([]planning.Point{flaw.At}, flaw.Blockers...)
 		}
 		problems = append(problems, p)
 	}
 	return problems
 }
 
-// Line returns the line of the station or parking at a point, or else of the robot that starts there, or else of the node, or 0.
+// Line returns the line of the station or parking at a point, or else of the robot that starts there, or 0.
 func (s *Scenario) Line(at planning.Point) int {
-	return cmp.Or(s.lines.endpoints[at], s.lines.starts[at], s.lines.nodes[at])
+	return cmp.Or(s.lines.endpoints[at], s.lines.starts[at])
 }
+
+// NodeLine returns the line that gave the node at a point, or 0.
+func (s *Scenario) NodeLine(at planning.Point) int { return s.lines.nodes[at] }
 
 // LaneLine returns the line that gave Site.Lanes[i], or 0.
 func (s *Scenario) LaneLine(i int) int {

@@ -268,3 +268,16 @@ func BenchmarkLoadKiva2000(b *testing.B) {
 		mustLoad(b, path)
 	}
 }
+
+func TestMetresWithoutTheirUnit(t *testing.T) {
+	for place, want := range map[string]string{
+		"[4.0, 4.0]": "[] [f:25: at is [4.0, 4.0], which is read as cell (4, 4), at [1.600m, 5.100m]; if you meant metres, " +
+			"write [4.0m, 4.0m], which is in cell (7, 3); if you meant the cell, write [4, 4]]",
+		"[4.4, 5]":       "[f:25: at is [4.4, 5]; it must be a cell, in whole numbers; for a position in metres, write [4.4m, 5m]] []",
+		"[4, 4]":         "[] []",
+		"[160cm, 5.1 m]": "[] []",
+	} {
+		s, problems := parse("f", []byte(strings.Replace(sample(t, "site-v1.yaml"), "[7, 4]", place, 1)), 0)
+		same(t, place, fmt.Sprint(problems, s.Warnings), want)
+	}
+}

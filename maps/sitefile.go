@@ -37,11 +37,13 @@ func (b *builder) readSite(root textfile.Value) {
 		return
 	}
 	b.readFleet(top, hasLanes)
+	b.lines.floor = top.Get("kinds").Line()
 	if !hasLanes {
 		refuse(top, `a site with "grid"`, "lanes")
 		b.readPlaces(top, b.readGrid(top))
 		return
 	}
+	b.lines.floor = top.Get("lanes").Line()
 	if declared == 1 {
 		top.Get(versionKey).Problemf(`a site with nodes and lanes is of version 2; write "%s: 2"`, versionKey)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tokenfleet/tokenfleet/internal/sites/sitecheck"
+	"github.com/tokenfleet/tokenfleet/internal/textfile/unit"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
 )
@@ -24,7 +25,8 @@ func newCheckCommand() *cobra.Command {
 		Use:   "check SITE",
 		Short: "Report every problem of a site, and draw it over its map",
 		Long: "Report every problem of a site file or thesis scenario, each with its line, and draw the site\n" +
-			"over the map that it was made from. The status is 0 if there is no problem, even with warnings.",
+			"over the map that it was made from. The status is 0 if there is no problem, even with warnings,\n" +
+			"unless --strict is given.",
 		Example: "  tokenfleet check site.yaml --output site.png",
 		Args:    oneFile("the site to check"),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -49,9 +51,11 @@ func newCheckCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.StringVarP(&output, "output", "o", "", "draw the site, with its problems marked, in this PNG `file`")
-	flags.Float64Var(&options.RobotRadius, "robot-radius", 0, "check for a robot of this radius in `metres` (default: the site's)")
-	flags.Float64Var(&options.Tolerance, "tolerance", model.Defaults().Tolerance, "`metres` that the robot may be from its line; a site's own replaces the default")
-	flags.Float64Var(&options.CellSize, "cell-size", 1, "a cell's side in `metres`, for a thesis scenario")
+	flags.Var(unit.Length.Flag(&options.RobotRadius, 0), "robot-radius", "check for a robot of this radius in `metres` (default: the site's)")
+	flags.Var(unit.Length.Flag(&options.Tolerance, model.Defaults().Tolerance), "tolerance",
+		"`metres` that the robot may be from its line; a site's own replaces the default")
+	flags.Var(unit.Length.Flag(&options.CellSize, 1), "cell-size", "a cell's side in `metres`, for a thesis scenario")
+	flags.BoolVar(&options.Strict, "strict", false, "fail on warnings too, such as a lane through an obstacle of the source map")
 	flags.BoolVar(&asJSON, "json", false, "print the report as JSON")
 	return cmd
 }
@@ -64,7 +68,7 @@ func printCheck(w io.Writer, report *sitecheck.Report) {
 		warning.Message = "warning: " + warning.Message
 		fmt.Fprintln(w, warning)
 	}
-	if len(report.Problems) == 0 {
+	if report.Err() == nil {
 		fmt.Fprintf(w, "%s is well-formed: %v\n", report.Name, summarizeSite(report.Site))
 	}
 }
@@ -78,7 +82,7 @@ type checkJSON struct {
 
 func newCheckJSON(report *sitecheck.Report) checkJSON {
 	out := checkJSON{
-		OK:       len(report.Problems) == 0,
+		OK:       report.Err() == nil,
 		Problems: append([]maps.Problem{}, report.Problems...), Warnings: append([]maps.Problem{}, report.Warnings...),
 	}
 	if report.Site != nil {

@@ -21,13 +21,15 @@ type Options struct {
 	Tolerance      float64
 	ToleranceGiven bool    // otherwise the site's comes first
 	CellSize       float64 // for a thesis scenario
+	Strict         bool    // warnings fail the check too
 }
 
 // Report is what a check found. Problems stop a site from being run; warnings do not.
 type Report struct {
 	Name               string
-	Site               *planning.Site // nil if not even the grid could be read
+	Site               *planning.Site // nil if no grid and no node could be read
 	Problems, Warnings []maps.Problem
+	strict             bool
 	source             *occupancy.Map
 }
 
@@ -37,13 +39,17 @@ func Run(path string, o Options) (*Report, error) {
 		return nil, errors.New("--robot-radius and --tolerance must be from 0 to 100 metres")
 	}
 	s, problems := maps.Check(path, o.CellSize)
-	r := &Report{Name: path, Problems: problems}
+	r := &Report{Name: path, Problems: problems, strict: o.Strict}
 	if s == nil {
 		return r, nil
 	}
 	r.Site, r.Warnings = s.Site, s.Warnings
 	r.checkRobot(s, o)
 	r.compare(s)
+	r.warnOfDoorsAndLifts(s)
+	if len(problems) == 0 {
+		r.warnOfUnusedPlaces(s)
+	}
 	if len(problems) == 0 && len(s.Site.Robots) == 0 {
 		r.warnf(0, nil, "the site has no robots yet")
 	}
@@ -62,6 +68,9 @@ func (r *Report) warnf(line int, cells []planning.Point, format string, args ...
 
 // checkRobot checks a robot other than the site's own, which loading has checked.
 func (r *Report) checkRobot(s *maps.Scenario, o Options) {
+	if len(s.Site.Kinds) > 0 {
+		s.RobotRadius, s.Tolerance = s.Site.Kinds[0].RobotRadius, s.Site.Kinds[0].Tolerance
+	}
 	radius, tolerance := o.RobotRadius, o.Tolerance
 	if s.RobotRadius > 0 && !o.ToleranceGiven {
 		tolerance = s.Tolerance
@@ -83,21 +92,27 @@ func (r *Report) checkRobot(s *maps.Scenario, o Options) {
 	}
 }
 
-// Err returns nil if the site has no problem, and otherwise an error that counts them.
+// Err returns nil if the site passes, and otherwise an error that counts its problems, or in a strict check its warnings.
 func (r *Report) Err() error {
-	switch len(r.Problems) {
-	case 0:
-		return nil
-	case 1:
-		return fmt.Errorf("%s has 1 problem", r.Name)
+	count := func(n int, what string) string {
+		if n == 1 {
+			return "1 " + what
+		}
+		return fmt.Sprintf("%d %ss", n, what)
 	}
-	return fmt.Errorf("%s has %d problems", r.Name, len(r.Problems))
+	switch {
+	case len(r.Problems) > 0:
+		return fmt.Errorf("%s has %s", r.Name, count(len(r.Problems), "problem"))
+	case r.strict && len(r.Warnings) > 0:
+		return fmt.Errorf("%s has %s, and --strict allows none", r.Name, count(len(r.Warnings), "warning"))
+	}
+	return nil
 }
 
 // SavePicture writes the site as a PNG, with problems and warnings marked.
 func (r *Report) SavePicture(path string) error {
 	if r.Site == nil {
-		return fmt.Errorf("%s was not drawn, since the grid could not be read", path)
+		return fmt.Errorf("%s was not drawn, since no grid and no node could be read", path)
 	}
 	if r.source != nil && sameFile(path, r.source.Image) {
 		return fmt.Errorf("%s is the map's own image; give --output another name", path)
