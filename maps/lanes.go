@@ -222,7 +222,7 @@ func (n *network) difference(a, b model.Lane) string {
 }
 
 // complete adds the spurs, and checks the limits that depend on all the lanes.
-func (n *network) complete() {
+func (n *network) complete(key textfile.Value) {
 	for _, s := range n.spurs {
 		n.addLane(s.Lane, n.byName[s.From], n.byName[s.To], s.line)
 	}
@@ -233,7 +233,12 @@ func (n *network) complete() {
 			longest, length = i, metres
 		}
 	}
-	if float64(len(n.Site.Nodes))+total/n.Site.CellSize < min(lanegraph.MaxWaypoints, lanegraph.MaxNodes) && len(n.ends) <= lanegraph.MaxLanes {
+	if !within(key, len(n.Site.Nodes), lanegraph.MaxNodes, "nodes, with those added for positions") ||
+		!within(key, len(n.ends), lanegraph.MaxLanes, "lanes, with those added for positions") {
+		n.lostLanes = true
+		return
+	}
+	if float64(len(n.Site.Nodes))+total/n.Site.CellSize < lanegraph.MaxWaypoints {
 		return
 	}
 	if _, err := n.Site.Graph(); err != nil {

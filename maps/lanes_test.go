@@ -190,3 +190,46 @@ func TestAnySiteWithLanesSurvivesBeingWritten(t *testing.T) {
 		roundTrip(t, &Scenario{Site: site})
 	})
 }
+
+func TestLimitsOfLanes(t *testing.T) {
+	repeat := func(n int, format string) string {
+		var text strings.Builder
+		for i := range n {
+			fmt.Fprintf(&text, format, i)
+		}
+		return text.String()
+	}
+	const start = "tokenfleet_site: 2\nnodes: [{name: a, x: 0, y: 0}, {name: b, x: 3000, y: 0}"
+	for text, want := range map[string]string{
+		start + strings.Repeat(",a", lanegraph.MaxNodes) + "]":                                      "f:2: the site has 100002 nodes, and the limit is 100000",
+		start + repeat(lanegraph.MaxLevels, ",{name: n%d, x: 0, y: 0, level: %[1]d}") + "]":         "f:2: the site has 201 levels",
+		start + "]\nkinds:\n" + repeat(lanegraph.MaxKinds, "- {name: k%d}\n"):                       `f:11: kind "k7" is one too many`,
+		start + "]\nlanes: [{from: a, to: b}]\nstations:\n" + repeat(maxJoins+5, "- at: [%d, 1]\n"): "f:2005: more than 2000 positions",
+	} {
+		if _, problems := parse("f", []byte(text), 0); len(problems) != 1 || !strings.HasPrefix(problems[0].Error(), want) {
+			t.Errorf("got %.300s, want %s", fmt.Sprint(problems), want)
+		}
+	}
+}
+
+// Places crowd round a few lanes here, so that they fall on nodes, on crossings and on each other's spurs.
+func TestJoinedSitesAreValid(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		text := "tokenfleet_site: 2\nnodes: [{name: a, x: 0, y: 0}, {name: b, x: 1, y: 1}, {name: c, x: 0, y: 1}, {name: d, x: 1, y: 0}]\n" +
+			"lanes: [{from: a, to: b, speed: 0.3}, {from: c, to: d, one_way: true}, {from: d, to: c, one_way: true, speed: 1}, {from: a, to: c}]\nrobots:\n"
+		metres := func() float64 {
+			return float64(rapid.IntRange(-2, 6).Draw(t, "quarters"))/4 + rapid.SampledFrom([]float64{0, 0, 0.0004, 0.008, 0.012}).Draw(t, "off")
+		}
+		for i := range rapid.IntRange(1, 8).Draw(t, "robots") {
+			text += fmt.Sprintf("- {name: r%d, at: [%v, %v]}\n", i, metres(), metres())
+		}
+		s, problems := parse("f", []byte(text), 0)
+		if i := slices.IndexFunc(problems, func(p Problem) bool { return !strings.Contains(p.Message, "on the same node") }); i >= 0 {
+			t.Fatal(problems[i])
+		}
+		if err := s.Site.Validate(); err != nil {
+			t.Fatal(err)
+		}
+		roundTrip(t, s)
+	})
+}

@@ -242,6 +242,7 @@ func TestAnySiteSurvivesBeingWritten(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add(sample(f, "site-v1.yaml"))
 	f.Add(sample(f, "site-v2.yaml"))
+	f.Add(street + "stations: [{at: [4m, -3m]}, {name: a, at: [5, 0]}]\nrobots: [{name: r, at: [4, 1], kind: big}]")
 	f.Add(sample(f, "scenario.yaml"))
 	f.Fuzz(func(t *testing.T, text string) {
 		s, problems := parse("f", []byte(text), 0)

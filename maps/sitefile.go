@@ -50,7 +50,7 @@ func (b *builder) readSite(root textfile.Value) {
 	refuse(top, `a site with "nodes"`, "grid", "cell_size", "origin", "one_way", "blocked_moves")
 	if lanes := b.readNetwork(top); lanes != nil {
 		b.readPlaces(top, lanes)
-		lanes.complete()
+		lanes.complete(top.Get("nodes"))
 	}
 }
 
