@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -33,6 +34,8 @@ func newCheckCommand() *cobra.Command {
 			if output != "" && !strings.EqualFold(filepath.Ext(output), ".png") {
 				return fmt.Errorf("--output is %q; the picture is a PNG, so its name must end in .png", output)
 			}
+			// The largest sites leave much garbage, which would otherwise take the process past 1 GiB.
+			defer debug.SetMemoryLimit(debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), 700<<20)))
 			options.ToleranceGiven = cmd.Flags().Changed("tolerance")
 			report, err := sitecheck.Run(args[0], options)
 			if err != nil {

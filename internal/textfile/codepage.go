@@ -49,7 +49,7 @@ func appendWestern(text, line []byte) []byte {
 func western(word []rune) bool {
 	const (
 		joining = "’‘´–—…·°×\u00a0\u00ad" // may stand between two letters
-		opening = "“„‚«»‹›¿¡•€§"           // may stand before a word
+		opening = "“„‚«»‹›¿¡•€§"          // may stand before a word
 	)
 	plain, accented, run := 0, 0, 0
 	for i, r := range word {

@@ -138,7 +138,7 @@ func (c *canvas) drawPlaces() {
 	}
 	for _, p := range places {
 		x, y := c.centre(p.At)
-		below := reach(p) + 10
+		below := max(reach(p), 0.6*c.cell) + 10 // outside a ring
 		if p.Face && math.Sin(p.Yaw) < -0.5 {
 			below = -below // clear of the heading
 		}
