@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/tokenfleet/tokenfleet/internal/trials/motion"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -58,6 +59,9 @@ type Workload struct {
 
 // NewWorkload checks the demand and, if it needs one, finds the window for its delays.
 func NewWorkload(ctx context.Context, scenario *maps.Scenario, demand Demand) (*Workload, error) {
+	if motion.Needed(scenario.Site) {
+		return nil, motion.ErrNeeded
+	}
 	w := &Workload{scenario: scenario}
 	if scenario.Tasks == nil || demand.Tasks != 0 || demand.Rate != 0 {
 		w.tasks = cmp.Or(demand.Tasks, scenario.Draw.Tasks, len(scenario.Tasks), defaultTasks)

@@ -2,6 +2,7 @@
 // or waits, and a delayed robot stays where it is.
 //
 // The package drives the same coordinator as the ROS node. The same scenario and settings always give the same run.
+// It refuses a site with lanes or kinds of robot, which has no such steps.
 package sim
 
 import (
@@ -14,6 +15,8 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/trials/cputime"
+	"github.com/tokenfleet/tokenfleet/internal/trials/motion"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
 )
@@ -71,10 +74,13 @@ type run struct {
 
 	done, service, makespan int
 	clock, setUp            time.Duration
-	stepTimes               histogram
+	stepTimes               cputime.Histogram
 }
 
 func newRun(scenario *maps.Scenario) (*run, error) {
+	if motion.Needed(scenario.Site) {
+		return nil, motion.ErrNeeded
+	}
 	r := &run{tasks: scenario.Tasks, total: len(scenario.Tasks)}
 	if r.total == 0 {
 		return nil, errors.New("there are no tasks to run")
@@ -113,7 +119,7 @@ func (r *run) loop(ctx context.Context, watchers []Watcher) error {
 			return r.stuckf("%v", err)
 		}
 		changes := r.fleet.Step(r.delayed)
-		r.stepTimes.add(spent + r.lap())
+		r.stepTimes.Add(spent + r.lap())
 		r.step++
 		r.changes = append(r.changes[:0], changes...)
 	}
@@ -122,7 +128,7 @@ func (r *run) loop(ctx context.Context, watchers []Watcher) error {
 // lap returns the processor time used since the last call.
 func (r *run) lap() time.Duration {
 	before := r.clock
-	r.clock = threadTime()
+	r.clock = cputime.Thread()
 	return r.clock - before
 }
 
@@ -168,7 +174,7 @@ func (r *run) result() Result {
 	return Result{
 		Done: r.done, Makespan: r.makespan, ServiceTime: float64(r.service) / float64(max(r.done, 1)),
 		Cost: len(r.delays) * (r.step + 1), Replans: counts.Replans, Replaced: counts.Replaced, Blocked: counts.Blocked,
-		Planning: r.setUp + r.stepTimes.sum, StepP99: r.stepTimes.quantile(0.99), StepMax: r.stepTimes.max,
+		Planning: r.setUp + r.stepTimes.Sum, StepP99: r.stepTimes.Quantile(0.99), StepMax: r.stepTimes.Max,
 	}
 }
 

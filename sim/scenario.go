@@ -2,11 +2,13 @@ package sim
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"strconv"
 	"strings"
 
+	"github.com/tokenfleet/tokenfleet/internal/trials/motion"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -15,6 +17,9 @@ import (
 // other programs can run a draw or check its trace. The format has no one-way aisles, dwell times or
 // station names, and they are left out.
 func WriteScenario(w io.Writer, s *maps.Scenario) error {
+	if motion.Needed(s.Site) {
+		return errors.New("the thesis's format cannot hold a site with lanes or kinds of robot")
+	}
 	out := bufio.NewWriter(w) // keeps its first error for Flush
 	site := s.Site
 	fmt.Fprintln(out, "agents:")

@@ -25,14 +25,15 @@ import (
 type simFiles struct {
 	output, html, scenario, cpuProfile, memProfile string
 
-	trace  sim.Trace
-	replay web.Replay
+	trace   sim.Trace
+	replay  web.Replay
+	pending web.Frame // with real motion: the ticks since the last frame
 }
 
 func (f *simFiles) addFlags(flags *pflag.FlagSet) {
-	flags.StringVar(&f.output, "output", "", "write the trace to this `file`: JSON for a .json name, otherwise YAML")
+	flags.StringVar(&f.output, "output", "", "lockstep: write the trace to this `file`: JSON for a .json name, otherwise YAML")
 	flags.StringVar(&f.html, "html", "", "write a page that replays the run to this `file`")
-	flags.StringVar(&f.scenario, "save-scenario", "", "write the tasks and delays as drawn to this `file`, as a thesis scenario")
+	flags.StringVar(&f.scenario, "save-scenario", "", "lockstep: write the tasks and delays as drawn to this `file`, as a thesis scenario")
 	flags.StringVar(&f.cpuProfile, "cpu-profile", "", "write a CPU profile of the run to this `file`, for go tool pprof")
 	flags.StringVar(&f.memProfile, "mem-profile", "", "write a profile of the run's allocations to this `file`")
 }
@@ -93,23 +94,25 @@ func (f *simFiles) addFrame(step int, fleet *coordinator.Lockstep, changes []mod
 	return nil
 }
 
-func (f *simFiles) write(scenario *maps.Scenario, report simReport, stderr io.Writer) error {
+func (f *simFiles) writeLockstep(scenario *maps.Scenario) error {
 	writeTrace := f.trace.WriteYAML
 	if strings.EqualFold(filepath.Ext(f.output), ".json") {
 		writeTrace = f.trace.WriteJSON
 	}
-	f.replay.Facts = report.facts()
-	if report.Stuck != "" {
-		f.replay.Facts = append(f.replay.Facts, web.Fact{Name: "stuck", Value: report.Stuck})
-	}
-	if dropped := f.replay.Dropped(); dropped > 0 {
-		fmt.Fprintf(stderr, "warning: the last %d steps do not fit in %s; run fewer tasks to see the end\n", dropped, f.html)
-	}
 	return errors.Join(
 		writeIfNamed(f.output, writeTrace),
-		writeIfNamed(f.html, func(w io.Writer) error { return web.WriteReplay(w, &f.replay) }),
 		writeIfNamed(f.scenario, func(w io.Writer) error { return sim.WriteScenario(w, scenario) }),
 	)
+}
+
+func (f *simFiles) writePage(facts []web.Fact, outcome error, stderr io.Writer) error {
+	if f.replay.Facts = facts; outcome != nil {
+		f.replay.Facts = append(facts, web.Fact{Name: "stuck", Value: outcome.Error()})
+	}
+	if dropped := f.replay.Dropped(); dropped > 0 {
+		fmt.Fprintf(stderr, "warning: the last %d frames do not fit in %s; run fewer tasks to see the end\n", dropped, f.html)
+	}
+	return writeIfNamed(f.html, func(w io.Writer) error { return web.WriteReplay(w, &f.replay) })
 }
 
 func writeIfNamed(path string, write func(io.Writer) error) error {

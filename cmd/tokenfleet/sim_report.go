@@ -8,7 +8,6 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/trials/experiment"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 	"github.com/tokenfleet/tokenfleet/maps"
@@ -16,8 +15,9 @@ import (
 	"github.com/tokenfleet/tokenfleet/sim"
 )
 
-// simReport is what sim prints. Its JSON is a public format: add keys, and change none.
+// simReport is what sim prints for lockstep. Its JSON is a public format: add keys, and change none.
 type simReport struct {
+	Motion      string  `json:"motion"`
 	Setting     string  `json:"setting"`
 	Seed        int64   `json:"seed"`
 	Robots      int     `json:"robots"`
@@ -38,7 +38,7 @@ type simReport struct {
 
 func newSimReport(s *maps.Scenario, settings model.Settings, window int, r sim.Result, outcome error) simReport {
 	report := simReport{
-		Setting: experiment.Label(settings), Seed: settings.Seed,
+		Motion: lockstep, Setting: experiment.Label(settings), Seed: settings.Seed,
 		Robots: len(s.Site.Robots), Tasks: len(s.Tasks), Done: r.Done, DelayWindow: window,
 		Makespan: r.Makespan, ServiceTime: r.ServiceTime, Cost: r.Cost, Replans: r.Replans, Replaced: r.Replaced, Blocked: r.Blocked,
 		Planning: r.Planning.Seconds(), StepP99: r.StepP99.Seconds(), StepMax: r.StepMax.Seconds(),
@@ -65,35 +65,47 @@ func (r simReport) facts() []web.Fact {
 
 func (r simReport) print(w io.Writer, asJSON bool) error {
 	if asJSON {
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(r)
+		return printReportJSON(w, r)
 	}
+	return printFacts(w, append(r.facts(), planningFact("step", r.Planning, r.StepP99, r.StepMax)))
+}
+
+func printReportJSON(w io.Writer, report any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(report)
+}
+
+func printFacts(w io.Writer, facts []web.Fact) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	for _, fact := range r.facts() {
+	for _, fact := range facts {
 		fmt.Fprintf(table, "%s\t%s\n", fact.Name, fact.Value)
 	}
-	fmt.Fprintf(table, "planning time\t%.1f ms (a step: %.2f ms at the 99th percentile, %.2f ms at most)\n",
-		1e3*r.Planning, 1e3*r.StepP99, 1e3*r.StepMax)
 	return table.Flush()
+}
+
+// planningFact takes times in seconds.
+func planningFact(unit string, total, p99, most float64) web.Fact {
+	return web.Fact{Name: "planning time", Value: fmt.Sprintf("%.1f ms (a %s: %.2f ms at the 99th percentile, %.2f ms at most)", 1e3*total, unit, 1e3*p99, 1e3*most)}
 }
 
 // statusLine shows in a terminal how far a long run has come. A short one ends before it appears.
 type statusLine struct {
 	out   io.Writer
-	tasks int
 	last  time.Time
 	shown bool
 }
 
-func (s *statusLine) watch(step int, fleet *coordinator.Lockstep, _ []model.TaskStatus) error {
-	if step == 0 {
+// due reports whether it is time to write the line again.
+func (s *statusLine) due() bool {
+	if s.last.IsZero() {
 		s.last = time.Now()
-	} else if time.Since(s.last) > time.Second/2 {
-		s.last, s.shown = time.Now(), true
-		fmt.Fprintf(s.out, "\rstep %d: %d of %d tasks delivered", step, fleet.Counts().Done, s.tasks)
 	}
-	return nil
+	if time.Since(s.last) < time.Second/2 {
+		return false
+	}
+	s.last, s.shown = time.Now(), true
+	return true
 }
 
 func (s *statusLine) clear() {
@@ -103,18 +115,14 @@ func (s *statusLine) clear() {
 }
 
 // warnOfAlerts prints, once each, the alerts that a run's figures would not show.
-func warnOfAlerts(out io.Writer) sim.Watcher {
-	due := map[model.Code]bool{model.CodeStarved: true, model.CodePlannerFault: true}
-	return func(step int, fleet *coordinator.Lockstep, _ []model.TaskStatus) error {
-		if step%100 != 99 {
-			return nil
-		}
-		for _, alert := range fleet.Alerts() {
+func warnOfAlerts(out io.Writer) func(when string, alerts []model.Alert) {
+	due := map[model.Code]bool{model.CodeStarved: true, model.CodePlannerFault: true, model.CodeOffPath: true}
+	return func(when string, alerts []model.Alert) {
+		for _, alert := range alerts {
 			if due[alert.Code] {
 				due[alert.Code] = false
-				fmt.Fprintf(out, "warning: at step %d, %s; %s\n", step, alert.Message, alert.Remedy)
+				fmt.Fprintf(out, "warning: at %s, %s; %s\n", when, alert.Message, alert.Remedy)
 			}
 		}
-		return nil
 	}
 }

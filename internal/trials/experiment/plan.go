@@ -1,4 +1,4 @@
-// Package experiment compares settings over many runs of the lockstep simulator (package sim).
+// Package experiment compares settings over many runs in lockstep (package sim) or with real motion (package motion).
 // Every setting gets the same random tasks and delays. The results are written as CSV files and plots.
 package experiment
 
@@ -46,6 +46,9 @@ type Case struct {
 	Scenarios []*maps.Scenario
 	Demand    sim.Demand
 	Runs      int
+	// Real says that the robots accelerate and turn. All cases of a plan agree on it.
+	Real bool
+	Fleet
 }
 
 // Title tells a case from the others.
@@ -60,13 +63,21 @@ func (c Case) Title() string {
 	if c.Demand.Delays != nil {
 		title += fmt.Sprintf(", delays %d", *c.Demand.Delays)
 	}
+	for i, value := range []float64{float64(c.Robots), c.PerHour, c.Speed, c.TurnRate, c.Acceleration} {
+		if value > 0 {
+			title += fmt.Sprintf(", %s %s", realKeys[i], Number(value))
+		}
+	}
 	return title
 }
 
 // Choices replace what an experiment file says, unless they are zero.
 type Choices struct {
-	Site string
-	Runs int
+	Site        string
+	Runs, Tasks int
+	Fleet
+	// Robots lists the sizes of the fleet, in place of the one of Fleet.
+	Robots []int
 }
 
 // Read reads an experiment file and the sites that it names. The error lists every problem with its line.
@@ -75,12 +86,28 @@ func Read(path string, choices Choices) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	return read(doc, filepath.Dir(path), choices)
+}
+
+// ForSite returns the experiment that needs no file: the default setting on the chosen site, with real motion.
+func ForSite(choices Choices) (*Plan, error) {
+	if _, err := loadAll(choices.Site); err != nil { // so that the error names no line of the text below
+		return nil, err
+	}
+	doc, err := textfile.ParseYAML("the experiment", []byte(versionKey+": 1\ncases: {motion: real}\nsettings: {mode: fleet}"))
+	if err != nil {
+		return nil, err
+	}
+	return read(doc, "", choices)
+}
+
+func read(doc *textfile.Document, folder string, choices Choices) (*Plan, error) {
 	root := doc.Root("an experiment")
 	if err := checkVersion(doc, root); err != nil {
 		return nil, err
 	}
 	top := root.Fields(versionKey, "runs", "seed", "cases", "settings")
-	r := reader{folder: filepath.Dir(path), choices: choices, loaded: map[string][]*maps.Scenario{}}
+	r := reader{folder: folder, choices: choices, loaded: map[string][]*maps.Scenario{}}
 	r.runs, _ = top.Get("runs").Int(1, maxRuns)
 	seed, _ := top.Get("seed").Int(math.MinInt32, math.MaxInt32)
 	r.Seed = int64(seed)
@@ -168,8 +195,9 @@ func (r *reader) addCases(entry textfile.Value) {
 	if len(r.Cases) > maxCases {
 		return
 	}
-	f := entry.Fields("name", "site", "tasks", "rate", "delays", "delay_window", "runs")
+	f := entry.Fields(slices.Concat([]string{"name", "site", "motion", "tasks", "rate", "runs"}, lockstepKeys, realKeys)...)
 	base := Case{Group: f.Get("name").Text()}
+	base.Demand.Tasks = r.choices.Tasks
 	base.Runs, _ = f.Get("runs").Int(1, maxRuns)
 	base.Demand.Window, _ = f.Get("delay_window").Int(1, sim.MaxStep)
 	cases := []Case{base}
@@ -178,12 +206,18 @@ func (r *reader) addCases(entry textfile.Value) {
 	} else {
 		cases = expand(cases, f.Need("site"), maxCases, func(c *Case, v textfile.Value) { r.setSite(c, v, r.resolve(v.Text())) })
 	}
-	cases = expand(cases, f.Get("tasks"), maxCases, func(c *Case, v textfile.Value) { c.Demand.Tasks, _ = v.Int(1, sim.MaxTasks) })
+	r.setMotion(cases, entry, f)
+	if r.choices.Tasks == 0 {
+		cases = expand(cases, f.Get("tasks"), maxCases, func(c *Case, v textfile.Value) { c.Demand.Tasks, _ = v.Int(1, sim.MaxTasks) })
+	}
 	cases = expand(cases, f.Get("rate"), maxCases, func(c *Case, v textfile.Value) { c.Demand.Rate, _ = v.Float(1e-6, 1e6) })
 	cases = expand(cases, f.Get("delays"), maxCases, func(c *Case, v textfile.Value) {
 		delays, _ := v.Int(0, sim.MaxDelays)
 		c.Demand.Delays = &delays
 	})
+	if cases[0].Real {
+		cases = r.expandFleets(cases, f)
+	}
 	for _, c := range cases {
 		c.Runs = cmp.Or(r.choices.Runs, c.Runs, r.runs, defaultRunsOf(c))
 		r.Cases = append(r.Cases, c)
@@ -196,6 +230,9 @@ func (r *reader) addCases(entry textfile.Value) {
 func defaultRunsOf(c Case) int {
 	if len(c.Scenarios) > 1 {
 		return len(c.Scenarios)
+	}
+	if c.Real {
+		return defaultRealRuns
 	}
 	return defaultRuns
 }

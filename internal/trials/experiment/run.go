@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/tokenfleet/tokenfleet/internal/trials/motion"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/sim"
@@ -30,15 +31,19 @@ type Series struct {
 
 // Run is one simulation. Giving its scenario, seed, demand and settings to tokenfleet sim repeats it.
 type Run struct {
-	sim.Result
-	Scenario string
-	Seed     int64
-	Stuck    error
+	sim.Result               // in lockstep
+	Motion     motion.Result // with real motion
+	Scenario   string
+	Seed       int64
+	Stuck      error
 }
 
 // Run makes the runs, jobs at a time, and shows its progress. The results do not depend on jobs.
 // After an error or an interruption it returns the cases that it had finished.
 func (p *Plan) Run(ctx context.Context, jobs int, progress io.Writer) (Results, error) {
+	if err := p.checkFleets(); err != nil {
+		return nil, err
+	}
 	bar := newProgress(progress, p.size())
 	defer bar.close()
 	var results Results
@@ -52,10 +57,23 @@ func (p *Plan) Run(ctx context.Context, jobs int, progress io.Writer) (Results, 
 	return results, nil
 }
 
+// checkFleets finds, before any long run, a fleet that its site has no parking for.
+func (p *Plan) checkFleets() error {
+	for _, c := range p.Cases {
+		if c.Robots == 0 {
+			continue
+		}
+		if _, err := c.prepareReal(c.Scenarios[0]); err != nil {
+			return fmt.Errorf("%s: %w", c.Site, err)
+		}
+	}
+	return nil
+}
+
 func (p *Plan) runCase(ctx context.Context, c Case, jobs int, bar *progress) (CaseResult, error) {
-	workloads := make([]*sim.Workload, min(len(c.Scenarios), c.Runs))
-	err := inParallel(ctx, jobs, len(workloads), func(ctx context.Context, i int) (err error) {
-		workloads[i], err = sim.NewWorkload(ctx, c.Scenarios[i], c.Demand)
+	runners := make([]runner, min(len(c.Scenarios), c.Runs))
+	err := inParallel(ctx, jobs, len(runners), func(ctx context.Context, i int) (err error) {
+		runners[i], err = c.prepare(ctx, c.Scenarios[i])
 		return err
 	})
 	if err != nil {
@@ -69,19 +87,28 @@ func (p *Plan) runCase(ctx context.Context, c Case, jobs int, bar *progress) (Ca
 		series, i := result.Series[job/c.Runs], job%c.Runs
 		settings := series.Settings
 		settings.Seed = p.Seed + int64(i)
-		series.Runs[i], err = runOne(ctx, workloads[i%len(workloads)].Draw(settings.Seed), settings)
+		series.Runs[i], err = runners[i%len(runners)](ctx, settings)
 		bar.add()
 		return err
 	})
 }
 
-func runOne(ctx context.Context, scenario *maps.Scenario, settings model.Settings) (Run, error) {
-	result, err := sim.Run(ctx, scenario, settings)
-	run := Run{Result: result, Scenario: scenario.Name, Seed: settings.Seed}
-	if errors.Is(err, sim.ErrStuck) {
-		run.Stuck, err = err, nil
+// runner makes the run of the settings' seed.
+type runner func(context.Context, model.Settings) (Run, error)
+
+func (c Case) prepare(ctx context.Context, scenario *maps.Scenario) (runner, error) {
+	if c.Real {
+		return c.prepareReal(scenario)
 	}
-	return run, err
+	workload, err := sim.NewWorkload(ctx, scenario, c.Demand)
+	return func(ctx context.Context, settings model.Settings) (Run, error) {
+		result, err := sim.Run(ctx, workload.Draw(settings.Seed), settings)
+		run := Run{Result: result, Scenario: scenario.Name, Seed: settings.Seed}
+		if errors.Is(err, sim.ErrStuck) {
+			run.Stuck, err = err, nil
+		}
+		return run, err
+	}, err
 }
 
 // inParallel calls work for 0 to n-1, and stops at the first error.

@@ -24,7 +24,7 @@ var (
 	Blocked     = Metric{"blocked", "times blocked", func(r Run) float64 { return float64(r.Blocked) }}
 	Planning    = Metric{"planning_s", "planning time (s)", func(r Run) float64 { return r.Planning.Seconds() }}
 
-	metrics = []Metric{Cost, Makespan, ServiceTime, Replans, Replaced, Blocked, Planning}
+	lockstepMetrics = []Metric{Cost, Makespan, ServiceTime, Replans, Replaced, Blocked, Planning}
 )
 
 // Summary describes a sample. What it has too few values for is NaN.

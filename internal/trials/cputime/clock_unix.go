@@ -1,6 +1,6 @@
 //go:build linux || darwin
 
-package sim
+package cputime
 
 import (
 	"time"
@@ -8,9 +8,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// threadTime returns the processor time that the calling thread has used. Unlike
+// Thread returns the processor time that the calling thread has used. Unlike
 // the wall clock, it does not count other programs or runs made side by side.
-func threadTime() time.Duration {
+func Thread() time.Duration {
 	var now unix.Timespec
 	_ = unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &now) // fails only for an unknown clock
 	return time.Duration(now.Nano())
