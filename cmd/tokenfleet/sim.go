@@ -63,7 +63,7 @@ func newSimCommand() *cobra.Command {
 	slices.DeleteFunc(config.Coordinator(), func(s config.Setting[model.Settings]) bool {
 		return s.Name == "silent_after" || s.Name == "stuck_after" // no simulated robot falls silent or breaks down
 	}).AddFlags(flags, &o.settings)
-	flags.IntVar(&o.demand.Tasks, "tasks", 0, fmt.Sprintf("draw this many tasks (default: %d with real motion; in lockstep the file's, or 50)", motion.DefaultTasks))
+	flags.IntVar(&o.demand.Tasks, "tasks", 0, "draw this many tasks (default in lockstep: the file's, or 50; with real motion: 20 for each robot, and at least 200)")
 	flags.Float64Var(&o.perHour, "per-hour", 0, "real motion: tasks arrive at this mean rate (default: as fast as the fleet does them)")
 	flags.IntVar(&o.robots, "robots", 0, "real motion: run this many robots; any beyond the site's own start on its free parking")
 	flags.Float64Var(&o.demand.Rate, "rate", 0, "draw tasks at this mean rate per step, or per second with real motion (default in lockstep: the file's, or 1)")

@@ -77,12 +77,17 @@ func TestSimExplainsAStuckRunAndStillWritesItsReplay(t *testing.T) {
 
 func TestSimRefusesBadFlags(t *testing.T) {
 	for flags, want := range map[string]string{
-		"--algorithm cbs":           "tp, k-tp, p-tp",
-		"--p 0":                     "p is 0",
-		"--tasks 0":                 "--tasks is 0",
-		"--rate -1":                 "rate is -1",
-		"--output nowhere/t.json":   "no folder nowhere",
-		"--output same --html same": "would replace",
+		"--algorithm cbs":                "tp, k-tp, p-tp",
+		"--p 0":                          "p is 0",
+		"--tasks 0":                      "--tasks is 0",
+		"--rate -1":                      "rate is -1",
+		"--motion smooth":                "real or lockstep",
+		"--per-hour 100":                 "add --motion real",
+		"--motion real --delays 2":       "--delays is for lockstep",
+		"--motion real --robots 40":      "parking for only",
+		"--motion real --robot-radius 2": "too small",
+		"--output nowhere/t.json":        "no folder nowhere",
+		"--output same --html same":      "would replace",
 	} {
 		if _, _, err := runLine(t, "sim small-4 "+flags); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", flags, err, want)

@@ -111,7 +111,6 @@ func (s sweep) against(m Metric) (*plot.Plot, error) {
 
 func (s sweep) robotTime() (*plot.Plot, error) {
 	p := NewPlot("robots", "% of robot time, "+Label(s[0].Series[0].Settings))
-	var below *plotter.BarChart
 	var stack []*plotter.BarChart
 	for a := range motion.Activities {
 		values := make(plotter.Values, len(s))
@@ -125,9 +124,11 @@ func (s sweep) robotTime() (*plot.Plot, error) {
 			return nil, err
 		}
 		bars.Color, bars.LineStyle.Width = palette[[motion.Activities]int{0, 5, 3, 4, 2, 1, 6}[a]], 0
-		bars.StackOn(below)
+		if a > 0 {
+			bars.StackOn(stack[a-1])
+		}
 		p.Add(bars)
-		below, stack = bars, append(stack, bars)
+		stack = append(stack, bars)
 	}
 	for a, bars := range slices.Backward(stack) {
 		p.Legend.Add(motion.Activity(a).String(), bars)

@@ -40,16 +40,16 @@ func simulate(t *testing.T, scenario *maps.Scenario, demand Demand, seed int64) 
 
 func near(got, want, share float64) bool { return math.Abs(got-want) <= share*want }
 
-// A round trip is twice 20 m at 1 m/s, with 1 s lost to accelerating and braking and about 2 s to a half turn, and two dwells of 5 s.
+// A round trip is twice 20 m at 1 m/s, with 1 s lost to accelerating and braking and a half turn at 2 rad/s, and two dwells of 5 s.
 func TestOneRobotsFiguresAreThoseOfArithmetic(t *testing.T) {
 	scenario := drawn("A...................B 0####################")
 	for i := range scenario.Site.Stations {
 		scenario.Site.Stations[i].Dwell, scenario.Site.Stations[i].Confirm = 5*time.Second, i == 0
 	}
-	const trip = 2 * (20 + 1 + 2 + 5.0)
+	const trip = 2 * (20 + 1 + math.Pi/2 + 5)
 	r := must(simulate(t, scenario, Demand{Tasks: 40}, 0))
 	if !near(r.PerHour(), 3600/trip, 0.04) || !near(r.Shares[Carrying], 21/trip, 0.06) || !near(r.Shares[Fetching], 21/trip, 0.06) ||
-		!near(r.Shares[Handling], 10/trip, 0.08) || !near(r.Shares[Turning], 4/trip, 0.3) || r.Shares[Waiting]+r.Shares[Idle] > 0.02 {
+		!near(r.Shares[Handling], 10/trip, 0.1) || !near(r.Shares[Turning], math.Pi/trip, 0.2) || r.Shares[Waiting]+r.Shares[Idle] > 0.02 {
 		t.Errorf("got %.1f tasks an hour, and the shares %.3f", r.PerHour(), r.Shares)
 	}
 	// Two tasks are open at all times, so each stays for two trips.

@@ -21,8 +21,11 @@ const (
 	maxHours = 1000 // over which tasks arrive
 )
 
-// DefaultTasks is how many tasks are drawn if the demand does not say.
-const DefaultTasks = 200
+// How many tasks are drawn if the demand does not say: enough that the start and the end of a run count for little.
+const (
+	leastTasks    = 200
+	tasksPerRobot = 20
+)
 
 // openPerRobot is how many tasks are kept open for each robot when there is no rate: one at work, and one waiting.
 const openPerRobot = 2
@@ -57,6 +60,9 @@ type order struct {
 // NewWorkload checks the demand, and gives the site the robots that it asks for.
 func NewWorkload(scenario *maps.Scenario, demand Demand) (*Workload, error) {
 	site := scenario.Site
+	fixed := scenario.Tasks != nil && demand.Tasks == 0 && demand.PerHour == 0
+	demand.Robots = cmp.Or(demand.Robots, len(site.Robots))
+	demand.Tasks = cmp.Or(demand.Tasks, max(leastTasks, tasksPerRobot*min(demand.Robots, MaxTasks/tasksPerRobot)))
 	if err := errors.Join(demand.validate(), site.Validate()); err != nil {
 		return nil, err
 	}
@@ -66,7 +72,7 @@ func NewWorkload(scenario *maps.Scenario, demand Demand) (*Workload, error) {
 	}
 	reach := &reach{site: site, graph: graph, known: map[planning.Robot][]bool{}}
 	w := &Workload{demand: demand}
-	if w.Site, err = withRobots(site, cmp.Or(demand.Robots, len(site.Robots)), reach); err != nil {
+	if w.Site, err = withRobots(site, demand.Robots, reach); err != nil {
 		return nil, err
 	}
 	if len(w.Site.Robots) == 0 {
@@ -77,15 +83,14 @@ func NewWorkload(scenario *maps.Scenario, demand Demand) (*Workload, error) {
 	} else {
 		w.places = site.Grid.Size()
 	}
-	if scenario.Tasks != nil && demand.Tasks == 0 && demand.PerHour == 0 {
+	if fixed {
 		return w, w.fix(scenario.Tasks)
 	}
-	w.demand.Tasks = cmp.Or(demand.Tasks, DefaultTasks)
 	return w, w.findStations(reach)
 }
 
 func (d Demand) validate() error {
-	switch tasks := cmp.Or(d.Tasks, DefaultTasks); {
+	switch tasks := d.Tasks; {
 	case d.Robots < 0:
 		return fmt.Errorf("robots is %d; it must be at least 1", d.Robots)
 	case tasks < 1 || tasks > MaxTasks:
