@@ -43,6 +43,18 @@ linters:
           allow:
             - github.com/tokenfleet/tokenfleet/model
             - github.com/tokenfleet/tokenfleet/planning
+            - github.com/tokenfleet/tokenfleet/internal/plane
+            - github.com/tokenfleet/tokenfleet/internal/sites/lanegraph
+        zones:
+          files: ["**/coordinator/internal/zones/*.go", "!$test"]
+          list-mode: lax
+          deny: [{pkg: github.com/tokenfleet/tokenfleet, desc: see the layers in CONTRIBUTING.md}]
+          allow:
+            - github.com/tokenfleet/tokenfleet/planning
+            - github.com/tokenfleet/tokenfleet/coordinator/internal/timing
+            - github.com/tokenfleet/tokenfleet/internal/minheap
+            - github.com/tokenfleet/tokenfleet/internal/plane
+            - github.com/tokenfleet/tokenfleet/internal/sites/lanegraph
         tracking-and-jobs:
           files: ["**/coordinator/internal/tracking/*.go", "**/coordinator/internal/jobs/*.go", "!$test"]
           list-mode: lax
@@ -64,7 +76,9 @@ linters:
             - github.com/tokenfleet/tokenfleet/coordinator/internal/layout
             - github.com/tokenfleet/tokenfleet/coordinator/internal/timing
             - github.com/tokenfleet/tokenfleet/coordinator/internal/budget
+            - github.com/tokenfleet/tokenfleet/coordinator/internal/zones
             - github.com/tokenfleet/tokenfleet/internal/robot/odometry
+            - github.com/tokenfleet/tokenfleet/internal/sites/lanegraph
         dispatch:
           files: ["**/coordinator/internal/dispatch/*.go", "!$test"]
           list-mode: lax

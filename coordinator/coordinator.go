@@ -11,8 +11,8 @@
 package coordinator
 
 import (
+	"errors"
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/alerts"
@@ -22,6 +22,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/roster"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/routing"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/timing"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/traffic"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -47,10 +48,8 @@ func New(site *planning.Site, settings Settings, memory Memory) (*Coordinator, e
 	if err != nil {
 		return nil, err
 	}
-	// A robot that is within its tolerance must stay inside its cells.
-	if need := 2 * (settings.RobotRadius + settings.Tolerance); !(need <= site.CellSize+1e-9) || math.IsInf(site.CellSize, 0) {
-		return nil, fmt.Errorf("robot_radius %v and tolerance %v need cells of at least %.3g m, and the site's are %v m; "+
-			"use larger cells or a smaller tolerance", settings.RobotRadius, settings.Tolerance, need, site.CellSize)
+	if err := checkRoom(c.fleet.Layout, settings); err != nil {
+		return nil, err
 	}
 	if err := c.SetClosed(memory.Floor.Closed, true); err != nil {
 		return nil, fmt.Errorf("the closed cells do not fit this site: %w", err)
@@ -64,6 +63,21 @@ func New(site *planning.Site, settings Settings, memory Memory) (*Coordinator, e
 	return c, nil
 }
 
+// checkRoom sees that a robot which is within its tolerance stays inside the room that is released to it.
+func checkRoom(l *layout.Layout, s Settings) error {
+	need := s.RobotRadius + s.Tolerance
+	if l.Rules != nil && need > l.Rules.Clearance(0)+1e-9 {
+		kind := l.Site.Kinds[0]
+		return fmt.Errorf("the site leaves room for robot_radius %v and tolerance %v, not for %v and %v; use the site's values, or change them there",
+			kind.RobotRadius, kind.Tolerance, s.RobotRadius, s.Tolerance)
+	}
+	if l.Rules == nil && 2*need > l.CellSize+1e-9 {
+		return fmt.Errorf("robot_radius %v and tolerance %v need cells of at least %.3g m, and the site's are %v m; "+
+			"use larger cells or a smaller tolerance", s.RobotRadius, s.Tolerance, 2*need, l.CellSize)
+	}
+	return nil
+}
+
 func assemble(site *planning.Site, settings Settings, memory Memory, lockstep bool) (*Coordinator, error) {
 	if err := settings.Validate(); err != nil {
 		return nil, err
@@ -71,8 +85,22 @@ func assemble(site *planning.Site, settings Settings, memory Memory, lockstep bo
 	if err := site.Validate(); err != nil {
 		return nil, err
 	}
-	c := &Coordinator{budget: budget.New(site.Grid, lockstep && settings.Mode == Classic)}
-	c.fleet = roster.New(layout.New(site, !lockstep), &settings, timing.NewClock(settings, site.CellSize, lockstep), c.budget.Distances())
+	l, err := layout.New(site, &settings, !lockstep)
+	if err != nil {
+		return nil, err
+	}
+	on := timing.Grid
+	switch {
+	case lockstep && l.Rules != nil:
+		return nil, errors.New("the lockstep model needs a grid with one kind of robot; simulate this site with real motion")
+	case lockstep:
+		on = timing.Lockstep
+	case l.Rules != nil:
+		on = timing.Lanes
+	}
+	clock := timing.NewClock(l.KindSettings(), site.CellSize, on)
+	floor, distances := traffic.New(l, clock)
+	c := &Coordinator{budget: budget.New(distances, lockstep && settings.Mode == Classic), fleet: roster.New(l, clock, floor)}
 	if err := c.fleet.Restore(memory); err != nil {
 		return nil, err
 	}
@@ -145,6 +173,9 @@ func (c *Coordinator) watch(r *roster.Robot) {
 // It must follow every change to what is known of the robot.
 func (c *Coordinator) review(r *roster.Robot) {
 	fit := r.Fit()
+	if r.Tracked() {
+		r.Traffic.Joined()
+	}
 	if fit != r.Traffic.InService() {
 		c.router.SetInService(r.ID, fit)
 	}

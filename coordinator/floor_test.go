@@ -194,13 +194,13 @@ func (f *shopFloor) alerted(code Code) bool {
 }
 
 func (f *shopFloor) closed(x, y int) bool {
-	return f.fleet.Traffic.Closed(f.site.Grid.Cell(planning.Point{X: x, Y: y}))
+	return f.fleet.Numbered(0).Traffic.Barred(f.site.Grid.Cell(planning.Point{X: x, Y: y}))
 }
 
 // keeps reports whether a cell is released to a robot or closed on its account.
 func (f *shopFloor) keeps(robot string, x, y int) bool {
 	r, cell := f.fleet.Named(robot), f.site.Grid.Cell(planning.Point{X: x, Y: y})
-	return f.fleet.Traffic.Holder(cell) == r.ID || r.Traffic.Claims(cell) && f.fleet.Traffic.Closed(cell)
+	return r.Traffic.Holder(cell) == r.ID || r.Traffic.Claims(r.Kind, cell) && r.Traffic.Barred(cell)
 }
 
 func (f *shopFloor) alert(code Code) Alert {

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/budget"
-	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/roster"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -24,13 +23,14 @@ type Lockstep struct {
 }
 
 // NewLockstep returns a fleet whose robots stand on their starts, at step 0. Robots are numbered in the site's order.
+// The site must be a grid with one kind of robot.
 func NewLockstep(site *planning.Site, settings Settings) (*Lockstep, error) {
 	c, err := assemble(site, settings, Memory{}, true)
 	if err != nil {
 		return nil, err
 	}
 	for r := range c.fleet.Each {
-		r.Traffic.Place(site.Grid.Cell(r.Traffic.Known()), layout.Direction(r.Tracker.Pose().Yaw))
+		r.Traffic.Place(r.Tracker.Joins()[0], r.Tracker.Pose().Yaw)
 		r.Traffic.SetInService(true)
 	}
 	return &Lockstep{c: c}, nil
@@ -125,7 +125,7 @@ func (l *Lockstep) watchProgress(changes []TaskStatus, delayed bool) {
 // Stuck says which task or robot is stuck and why, once the fleet has gone
 // without progress for far longer than any task takes. Delays do not count.
 func (l *Lockstep) Stuck() error {
-	if grid := l.c.fleet.Layout.Grid; l.aimless < 500+2*(grid.Width()+grid.Height()) && l.barren < 1000+4*grid.Size() {
+	if floor := l.c.fleet.Layout; l.aimless < 500+2*floor.Across() && l.barren < 1000+4*floor.Size() {
 		return nil
 	}
 	return l.c.monitor.Explain()
@@ -145,7 +145,7 @@ func (l *Lockstep) Robots() []RobotStatus {
 	list := l.c.Robots()
 	for r := range l.c.fleet.Each {
 		list[r.ID].Pose = l.c.fleet.Layout.Centre(r.Traffic.Base())
-		list[r.ID].Yaw = layout.Yaw(r.Traffic.Heading())
+		list[r.ID].Yaw = r.Traffic.Heading()
 	}
 	return list
 }

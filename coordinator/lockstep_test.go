@@ -123,7 +123,7 @@ func mostInTheWay(c *Coordinator) (worst int) {
 	for r := range c.fleet.Each {
 		behind := 0
 		for _, v := range r.Traffic.Path() {
-			c.fleet.Traffic.Visitors(v.Cell, v.Enter+1, planning.Forever, func(int) { behind++ })
+			r.Traffic.Visitors(v.Cell, v.Enter+1, planning.Forever, func(int) { behind++ })
 		}
 		if len(r.Traffic.Path()) > 1 && behind > most {
 			most, worst = behind, r.ID

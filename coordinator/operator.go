@@ -2,7 +2,6 @@ package coordinator
 
 import (
 	"regexp"
-	"slices"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/roster"
@@ -43,6 +42,7 @@ func (c *Coordinator) SetPaused(robot string, paused bool) error {
 }
 
 // AddRobot adds a robot that is expected at the given cell, which stays closed until the robot is heard.
+// It is of the default kind, unless the site lists its name.
 func (c *Coordinator) AddRobot(name string, start planning.Point) error {
 	return c.add(name, start, nil)
 }
@@ -56,21 +56,24 @@ func (c *Coordinator) AddRobotFacing(name string, start planning.Point, yaw floa
 }
 
 func (c *Coordinator) add(name string, start planning.Point, yaw *float64) error {
-	site := c.fleet.Layout.Site
+	l := c.fleet.Layout
+	kind, cell := l.KindOf(name), l.Cell(start)
 	switch {
 	case !robotName.MatchString(name):
 		return model.Refuse(CodeInvalid, "%.64q cannot name a robot; use up to 64 letters, digits and _, and no digit first", name)
 	case c.fleet.Named(name) != nil:
 		return model.Refuse(CodeRobotExists, "robot %q is in the fleet already", name)
-	case !site.Grid.Free(start):
-		return model.Refuse(CodeInvalid, "%v is not a free cell", start)
-	case c.fleet.Len() >= len(site.Parking):
-		return model.Refuse(CodeNoRoom, "each of the %d parking cells is needed by a robot; add parking to the site or remove a robot",
-			len(site.Parking))
+	case cell == planning.NoCell:
+		return model.Refuse(CodeInvalid, "%v", l.NotFree(start))
+	case !kind.Admits(cell):
+		return model.Refuse(CodeInvalid, "robot %q cannot stand at %s; choose a waypoint on a lane that its kind may use", name, l.Name(cell))
+	}
+	if places, spare := c.fleet.Room(kind, l.Level(cell)); spare < 1 {
+		return model.Refuse(CodeNoRoom, "each of the %d parking cells is needed by a robot; add parking to the site or remove a robot", places)
 	}
 	for r := range c.fleet.Each {
-		if r.Traffic.Claims(site.Grid.Cell(start)) {
-			return model.Refuse(CodeNoRoom, "robot %q is in %v or may be; choose another cell", r.Name, start)
+		if r.Traffic.Claims(kind, cell) {
+			return model.Refuse(CodeNoRoom, "robot %q is in %s or may be; choose another cell", r.Name, l.Name(cell))
 		}
 	}
 	r := c.fleet.Add(name, start, yaw)
@@ -99,11 +102,17 @@ func (c *Coordinator) remove(r *roster.Robot) {
 
 // SetClosed closes cells or opens them again. What is released there is
 // finished, and nothing more is, except the shortest way out for a robot that is then inside.
-// Obstacles among the cells are passed over.
+// Obstacles among the cells are passed over. On lanes, the cells are waypoints and the middles of the pieces between them.
 func (c *Coordinator) SetClosed(cells []planning.Point, closed bool) error {
-	grid := c.fleet.Layout.Grid
-	if i := slices.IndexFunc(cells, func(p planning.Point) bool { return !grid.Contains(p) }); i >= 0 {
-		return model.Refuse(CodeInvalid, "%v is outside the site's %d x %d cells", cells[i], grid.Width(), grid.Height())
+	l := c.fleet.Layout
+	for _, p := range cells {
+		switch grid := l.Site.Grid; {
+		case l.Cell(p) != planning.NoCell:
+		case grid == nil:
+			return model.Refuse(CodeInvalid, "%v", l.NotFree(p))
+		case !grid.Contains(p):
+			return model.Refuse(CodeInvalid, "%v is outside the site's %d x %d cells", p, grid.Width(), grid.Height())
+		}
 	}
 	c.fleet.Traffic.SetClosed(cells, closed)
 	c.router.NoteClosures()

@@ -134,7 +134,7 @@ func TestARobotThatIsSilentStuckOrLostLosesItsTaskAndResumes(t *testing.T) {
 			f.puppets["r1"].mute, f.puppets["r1"].stalled = false, false
 			_ = f.SetPaused("r1", false)
 			f.until("r1 rests where it may", func() bool {
-				return f.is("r1", Idle)() && f.fleet.Layout.IsEndpoint(f.fleet.Named("r1").Traffic.Base())
+				return f.is("r1", Idle)() && f.fleet.Layout.Kinds[0].MayRest(f.fleet.Named("r1").Traffic.Base())
 			})
 		})
 	}

@@ -3,10 +3,8 @@ package coordinator
 import (
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/roster"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/tracking"
-	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // Observe takes a robot's position in the map frame. The stamp is on the robot's own clock, and may
@@ -20,7 +18,7 @@ func (c *Coordinator) Observe(now time.Duration, robot string, pose Pose, stamp 
 	}
 	verdict := r.Tracker.Observe(pose, stamp, r.Traffic.Line())
 	if verdict.First {
-		r.Traffic.Face(layout.Direction(pose.Yaw))
+		r.Traffic.Face(pose.Yaw)
 	}
 	if verdict.Believed {
 		c.believe(r, verdict)
@@ -52,7 +50,7 @@ func (c *Coordinator) Acknowledge(now time.Duration, robot string, version uint6
 func (c *Coordinator) believe(r *roster.Robot, verdict tracking.Verdict) {
 	r.Traffic.Heed(verdict.Trusted)
 	if verdict.Reached > 0 {
-		r.Traffic.Advance(verdict.Reached, c.fleet.Layout.CellAt(r.Tracker.Pose()))
+		r.Traffic.Advance(verdict.Reached, r.Tracker.Cell())
 	}
 	if verdict.Delayed {
 		c.router.NoteDelay()
@@ -70,7 +68,7 @@ func (c *Coordinator) believe(r *roster.Robot, verdict tracking.Verdict) {
 }
 
 // rejoin brings back a robot that is off its path or has none. Once it stands still, its
-// old plan is withdrawn and it is sent to the middle of the cell that it is in.
+// old plan is withdrawn and it is sent to the middle of the cell that it is in, or along its lane to a waypoint.
 func (c *Coordinator) rejoin(r *roster.Robot) {
 	if r.Traffic.Placed() {
 		// After an acknowledgement the withdrawal is about to end, and the robot need not drive to end it.
@@ -79,12 +77,16 @@ func (c *Coordinator) rejoin(r *roster.Robot) {
 		}
 		withdraw(r)
 	}
-	cell, centred := r.Tracker.Settle(r.Traffic.Known())
-	if cell == planning.NoCell || !centred && c.fleet.Paused(r) || c.fleet.Obstructor(r, cell) != nil {
+	joins, centred := r.Tracker.Settle(r.Traffic.Known())
+	if len(joins) == 0 || !centred && c.fleet.Paused(r) {
 		return
 	}
-	r.Traffic.Place(cell, layout.Direction(r.Tracker.Pose().Yaw))
-	r.Tracker.Rejoin(cell, !centred || len(r.Traffic.Withdrawn()) > 0)
+	join, obstructor := c.fleet.ChooseJoin(r, joins)
+	if obstructor != nil {
+		return
+	}
+	r.Traffic.Place(join, r.Tracker.Pose().Yaw)
+	r.Tracker.Rejoin(join, !centred || len(r.Traffic.Withdrawn()) > 0)
 	if r.Job.Progress().Interrupted {
 		r.ResumeStop()
 	}

@@ -307,7 +307,7 @@ func (m *world) key() string {
 		}
 		for _, visit := range seen.Traffic.Path() {
 			add(float64(visit.Cell))
-			m.c.fleet.Traffic.Visitors(visit.Cell, -planning.Forever, planning.Forever, func(robot int) { add(float64(-2 - robot)) })
+			seen.Traffic.Visitors(visit.Cell, -planning.Forever, planning.Forever, func(robot int) { add(float64(-2 - robot)) })
 		}
 		for _, cells := range [][]planning.Cell{seen.Traffic.Closed(), seen.Traffic.Withdrawn()} {
 			add(-1)

@@ -38,9 +38,13 @@ func NewRisk(delay, weight float64) *Risk {
 }
 
 // at prices entering a cell at the given step of a safe interval.
-func (r *Risk) at(step, from, end Step) (cost int32) {
-	prices := &r.price[max(0, min(step-r.Now, riskHorizon))]
-	for _, margin := range [2]Step{step - from, end - step} {
+func (r *Risk) at(step, from, end Step) int32 { return r.Price(step-r.Now, step-from, end-step) }
+
+// Price returns the cost of being in a place some steps from now, with so many steps to spare before and after.
+// It is in the units of Cost.
+func (r *Risk) Price(ahead, before, after Step) (cost int32) {
+	prices := &r.price[max(0, min(ahead, riskHorizon))]
+	for _, margin := range [2]Step{before, after} {
 		if margin < riskMargin {
 			cost += prices[max(margin, 0)]
 		}

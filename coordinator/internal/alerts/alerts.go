@@ -46,7 +46,7 @@ func (m *Monitor) floorAlerts() (alerts []model.Alert) {
 	}
 	if flaws := m.Layout.Flaws(); len(flaws) > 0 {
 		warn(model.CodeNotWellFormed, "run tokenfleet check on the site, and mend what it lists",
-			"the site is not well-formed, so tasks may never finish: %s", flaws[0].Message)
+			"the site is not well-formed, so tasks may never finish: %s", flaws[0])
 	}
 	floor := m.Traffic.Floor()
 	if floor.Paused {
@@ -69,15 +69,23 @@ func (m *Monitor) floorAlerts() (alerts []model.Alert) {
 	return alerts
 }
 
-// listCells names some cells, and counts the rest.
-func (m *Monitor) listCells(cells []planning.Cell) string {
-	const most = 12
+// listCells names some closures, and counts the rest.
+func (m *Monitor) listCells(closures []planning.Cell) string {
+	cells, most, separator := m.Layout.Plain(closures), 12, " "
+	if m.Layout.Site.Grid == nil {
+		most, separator = 4, ", "
+	}
 	var names []string
-	for _, p := range m.Layout.Points(cells[:min(len(cells), most)]) {
-		names = append(names, p.String())
+	for _, cell := range cells[:min(len(cells), most)] {
+		names = append(names, m.Layout.Name(cell))
 	}
 	if len(cells) > most {
 		names = append(names, fmt.Sprintf("and %d more", len(cells)-most))
 	}
-	return strings.Join(names, " ")
+	return strings.Join(names, separator)
+}
+
+// where names the place where a robot last was on a path, or else its start.
+func (m *Monitor) where(r *roster.Robot) string {
+	return m.Layout.Name(m.Layout.Cell(r.Traffic.Known()))
 }

@@ -2,6 +2,7 @@ package alerts
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/jobs"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/roster"
@@ -48,7 +49,7 @@ func (m *Monitor) robotAlert(r *roster.Robot) model.Alert {
 	case !r.Tracker.Audible():
 		return model.Alert{Code: model.CodeSilent, Severe: true,
 			Message: fmt.Sprintf("has been silent for %.0f s near %v, so these cells stay closed: %s",
-				r.Tracker.Silence().Seconds(), r.Traffic.Known(), m.listCells(r.Traffic.Closed())),
+				r.Tracker.Silence().Seconds(), m.where(r), m.listCells(r.Traffic.Closed())),
 			Remedy: "check its power and link: it resumes when it is heard" + remove}
 	case jumps > 0:
 		return m.doubtAlert(r)
@@ -56,11 +57,11 @@ func (m *Monitor) robotAlert(r *roster.Robot) model.Alert {
 		return m.strayAlert(r)
 	case r.Job.Leftover() != "":
 		return model.Alert{Code: model.CodeDeliveryFailed, Severe: true,
-			Message: fmt.Sprintf("is paused at %v with the load of task %q, whose delivery failed", r.Traffic.Known(), r.Job.Leftover()),
+			Message: fmt.Sprintf("is paused at %v with the load of task %q, whose delivery failed", m.where(r), r.Job.Leftover()),
 			Remedy:  "unload it, then resume it"}
 	case r.Tracker.Stuck():
 		return model.Alert{Code: model.CodeStuck, Severe: true,
-			Message: fmt.Sprintf("is free to move and has stood at %v for %.0f s", r.Traffic.Known(), r.Tracker.Lag().Seconds()),
+			Message: fmt.Sprintf("is free to move and has stood at %v for %.0f s", m.where(r), r.Tracker.Lag().Seconds()),
 			Remedy: "check that its way is clear, its drive is on and it gets its plans, and read its follower's log, " +
 				"which may ask for a restart: it resumes when it moves" + remove}
 	case r.Traffic.Paused():
@@ -69,7 +70,7 @@ func (m *Monitor) robotAlert(r *roster.Robot) model.Alert {
 		action, _ := r.Job.Task().Next()
 		return model.Alert{Code: model.CodeUnconfirmed,
 			Message: fmt.Sprintf("has waited %.0f s at %v to %v task %q, and other tasks for that station wait",
-				r.Job.HandlingFor().Seconds(), r.Traffic.Known(), action, r.TaskID()),
+				r.Job.HandlingFor().Seconds(), m.where(r), action, r.TaskID()),
 			Remedy: "confirm it, as done or as failed"}
 	case m.router.Failures(r.ID) >= patientFailures:
 		return model.Alert{Code: model.CodeNoWay, Message: m.noWay(r), Remedy: "open the closed cells or move what is in its way"}
@@ -90,22 +91,25 @@ func (m *Monitor) doubtAlert(r *roster.Robot) model.Alert {
 	case jumps >= tracking.Wandering:
 		claim = fmt.Sprintf("has a pose that has jumped %d times, last to %s", jumps, metres(pose))
 	case cause == tracking.InObstacle:
-		claim += ", which is on no free cell"
+		claim += ", which is on no " + m.Layout.FloorWord()
 		alert.Remedy = "correct its localisation, and it resumes by itself. If it really is there, drive it back onto the floor"
+		if m.Layout.Site.Grid == nil {
+			alert.Remedy = strings.TrimSuffix(alert.Remedy, "the floor") + "a lane"
+		}
 	default:
 		claim += ", where it cannot have got to at its speed or by its plan"
 	}
-	alert.Message = fmt.Sprintf("%s. It was expected near %v, and these cells stay closed: %s", claim, r.Traffic.Known(), m.listCells(r.Traffic.Closed()))
+	alert.Message = fmt.Sprintf("%s. It was expected near %v, and these cells stay closed: %s", claim, m.where(r), m.listCells(r.Traffic.Closed()))
 	return alert
 }
 
 func (m *Monitor) strayAlert(r *roster.Robot) model.Alert {
-	alert := model.Alert{Code: model.CodeOffPath, Severe: true, Remedy: "leave it standing on a free cell: it rejoins by itself",
+	alert := model.Alert{Code: model.CodeOffPath, Severe: true, Remedy: "leave it standing on a " + m.Layout.FloorWord() + ": it rejoins by itself",
 		Message: fmt.Sprintf("is off its path at %s, so these cells are closed: %s", metres(r.Tracker.Pose()), m.listCells(r.Traffic.Closed()))}
 	if r.Traffic.Placed() {
 		return alert
 	}
-	if other := m.Obstructor(r, m.Layout.CellAt(r.Tracker.Pose())); other != nil {
+	if _, other := m.ChooseJoin(r, r.Tracker.Joins()); other != nil {
 		alert.Remedy = fmt.Sprintf("it is too near robot %q or in its released cells: move them apart, and it rejoins by itself", other.Name)
 	} else if m.Paused(r) {
 		alert.Remedy = "resume it and the fleet, and it rejoins by itself"
@@ -116,14 +120,14 @@ func (m *Monitor) strayAlert(r *roster.Robot) model.Alert {
 // noWay says where a robot cannot get to, and who rests in its way.
 func (m *Monitor) noWay(r *roster.Robot) string {
 	if t := r.Job.Task(); t != nil {
-		return fmt.Sprintf("finds no way from %v for task %q%s", r.Traffic.Known(), t.ID(), m.obstacle(r, t))
+		return fmt.Sprintf("finds no way from %v for task %q%s", m.where(r), t.ID(), m.obstacle(r, t))
 	}
-	return fmt.Sprintf("finds no way from %v to a task or to parking", r.Traffic.Known())
+	return fmt.Sprintf("finds no way from %v to a task or to parking", m.where(r))
 }
 
 func (m *Monitor) obstacle(r *roster.Robot, t *jobs.Task) string {
 	if other := m.Numbered(m.router.InTheWay(r.ID, t)); other != nil {
-		return fmt.Sprintf(": robot %q rests at %v, on the only way to its stations", other.Name, m.Layout.Grid.Point(other.Traffic.Destination()))
+		return fmt.Sprintf(": robot %q rests at %v, on the only way to its stations", other.Name, m.Layout.Name(other.Traffic.Destination()))
 	}
 	return ""
 }

@@ -35,7 +35,7 @@ func (m *Monitor) progressAlerts() (alerts []model.Alert) {
 	if t := m.starved(); t != nil {
 		alerts = append(alerts, model.Alert{Code: model.CodeStarved,
 			Message: fmt.Sprintf("task %q has waited for %d steps while newer tasks were served: classic mode takes "+
-				"the nearest task at whose stations no path ends", t.ID(), m.Clock.Step()-t.Since()),
+				"the nearest task at whose stations no path ends", t.ID(), (m.Clock.Step()-t.Since())/m.Clock.Motion.Beat),
 			Remedy: "send fewer tasks for its stations, or use mode fleet, where no task starves"})
 	}
 	return alerts
@@ -51,7 +51,7 @@ func (m *Monitor) standstill() string {
 	var what string
 	if unmoved := min(unserved, now-m.Traffic.MovedAt()); unmoved > limit {
 		what = fmt.Sprintf("no robot has advanced for %.0f s", unmoved.Seconds())
-	} else if unserved > max(10*limit, time.Duration(m.Layout.Patience())*m.Clock.Motion.Step) {
+	} else if unserved > max(10*limit, m.Clock.Motion.Beats(int(m.Layout.Patience()))) {
 		what = fmt.Sprintf("nothing has been picked up or delivered for %.0f s", unserved.Seconds())
 	}
 	var chains []string
@@ -82,7 +82,7 @@ func (m *Monitor) chain(r *roster.Robot, told map[*roster.Robot]bool) (text stri
 	for link, seen := " ", map[*roster.Robot]bool{}; ; link = ", which " {
 		other := m.Numbered(m.router.WaitingFor(r.ID))
 		if seen[r] = true; other == nil {
-			return fmt.Sprintf("%s%sis %v at %v", text, link, m.State(r), r.Traffic.Known()), r
+			return fmt.Sprintf("%s%sis %v at %v", text, link, m.State(r), m.where(r)), r
 		}
 		if text += fmt.Sprintf("%swaits for %q", link, other.Name); seen[other] {
 			return text, r
@@ -97,7 +97,7 @@ func (m *Monitor) starved() *jobs.Task {
 		return nil
 	}
 	for t := range m.Jobs.Each {
-		if m.Clock.Step()-t.Since() <= m.Layout.Patience() || !m.Jobs.PassedOver(t) {
+		if m.Clock.Step()-t.Since() <= m.Layout.Patience()*m.Clock.Motion.Beat || !m.Jobs.PassedOver(t) {
 			return nil
 		}
 		if t.State() == model.Waiting && !t.CutOff() {
@@ -119,7 +119,7 @@ func (m *Monitor) Explain() error {
 		causes = append(causes, fmt.Errorf("and %d more tasks are open", more))
 	}
 	if flaws := m.Layout.Flaws(); len(flaws) > 0 {
-		causes = append(causes, fmt.Errorf("the site is not well-formed: %s", flaws[0].Message))
+		causes = append(causes, fmt.Errorf("the site is not well-formed: %s", flaws[0]))
 	}
 	return errors.Join(causes...)
 }
@@ -131,7 +131,7 @@ func (m *Monitor) why(t *jobs.Task) string {
 	why := "no robot can take it"
 	for r := range m.Each {
 		if obstacle := m.obstacle(r, t); obstacle != "" && (m.router.Failures(r.ID) > 0 || r.ID == 0) {
-			why = fmt.Sprintf("robot %q finds no way from %v%s", r.Name, r.Traffic.Known(), obstacle)
+			why = fmt.Sprintf("robot %q finds no way from %v%s", r.Name, m.where(r), obstacle)
 		}
 	}
 	return why

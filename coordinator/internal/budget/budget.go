@@ -17,13 +17,21 @@ type Budget struct {
 	owed      int // by matching, which waits until that is paid
 	unlimited bool
 
-	distances *planning.Distances
+	distances Distances
 	tableWork int
 }
 
+// Distances caches, for each kind of robot, the steps from every cell to a target on the empty floor.
+type Distances interface {
+	Has(kind int, target planning.Cell) bool
+	To(kind int, target planning.Cell) []uint16
+	// Work returns what one table costs.
+	Work() int
+}
+
 // New returns a budget that has no credit yet.
-func New(g *planning.Grid, unlimited bool) *Budget {
-	return &Budget{unlimited: unlimited, distances: planning.NewDistances(g), tableWork: g.Size() / 24}
+func New(distances Distances, unlimited bool) *Budget {
+	return &Budget{unlimited: unlimited, distances: distances, tableWork: distances.Work()}
 }
 
 // Earn adds work, of which at most limit can be saved up.
@@ -57,16 +65,15 @@ func (b *Budget) OnLoan(job func()) {
 	}
 }
 
-// Distances returns the cache that Table fills.
-func (b *Budget) Distances() *planning.Distances { return b.distances }
-
-// Table returns the true distances to a cell, and pays for them if they are new.
-func (b *Budget) Table(target planning.Cell) []uint16 {
-	if !b.distances.Has(target) {
+// Table returns a kind's true distances to a cell, and pays for them if they are new.
+func (b *Budget) Table(kind int, target planning.Cell) []uint16 {
+	if !b.distances.Has(kind, target) {
 		b.Spend(b.tableWork)
 	}
-	return b.distances.To(target)
+	return b.distances.To(kind, target)
 }
 
-// Affords reports whether the true distances to a cell are at hand, or may be worked out now.
-func (b *Budget) Affords(target planning.Cell) bool { return b.distances.Has(target) || b.Left() }
+// Affords reports whether a kind's true distances to a cell are at hand, or may be worked out now.
+func (b *Budget) Affords(kind int, target planning.Cell) bool {
+	return b.Left() || b.distances.Has(kind, target)
+}

@@ -61,7 +61,7 @@ func New(l *layout.Layout, settings *model.Settings, clock *timing.Clock, j *job
 // The oldest few that have waited very long come before all others. Every task is one of the oldest
 // in the end, so none starves. Under overload, most of the fleet still follows the priorities.
 func (d *Dispatcher) Candidates(fleet Fleet, available func(*jobs.Task) bool) []Candidate {
-	places, ration, long := 1+fleet.Size/8, d.Ration(fleet), d.clock.Step()-d.layout.Patience()
+	places, ration, long := 1+fleet.Size/8, d.Ration(fleet), d.clock.Step()-d.layout.Patience()*d.clock.Motion.Beat
 	list, sorted, least := d.candidates[:0], true, int64(math.MinInt64)
 	keepMostUrgent := func() {
 		if !sorted {
@@ -106,7 +106,7 @@ func (d *Dispatcher) Nearest(candidates []Candidate, from planning.Cell, free fu
 		if best.Task != nil && c.urgency < best.urgency {
 			break
 		}
-		distance := d.layout.Grid.Manhattan(from, c.Pickup())
+		distance := d.layout.Apart(from, c.Pickup())
 		if (best.Task == nil || distance < least) && c.State() == model.Waiting && free(c.Task) {
 			best, least = c, distance
 		}

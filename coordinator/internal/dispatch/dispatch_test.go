@@ -8,6 +8,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/jobs"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/timing"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/traffic"
 	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 	"github.com/tokenfleet/tokenfleet/model"
 )
@@ -16,18 +17,20 @@ import (
 func newDispatcher(without model.Technique, tasks ...model.Task) *Dispatcher {
 	site, settings := testsite.Draw("A...B....C 0........."), model.Defaults()
 	site.Stations[2].Confirm, settings.Without = true, without
-	l, clock := layout.New(site, true), timing.NewClock(settings, 1, false)
+	l, _ := layout.New(site, &settings, true)
+	clock := timing.NewClock(l.KindSettings(), 1, timing.Grid)
+	_, distances := traffic.New(l, clock)
 	j := jobs.New(l, clock, 100)
 	for i, task := range tasks {
 		task.ID = fmt.Sprint(i)
 		j.Submit(task)
 	}
-	return New(l, &settings, clock, j, budget.New(site.Grid, true))
+	return New(l, &settings, clock, j, budget.New(distances, true))
 }
 
 func pairs(d *Dispatcher, fleet Fleet, offers ...Offer) (text string) {
 	candidates := d.Candidates(fleet, func(*jobs.Task) bool { return true })
-	d.Match(candidates, offers, d.layout.Open())
+	d.Match(candidates, offers, []*layout.Reach{d.layout.Kinds[0].Open})
 	for _, c := range candidates {
 		text += fmt.Sprintf("%s:%d ", c.ID(), c.Proposed)
 	}

@@ -24,14 +24,15 @@ const shortlist = 10
 
 // Offer is a robot that can take a task.
 type Offer struct {
-	Robot    int
-	From     planning.Cell
-	Wait     planning.Step // until it can start from there
-	UnderWay bool          // it has a path to the pickup of its present task
+	Robot, Kind int
+	From        planning.Cell
+	Wait        planning.Step // until it can start from there
+	UnderWay    bool          // it has a path to the pickup of its present task
 }
 
 // Match proposes robots for candidates across the fleet, the most urgent first. It uses up the offers.
-func (d *Dispatcher) Match(candidates []Candidate, offers []Offer, reach *layout.Reach) {
+// Reach is by kind.
+func (d *Dispatcher) Match(candidates []Candidate, offers []Offer, reach []*layout.Reach) {
 	for len(candidates) > 0 && len(offers) > 0 {
 		d.round = d.round[:0]
 		for urgency := candidates[0].urgency; len(candidates) > 0 && candidates[0].urgency == urgency; candidates = candidates[1:] {
@@ -52,21 +53,37 @@ type side struct {
 	cost     int32 // its own part of a pair's cost
 	robot    int32 // the one that offers, or that has the task
 	underWay bool
+	kind     uint8 // of an offer
+	able     uint8 // of a task: a bit for each kind that has a way from its pickup to its goal
 }
 
-func (d *Dispatcher) side(cell planning.Cell, cost int32, robot int, underWay bool) side {
-	p := d.layout.Grid.Point(cell)
-	return side{cell, int32(p.X), int32(p.Y), cost, int32(robot), underWay}
+func (d *Dispatcher) side(cell planning.Cell, cost int32, robot int) side {
+	x, y := d.layout.Position(cell)
+	return side{cell: cell, x: x * d.clock.Motion.Beat, y: y * d.clock.Motion.Beat, cost: cost, robot: int32(robot)}
+}
+
+// able returns the kinds that could carry a task. With one kind, a task that is not cut off has a way.
+func (d *Dispatcher) able(t *jobs.Task, reach []*layout.Reach) (kinds uint8) {
+	for i, kind := range d.layout.Kinds {
+		if len(reach) == 1 || kind.Serves(t.Pickup(), t.Goal()) && reach[i].Leads(t.Pickup(), t.Goal()) {
+			kinds |= 1 << i
+		}
+	}
+	return kinds
 }
 
 // pairOff pairs what it can of the round's tasks and the offers, and reports whether it paired any.
-func (d *Dispatcher) pairOff(offers []Offer, size int, reach *layout.Reach) (paired bool) {
+func (d *Dispatcher) pairOff(offers []Offer, size int, reach []*layout.Reach) (paired bool) {
 	rows, columns := d.sides[0][:0], d.sides[1][:0]
 	for _, o := range offers {
-		rows = append(rows, d.side(o.From, o.Wait*perStep, o.Robot, o.UnderWay))
+		row := d.side(o.From, o.Wait*perStep, o.Robot)
+		row.underWay, row.kind = o.UnderWay, uint8(o.Kind)
+		rows = append(rows, row)
 	}
 	for _, c := range d.round {
-		columns = append(columns, d.side(c.Pickup(), d.taskCost(c.Task), c.Robot(), false))
+		column := d.side(c.Pickup(), d.taskCost(c.Task), c.Robot())
+		column.able = d.able(c.Task, reach)
+		columns = append(columns, column)
 	}
 	d.sides = [2][]side{rows, columns}
 	byTask := len(columns) < len(rows) && d.uses(model.Matching)
@@ -113,15 +130,17 @@ func (d *Dispatcher) taskCost(t *jobs.Task) int32 {
 	if !d.uses(model.ShortFirst) {
 		return cost
 	}
-	if !t.Notes.Measured && d.budget.Affords(t.Goal()) {
-		t.Notes.Length, t.Notes.Measured = planning.Step(d.budget.Table(t.Goal())[t.Pickup()]), true
+	if !t.Notes.Measured {
+		if kind := d.layout.KindFor(t.Pickup(), t.Goal()).Number; d.budget.Affords(kind, t.Goal()) {
+			t.Notes.Length, t.Notes.Measured = planning.Step(d.budget.Table(kind, t.Goal())[t.Pickup()]), true
+		}
 	}
 	return cost + t.Notes.Length*perLoadedStep
 }
 
 // cheapest lists a row's best few columns, and the pair as it stands, cheapest
 // first. Manhattan distance rules most out, so that few true distances are looked up.
-func (d *Dispatcher) cheapest(best []matching.Edge, row side, columns []side, size int, byTask bool, reach *layout.Reach) []matching.Edge {
+func (d *Dispatcher) cheapest(best []matching.Edge, row side, columns []side, size int, byTask bool, reach []*layout.Reach) []matching.Edge {
 	kept, bound := matching.Edge{Column: matching.None}, int32(math.MaxInt32)
 	for i := range columns {
 		column := &columns[i]
@@ -130,19 +149,20 @@ func (d *Dispatcher) cheapest(best []matching.Edge, row side, columns []side, si
 		if row.cost+column.cost+steps*perStep >= bound && !current {
 			continue
 		}
-		from, pickup := row.cell, column.cell
+		offer, task := &row, column
 		if byTask {
-			from, pickup = pickup, from
+			offer, task = task, offer
 		}
-		if underWay := current && (row.underWay || column.underWay); !underWay && !reach.Leads(from, pickup) {
+		kind := int(offer.kind)
+		if underWay := current && offer.underWay; !underWay && (task.able&(1<<kind) == 0 || !reach[kind].Leads(offer.cell, task.cell)) {
 			continue
 		}
-		if d.budget.Affords(pickup) {
-			steps = int32(d.budget.Table(pickup)[from])
+		if d.budget.Affords(kind, task.cell) {
+			steps = int32(d.budget.Table(kind, task.cell)[offer.cell])
 		}
 		edge := matching.Edge{Column: int32(i), Cost: row.cost + column.cost + steps*perStep}
 		if current {
-			kept = matching.Edge{Column: edge.Column, Cost: edge.Cost - loyalty*(1+d.clock.Motion.Turn[1])}
+			kept = matching.Edge{Column: edge.Column, Cost: edge.Cost - loyalty*(d.clock.Motion.Beat+d.clock.Motion.Turn[1])}
 		} else if best = insertEdge(best, edge); len(best) >= size {
 			best, bound = best[:size], best[size-1].Cost
 		}

@@ -59,7 +59,7 @@ const (
 func New(l *layout.Layout, clock *timing.Clock, limit int) *Jobs {
 	return &Jobs{
 		layout: l, clock: clock, limit: limit, byID: map[string]*Task{}, newestServed: -planning.Forever,
-		demand: newDemand(l.Grid.Size()),
+		demand: newDemand(l.Size()),
 	}
 }
 

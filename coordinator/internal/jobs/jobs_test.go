@@ -18,8 +18,9 @@ func TestNoOrderOfEventsLosesALoadOrMiscountsAStation(t *testing.T) {
 	site := testsite.Draw("0AB")
 	site.Stations[0].Confirm, site.Stations[1].Dwell = true, time.Second
 	rapid.Check(t, func(t *rapid.T) {
-		clock := timing.NewClock(model.Defaults(), 1, false)
-		j := New(layout.New(site, true), clock, 10)
+		l, _ := layout.New(site, new(model.Defaults()), true)
+		clock := timing.NewClock(l.KindSettings(), 1, timing.Grid)
+		j := New(l, clock, 10)
 		r, station := j.NewRobot(0, "r"), rapid.SampledFrom([]string{"A", "B"})
 		var task *Task
 		mayBeLoaded := false

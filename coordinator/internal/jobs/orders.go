@@ -58,19 +58,22 @@ func (j *Jobs) newTask(order model.Task) (*Task, *model.Refusal) {
 		role := [2]string{"pickup", "delivery"}[i]
 		cell, ok := j.layout.Station(name)
 		if !ok || len(name) > maxText {
-			return nil, model.Refuse(model.CodeUnknownStation,
-				"the %s %.64q is no station of this site; give a station's name, or its cell as \"12,7\"", role, name)
+			remedy := "give a station's name"
+			if j.layout.Site.Grid != nil {
+				remedy += `, or its cell as "12,7"`
+			}
+			return nil, model.Refuse(model.CodeUnknownStation, "the %s %.64q is no station of this site; %s", role, name, remedy)
 		}
-		if cells[i] = cell; !j.layout.Served(cell) {
+		if cells[i] = cell; j.layout.KindFor(cell, cell) == nil {
 			return nil, model.Refuse(model.CodeUnreachable, "no robot can drive to the %s %q and back; open a way in the site", role, name)
 		}
 	}
-	if open := j.layout.Open(); open.Region(cells[0]) != open.Region(cells[1]) {
+	if j.layout.KindFor(cells[0], cells[1]) == nil {
 		return nil, model.Refuse(model.CodeUnreachable, "no way leads from %q to %q and back; open one in the site", order.Pickup, order.Delivery)
 	}
 	return &Task{
 		status: model.TaskStatus{Task: order}, pickup: cells[0], delivery: cells[1],
-		since: j.clock.Step(), Notes: Notes{Length: j.layout.Grid.Manhattan(cells[0], cells[1])},
+		since: j.clock.Step(), Notes: Notes{Length: j.layout.Apart(cells[0], cells[1]) * j.clock.Motion.Beat},
 	}, nil
 }
 

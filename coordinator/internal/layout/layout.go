@@ -1,5 +1,5 @@
 // Package layout is the site as places: what each cell is for, what lies near a pose, and what can be reached.
-// Nothing in it changes while the fleet runs.
+// It hides from the other packages whether the site is a grid or has lanes. Nothing in it changes while the fleet runs.
 package layout
 
 import (
@@ -9,54 +9,87 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // Layout answers questions about a site.
 type Layout struct {
+	Places
 	Site     *planning.Site
-	Grid     *planning.Grid
 	CellSize float64
+	// Rules are nil for a grid with one kind of robot.
+	Rules *lanegraph.Rules
+	// Kinds begins with the default one.
+	Kinds []*Kind
 
-	stations map[planning.Cell]*planning.Station
-	names    map[string]planning.Cell
-	starts   map[string]*planning.Point
-	// By cell.
-	endpoint, parking, confirms []bool
-	anyConfirms                 bool
+	stations    map[planning.Cell]*planning.Station
+	headings    map[planning.Cell]float64
+	names       map[string]planning.Cell
+	robots      map[string]*planning.Robot
+	confirms    []bool // by cell
+	anyConfirms bool
 
-	open   *Reach
-	served map[int32]bool // the regions that have parking or a robot's start
-
-	flaws   []planning.Flaw
+	flaws   []string
 	audited bool
 }
 
-// New returns the layout of a valid site. Without confirmations, no station asks for one.
-func New(site *planning.Site, confirmations bool) *Layout {
-	g := site.Grid
+// New returns the layout of a valid site, whose default kind of robot has the given settings.
+// Without confirmations, no station asks for one.
+func New(site *planning.Site, settings *model.Settings, confirmations bool) (*Layout, error) {
 	l := &Layout{
-		Site: site, Grid: g, CellSize: site.CellSize,
-		stations: map[planning.Cell]*planning.Station{}, names: map[string]planning.Cell{}, starts: map[string]*planning.Point{},
-		endpoint: make([]bool, g.Size()), parking: make([]bool, g.Size()), confirms: make([]bool, g.Size()),
-		open: NewReach(g, func(planning.Cell) bool { return false }), served: map[int32]bool{},
+		Site: site, CellSize: site.CellSize, stations: map[planning.Cell]*planning.Station{}, headings: map[planning.Cell]float64{},
+		names: map[string]planning.Cell{}, robots: map[string]*planning.Robot{},
 	}
+	if err := l.addKinds(settings); err != nil {
+		return nil, err
+	}
+	l.Places = l.Kinds[0].Floor
+	l.confirms = make([]bool, l.Size())
 	for i, station := range site.Stations {
-		cell := g.Cell(station.At)
-		l.stations[cell], l.endpoint[cell], l.confirms[cell] = &site.Stations[i], true, station.Confirm && confirmations
+		cell := l.Cell(station.At)
+		l.stations[cell], l.confirms[cell] = &site.Stations[i], station.Confirm && confirmations
 		l.anyConfirms = l.anyConfirms || l.confirms[cell]
 		if station.Name != "" {
 			l.names[station.Name] = cell
 		}
+		if station.Face {
+			l.headings[cell] = station.Yaw
+		}
 	}
 	for _, parking := range site.Parking {
-		cell := g.Cell(parking.At)
-		l.parking[cell], l.endpoint[cell], l.served[l.open.Region(cell)] = true, true, true
+		if parking.Face {
+			l.headings[l.Cell(parking.At)] = parking.Yaw
+		}
 	}
 	for _, r := range site.Robots {
-		l.served[l.open.Region(g.Cell(r.Start))], l.starts[r.Name] = true, &r.Start
+		l.robots[r.Name] = &r
 	}
-	return l
+	return l, nil
+}
+
+func (l *Layout) addKinds(settings *model.Settings) error {
+	graph, err := l.Site.Graph()
+	if err != nil {
+		return err
+	}
+	if graph == nil {
+		kind := l.addKind(gridFloor{l.Site.Grid, l.Site}, settings, func(planning.Cell) bool { return true })
+		kind.Slack = max(0, l.CellSize/2-settings.RobotRadius-settings.Tolerance)
+		return nil
+	}
+	if l.Rules, err = graph.Rules(); err != nil {
+		return err
+	}
+	for i, kind := range graph.Kinds() {
+		own := settings
+		if i > 0 {
+			own = settingsOf(kind, *settings)
+		}
+		l.addKind(newLaneFloor(l.Site, l.Rules, i, own.Tolerance), own, func(cell planning.Cell) bool { return l.Rules.MayRest(cell, i) })
+	}
+	return nil
 }
 
 // Station finds a station by its name, or by its cell as "12,7".
@@ -67,21 +100,26 @@ func (l *Layout) Station(name string) (planning.Cell, bool) {
 	left, right, _ := strings.Cut(name, ",")
 	x, errX := strconv.Atoi(strings.TrimSpace(left))
 	y, errY := strconv.Atoi(strings.TrimSpace(right))
-	cell := l.Grid.Cell(planning.Point{X: x, Y: y})
+	cell := l.Cell(planning.Point{X: x, Y: y})
 	return cell, errX == nil && errY == nil && l.stations[cell] != nil
 }
 
 // Start returns the start that the site gives a robot, or nil if it does not list the robot.
-func (l *Layout) Start(robot string) *planning.Point { return l.starts[robot] }
+func (l *Layout) Start(robot string) *planning.Point {
+	if listed := l.robots[robot]; listed != nil {
+		return &listed.Start
+	}
+	return nil
+}
 
 // Dwell returns how long a robot stays at a station.
 func (l *Layout) Dwell(station planning.Cell) time.Duration { return l.stations[station].Dwell }
 
-// IsEndpoint reports whether a cell is a station or parking.
-func (l *Layout) IsEndpoint(cell planning.Cell) bool { return l.endpoint[cell] }
-
-// IsParking reports whether a cell is parking.
-func (l *Layout) IsParking(cell planning.Cell) bool { return l.parking[cell] }
+// Facing returns the heading that a robot must have when it stops on a cell, if there is one.
+func (l *Layout) Facing(cell planning.Cell) (yaw float64, must bool) {
+	yaw, must = l.headings[cell]
+	return yaw, must
+}
 
 // Confirms reports whether a cell is a station that asks for confirmation.
 func (l *Layout) Confirms(cell planning.Cell) bool { return l.confirms[cell] }
@@ -89,42 +127,68 @@ func (l *Layout) Confirms(cell planning.Cell) bool { return l.confirms[cell] }
 // AnyConfirms reports whether any station asks for confirmation.
 func (l *Layout) AnyConfirms() bool { return l.anyConfirms }
 
-// Open returns what can be reached while no cell is closed.
-func (l *Layout) Open() *Reach { return l.open }
-
-// Served reports whether a robot can drive to a cell and back while no cell is closed.
-func (l *Layout) Served(cell planning.Cell) bool { return l.served[l.open.Region(cell)] }
-
-// Flaws lists what keeps the site from being well-formed.
-func (l *Layout) Flaws() []planning.Flaw {
-	if !l.audited {
-		l.flaws, l.audited = l.Site.Flaws(), true
+// Flaws says what keeps the site from being well-formed.
+func (l *Layout) Flaws() []string {
+	switch {
+	case l.audited:
+	case l.Rules != nil:
+		for _, flaw := range l.Rules.Flaws {
+			l.flaws = append(l.flaws, flaw.Message)
+		}
+	default:
+		for _, flaw := range l.Site.Flaws() {
+			l.flaws = append(l.flaws, flaw.Message)
+		}
 	}
+	l.audited = true
 	return l.flaws
 }
 
-// Patience is a number of steps that is far more than any task takes.
-func (l *Layout) Patience() planning.Step {
-	return planning.Step(max(600, 5*(l.Grid.Width()+l.Grid.Height())))
+// Patience is a number of beats that is far more than any task takes.
+func (l *Layout) Patience() planning.Step { return planning.Step(max(600, 5*l.Across())) }
+
+// FloorWord is what messages call the places where a robot can be.
+func (l *Layout) FloorWord() string {
+	if l.Site.Grid != nil {
+		return "free cell"
+	}
+	return "lane"
 }
 
 // Points returns where some cells are.
 func (l *Layout) Points(cells []planning.Cell) (points []planning.Point) {
 	points = slices.Grow(points, len(cells))
 	for _, cell := range cells {
-		points = append(points, l.Grid.Point(cell))
+		points = append(points, l.Point(cell))
 	}
 	return points
+}
+
+// Plain returns the cells of some closures, sorted. As closures, they spare no kind.
+func (l *Layout) Plain(closures []planning.Cell) []planning.Cell {
+	cells := make([]planning.Cell, len(closures))
+	for i, closure := range closures {
+		cells[i], _ = l.Kinds[0].Decode(closure)
+	}
+	return Union(cells)
 }
 
 // Cells is the opposite of Points. It refuses a point that is not free.
 func (l *Layout) Cells(points []planning.Point) ([]planning.Cell, error) {
 	cells := make([]planning.Cell, len(points))
 	for i, p := range points {
-		if !l.Grid.Free(p) {
-			return nil, fmt.Errorf("%v is not a free cell", p)
+		if cells[i] = l.Cell(p); cells[i] == planning.NoCell {
+			return nil, l.NotFree(p)
 		}
-		cells[i] = l.Grid.Cell(p)
 	}
 	return cells, nil
+}
+
+// NotFree says that a point is none of the site's cells.
+func (l *Layout) NotFree(p planning.Point) error {
+	if l.Site.Grid != nil {
+		return fmt.Errorf("%v is not a free cell", p)
+	}
+	x, y := l.Site.Centre(p)
+	return fmt.Errorf("(%.3f, %.3f) m is no waypoint of the site's lanes", x, y)
 }

@@ -2,6 +2,7 @@ package layout
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -13,13 +14,21 @@ type Reach struct {
 	from   map[int32]*big.Int // the regions that one leads to, as bits; worked out when first asked for
 }
 
-// NewReach surveys a grid without its closed cells.
-func NewReach(g *planning.Grid, closed func(planning.Cell) bool) *Reach {
-	r := &Reach{region: g.Regions(closed), next: map[int32][]int32{}, from: map[int32]*big.Int{}}
+// NewReach surveys a floor without its closed cells.
+func NewReach(ways Ways, closed func(planning.Cell) bool) *Reach {
+	r := &Reach{region: ways.Regions(closed), next: map[int32][]int32{}, from: map[int32]*big.Int{}}
+	if !slices.ContainsFunc(r.region, func(region int32) bool { return region > 0 }) {
+		return r
+	}
+	var moves []Move
 	for cell, region := range r.region {
-		for d := planning.East; d <= planning.South && region != planning.NoRegion; d++ {
-			if to := g.Next(planning.Cell(cell), d); to != planning.NoCell && r.region[to] != region && r.region[to] != planning.NoRegion {
-				r.next[region] = append(r.next[region], r.region[to])
+		if region == planning.NoRegion {
+			continue
+		}
+		moves = ways.Exits(moves[:0], planning.Cell(cell))
+		for _, m := range moves {
+			if m.To != planning.NoCell && r.region[m.To] != region && r.region[m.To] != planning.NoRegion && !m.Enters(closed) {
+				r.next[region] = append(r.next[region], r.region[m.To])
 			}
 		}
 	}

@@ -30,7 +30,8 @@ func (f *Roster) Record(r *Robot) model.RobotRecord {
 	progress := r.Job.Progress()
 	record.HasPhase, record.Phase, record.Told, record.Interrupted = true, progress.Phase, progress.Told, progress.Interrupted
 	if seen.Located && len(way.Withdrawn)+len(seen.Near) > 0 {
-		record.Guarded, record.Near = points(layout.Union(way.Withdrawn, seen.Near)), points(layout.Without(seen.Near, way.Withdrawn))
+		near := f.Layout.Plain(seen.Near)
+		record.Guarded, record.Near = points(layout.Union(way.Withdrawn, near)), points(layout.Without(near, way.Withdrawn))
 	}
 	return record
 }
@@ -55,7 +56,7 @@ func (f *Roster) Restore(m model.Memory) error {
 	f.epoch = m.Epoch
 	for _, listed := range f.Layout.Site.Robots {
 		if !slices.Contains(m.Removed, listed.Name) {
-			f.enlist(listed.Name, listed.Start, listed.Yaw)
+			f.enlist(listed.Name, f.Layout.KindOf(listed.Name), listed.Start, listed.Yaw)
 		}
 	}
 	for _, record := range m.Robots {
@@ -89,7 +90,7 @@ func (f *Roster) restoreStop(r *Robot, record model.RobotRecord, behind bool) {
 		r.ResumeStop()
 	}
 	_, station := t.Next()
-	if r.Traffic.StopReleased() || behind && r.Traffic.Placed() && int(f.Layout.Grid.Manhattan(r.Traffic.Base(), station)) <= f.Clock.Motion.Lookahead {
+	if r.Traffic.StopReleased() || behind && r.Traffic.Placed() && slices.Contains(f.releasable(r), station) {
 		progress.Phase = max(progress.Phase, model.PhaseReleased)
 	}
 	r.Job.Restore(progress)
@@ -97,8 +98,8 @@ func (f *Roster) restoreStop(r *Robot, record model.RobotRecord, behind bool) {
 
 func (f *Roster) restoreRobot(record model.RobotRecord, behind bool) error {
 	l := f.Layout
-	if !l.Grid.Free(record.Start) {
-		return fmt.Errorf("its start %v is not a free cell", record.Start)
+	if l.Cell(record.Start) == planning.NoCell {
+		return fmt.Errorf("its start %w", l.NotFree(record.Start))
 	}
 	released, errReleased := l.Cells(record.Released)
 	guarded, errGuarded := l.Cells(record.Guarded)
@@ -108,7 +109,7 @@ func (f *Roster) restoreRobot(record model.RobotRecord, behind bool) error {
 	}
 	r := f.byName[record.Name]
 	if r == nil {
-		r = f.enlist(record.Name, record.Start, 0)
+		r = f.enlist(record.Name, l.KindOf(record.Name), record.Start, 0)
 		r.siteStart, r.unlisted = record.SiteStart, record.SiteStart != nil
 	}
 	seen := tracking.Memory{Located: len(released)+len(guarded) > 0, Stamp: record.Stamp, Near: layout.Union(near), Doubted: record.Doubted}
@@ -124,7 +125,7 @@ func (f *Roster) restoreRobot(record model.RobotRecord, behind bool) error {
 		return err
 	}
 	if behind && r.Traffic.Placed() { // one more release may have gone out
-		seen.Near = layout.Union(seen.Near, l.CellsNear(l.Centre(r.Traffic.Base()), float64(f.Clock.Motion.Lookahead)*l.CellSize))
+		seen.Near = layout.Union(seen.Near, r.Kind.Shadow(f.releasable(r)))
 	}
 	r.Tracker.Restore(seen, r.Traffic.Line())
 	r.Job.SetLeftover(record.Leftover)
@@ -132,18 +133,25 @@ func (f *Roster) restoreRobot(record model.RobotRecord, behind bool) error {
 	return nil
 }
 
+// releasable returns the cells that one more release could have given a robot.
+func (f *Roster) releasable(r *Robot) []planning.Cell {
+	return r.Kind.Releasable(r.Traffic.Base(), f.Clock.Of(r.Kind.Number).Lookahead)
+}
+
 // restoreStart weighs a start that has been edited in the site against the record.
 func (f *Roster) restoreStart(r *Robot, record model.RobotRecord, seen *tracking.Memory) {
-	cell := f.Layout.Grid.Cell
+	room := func(start planning.Point) []planning.Cell {
+		return r.Kind.Shadow([]planning.Cell{f.Layout.Cell(start)})
+	}
 	switch edited := r.start != *cmp.Or(record.SiteStart, &record.Start) && !r.unlisted; {
 	case !edited:
 		r.start = record.Start
 	case seen.Located: // it may have been carried there, or only been given a new home
-		seen.Near = layout.Union(seen.Near, []planning.Cell{cell(r.start)})
+		seen.Near = layout.Union(seen.Near, room(r.start))
 	case record.SiteStart == nil: // it may have been added at run time
-		seen.Near, seen.Located = layout.Union([]planning.Cell{cell(r.start), cell(record.Start)}), true
+		seen.Near, seen.Located = layout.Union(room(r.start), room(record.Start)), true
 	}
 	if !seen.Located {
-		seen.Near = []planning.Cell{cell(r.start)}
+		seen.Near = room(r.start)
 	}
 }

@@ -31,6 +31,7 @@ type Roster struct {
 type Robot struct {
 	ID      int
 	Name    string
+	Kind    *layout.Kind
 	Tracker *tracking.Tracker
 	Traffic *traffic.Robot
 	Job     *jobs.Robot
@@ -42,22 +43,20 @@ type Robot struct {
 	unlisted  bool
 }
 
-// New returns a fleet without members.
-func New(l *layout.Layout, settings *model.Settings, clock *timing.Clock, distances *planning.Distances) *Roster {
-	return &Roster{
-		Layout: l, Settings: settings, Clock: clock, byName: map[string]*Robot{},
-		Traffic: traffic.New(l, clock, distances), Jobs: jobs.New(l, clock, settings.MaxTasks),
-	}
+// New returns a fleet without members, on an empty floor.
+func New(l *layout.Layout, clock *timing.Clock, floor *traffic.Traffic) *Roster {
+	settings := l.Kinds[0].Settings
+	return &Roster{Layout: l, Settings: settings, Clock: clock, byName: map[string]*Robot{}, Traffic: floor, Jobs: jobs.New(l, clock, settings.MaxTasks)}
 }
 
 // Add enlists a robot at run time, not yet placed, under a free number. Its heading may be unknown.
 func (f *Roster) Add(name string, start planning.Point, yaw *float64) *Robot {
-	r := f.enlist(name, start, *cmp.Or(yaw, new(0.0)))
+	r := f.enlist(name, f.Layout.KindOf(name), start, *cmp.Or(yaw, new(0.0)))
 	r.startYaw = yaw
 	return r
 }
 
-func (f *Roster) enlist(name string, start planning.Point, yaw float64) *Robot {
+func (f *Roster) enlist(name string, kind *layout.Kind, start planning.Point, yaw float64) *Robot {
 	if len(f.byName) == len(f.robots) {
 		f.robots = append(f.robots, nil)
 	}
@@ -66,8 +65,8 @@ func (f *Roster) enlist(name string, start planning.Point, yaw float64) *Robot {
 		id--
 	}
 	r := &Robot{
-		ID: id, Name: name, start: start, siteStart: f.Layout.Start(name), Tracker: tracking.New(f.Layout, f.Settings, f.Clock, start, yaw),
-		Traffic: f.Traffic.Add(id, name, start, f.epoch), Job: f.Jobs.NewRobot(id, name),
+		ID: id, Name: name, Kind: kind, start: start, siteStart: f.Layout.Start(name), Tracker: tracking.New(f.Layout, kind, f.Clock, start, yaw),
+		Traffic: f.Traffic.Add(id, name, kind, start, f.epoch), Job: f.Jobs.NewRobot(id, name),
 	}
 	f.robots[id], f.byName[name] = r, r
 	return r
@@ -104,17 +103,44 @@ func (f *Roster) Each(yield func(*Robot) bool) {
 	}
 }
 
-// Obstructor returns a robot that makes it unsafe for a stray to drive to the middle of its cell, or nil.
-func (f *Roster) Obstructor(stray *Robot, cell planning.Cell) *Robot {
-	if holder := f.Numbered(f.Traffic.Holder(cell)); holder != nil {
+// ChooseJoin returns the first of some ways to a waypoint that is safe for a stray. If none is, it returns a robot that is in the way.
+func (f *Roster) ChooseJoin(stray *Robot, joins []layout.Join) (join layout.Join, obstructor *Robot) {
+	for _, join = range joins {
+		other := f.obstructor(stray, join)
+		if other == nil {
+			return join, nil
+		}
+		obstructor = cmp.Or(obstructor, other)
+	}
+	return join, obstructor
+}
+
+func (f *Roster) obstructor(stray *Robot, join layout.Join) *Robot {
+	if holder := f.Numbered(stray.Traffic.Holder(join.Cell)); holder != nil {
 		return holder
 	}
 	for other := range f.Each {
-		if other != stray && other.Tracker.Obstructs(stray.Tracker, cell) {
+		if other != stray && other.Tracker.Obstructs(other.Traffic.ReleasedLine(), stray.Tracker, join) {
 			return other
 		}
 	}
 	return nil
+}
+
+// Room returns how many parking places a level has for a kind, and how many of them no robot needs.
+func (f *Roster) Room(kind *layout.Kind, level int) (places, spare int) {
+	for _, parking := range kind.Parking {
+		if f.Layout.Level(parking) == level {
+			places++
+		}
+	}
+	spare = places
+	for r := range f.Each {
+		if r.Kind == kind && r.Tracker.Level() == level {
+			spare--
+		}
+	}
+	return places, spare
 }
 
 // Paused reports whether a robot or the whole fleet is paused.

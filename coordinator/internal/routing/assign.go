@@ -14,8 +14,8 @@ import (
 const (
 	// maxSetbacks is how often a task may change robots or give way to others.
 	maxSetbacks = 32
-	// stepsPerSetback makes giving way for long count as several setbacks.
-	stepsPerSetback = 3
+	// beatsPerSetback makes giving way for long count as several setbacks.
+	beatsPerSetback = 3
 	// longestYield is how long robots may stand before they are no longer asked to give way, or must leave a station to others.
 	longestYield = time.Minute
 )
@@ -32,8 +32,10 @@ func (p *fleetMode) assign() {
 	for r := range p.inService {
 		if t := r.task(); t == nil && !overstays(r) || t != nil && p.mayGiveOut(t) && !t.CutOff() {
 			// One that finds no path may be shut in, so its task had better go to another.
-			wait := p.start(r) - p.clock.Step() + 4*planning.Step(min(r.failures, 1000))
-			p.offers = append(p.offers, dispatch.Offer{Robot: r.ID, From: r.Traffic.Base(), Wait: wait, UnderWay: r.Traffic.NextStop() != traffic.OffPath})
+			wait := p.start(r) - p.clock.Step() + p.beats(4*min(r.failures, 1000))
+			p.offers = append(p.offers, dispatch.Offer{
+				Robot: r.ID, Kind: r.Kind.Number, From: r.Traffic.Base(), Wait: wait, UnderWay: r.Traffic.NextStop() != traffic.OffPath,
+			})
 		}
 	}
 	p.dispatch.Match(candidates, p.offers, p.traffic.Reach())

@@ -97,18 +97,20 @@ func (p *classicMode) takeToken(r *robot, waiting []dispatch.Candidate) {
 	t, here := r.task(), r.Traffic.Base()
 	if t == nil {
 		t = p.dispatch.Nearest(waiting, here, func(t *jobs.Task) bool {
-			return !p.locked(t.Goal(), r) && !p.locked(t.Pickup(), r) && p.leads(here, t.Pickup())
+			return !p.locked(t.Goal(), r) && !p.locked(t.Pickup(), r) && p.leads(r.Kind, here, t.Pickup()) && p.carries(r.Kind, t)
 		})
 	}
 	q := p.query(r)
 	switch {
-	case t != nil && (!t.CutOff() || p.traffic.Closed(here) || len(r.Traffic.Closed()) > 0):
-		q.Stops = p.stops(r, t)
+	case t != nil && (!t.CutOff() || r.Traffic.Barred(here) || len(r.Traffic.Closed()) > 0):
+		if q.Stops = p.stops(r, t); p.goesOn(r, q.Stops, false) {
+			q.Rest = r.Kind.IsParking
+		}
 	case p.mayStay(r):
 		r.aimless, r.failures = false, 0
 		return
 	default:
-		q.Rest = func(cell planning.Cell) bool { return p.layout.IsParking(cell) && cell != here }
+		q.Rest = func(cell planning.Cell) bool { return r.Kind.IsParking(cell) && cell != here }
 	}
 	found, ok := p.find(r, q)
 	if !ok {
@@ -135,7 +137,7 @@ func (p *classicMode) takeToken(r *robot, waiting []dispatch.Candidate) {
 // A robot on a pickup takes the tasks that start there, so one that is tied to a task must go to parking.
 func (p *classicMode) mayStay(r *robot) bool {
 	end := r.Traffic.Destination()
-	return p.mayRest(r, end) && !p.jobs.Awaited(end) && (r.task() == nil || p.layout.IsParking(end))
+	return p.mayRest(r, end) && !p.jobs.Awaited(end) && (r.task() == nil || r.Kind.IsParking(end))
 }
 
 // locked reports whether another robot's path ends in a cell, or will when it has one again.
@@ -182,7 +184,7 @@ func (p *classicMode) walk(r *robot) {
 	q, here := p.query(r), r.Traffic.Base()
 	for _, least := range [2]int32{walkDistance, 1} {
 		q.Rest = func(cell planning.Cell) bool {
-			return p.layout.Grid.Manhattan(here, cell) >= least && p.random.IntN(2) == 0
+			return p.layout.Apart(here, cell) >= least && p.random.IntN(2) == 0
 		}
 		if found, ok := p.find(r, q); ok {
 			p.adopt(r, found, 0)

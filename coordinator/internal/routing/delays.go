@@ -47,7 +47,7 @@ func (p *Router) nextArrival(r *robot) planning.Step {
 	} else if r.Job.AwaitsConfirmation() {
 		overrun = r.Job.HandlingFor()
 	}
-	more := r.Tracker.ExtraSteps(r.Traffic.Line()) + min(float64(overrun)/float64(p.clock.Motion.Step)/2, 30)
+	more := r.Tracker.ExtraSteps(r.Traffic.Line()) + min(float64(overrun)/float64(p.clock.Motion.Step)/2, float64(p.beats(30)))
 	return steps + planning.Step(max(0, math.Round(more)))
 }
 

@@ -127,7 +127,7 @@ func (p *fleetMode) direct(r *robot) {
 		p.park(r, nil)
 	}
 	r.failures++
-	r.retryAt = p.clock.Step() + planning.Step(min(1+r.failures/2, 8))
+	r.retryAt = p.clock.Step() + p.beats(min(1+r.failures/2, 8))
 	if t != nil {
 		p.checkCutOff(t)
 	}

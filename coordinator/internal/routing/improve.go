@@ -41,7 +41,7 @@ func (p *fleetMode) improve() {
 	}
 	late := p.late[:0]
 	for r := range p.inService {
-		if r.Traffic.Routed() && !r.Job.KeptWaiting() && p.budget.Affords(r.task().Goal()) && p.lateness(r) > 0 {
+		if r.Traffic.Routed() && !r.Job.KeptWaiting() && p.budget.Affords(r.Kind.Number, r.task().Goal()) && p.lateness(r) > 0 {
 			late = append(late, r)
 		}
 	}
@@ -85,15 +85,17 @@ func (p *fleetMode) ideal(r *robot) planning.Cost {
 	}
 	step, from := p.start(r), r.Traffic.Base()
 	for _, stop := range p.stops(r, r.task()) {
-		step, from = step+planning.Step(p.budget.Table(stop.Cell)[from])+stop.Dwell, stop.Cell
+		step, from = step+planning.Step(p.budget.Table(r.Kind.Number, stop.Cell)[from])+stop.Dwell, stop.Cell
 	}
 	return planning.Cost(step) * planning.StepCost
 }
 
-// lateness returns how many steps a better path could save a robot at most.
+// lateness returns how many beats a better path could save a robot at most.
 func (p *fleetMode) lateness(r *robot) planning.Step {
-	return planning.Step((p.cost(r) - p.ideal(r)) / planning.StepCost)
+	return planning.Step((p.cost(r) - p.ideal(r)) / p.beatCost())
 }
+
+func (p *fleetMode) beatCost() planning.Cost { return planning.Cost(p.beats(1)) * planning.StepCost }
 
 // replanGroup lifts the paths of a robot and of some in its way, and plans them
 // again in turn. It keeps the new paths only if they cost less in all.
@@ -102,7 +104,7 @@ func (p *fleetMode) replanGroup(first *robot, size int) {
 	if size > 1 && len(group) == 1 {
 		return
 	}
-	slack := -planning.StepCost // what the group may lose against the ideal and still gain a step
+	slack := -p.beatCost() // what the group may lose against the ideal and still gain a beat
 	for i := range group {
 		m := &group[i]
 		m.old, m.was, m.best = append(m.old[:0], m.robot.Traffic.Tail()...), p.cost(m.robot), p.ideal(m.robot)
@@ -128,7 +130,7 @@ func (p *fleetMode) replanGroup(first *robot, size int) {
 			}
 		}
 		if r.task() != nil && m.found.Cost > m.was {
-			r.task().Notes.Setbacks += max(1, int((m.found.Cost-m.was)/planning.StepCost/stepsPerSetback))
+			r.task().Notes.Setbacks += max(1, int((m.found.Cost-m.was)/p.beatCost()/beatsPerSetback))
 		}
 	}
 	for _, m := range group {
@@ -179,8 +181,8 @@ func (p *fleetMode) gather(first *robot, size int) []member {
 	add(first)
 	if size > 1 {
 		p.walkShortest(first, func(cell planning.Cell, step planning.Step) {
-			p.traffic.Visitors(cell, step-1-p.clock.Motion.Gap, step+p.clock.Motion.Gap, meet)
-			if holder := p.traffic.Holder(cell); holder != planning.Nobody && p.robots[holder].task() == nil {
+			first.Traffic.Visitors(cell, step-p.beats(1)-p.clock.Motion.Gap, step+p.clock.Motion.Gap, meet)
+			if holder := first.Traffic.Holder(cell); holder != planning.Nobody && p.robots[holder].task() == nil {
 				meet(holder)
 			}
 		})
@@ -193,16 +195,17 @@ func (p *fleetMode) gather(first *robot, size int) []member {
 func (p *fleetMode) walkShortest(r *robot, visit func(planning.Cell, planning.Step)) {
 	step, cell := p.start(r), r.Traffic.Base()
 	for _, stop := range p.stops(r, r.task()) {
-		table := p.budget.Table(stop.Cell)
-		p.budget.Spend(int(table[cell]) / 2)
-		for range table[cell] {
-			from, turn := cell, planning.Direction(p.random.IntN(4))
-			for d := range planning.Direction(4) {
-				if next := p.layout.Grid.Next(from, (d+turn)&3); next != planning.NoCell && table[next] < table[from] {
+		table := p.budget.Table(r.Kind.Number, stop.Cell)
+		p.budget.Spend(int(table[cell]) / int(p.beats(2)))
+		for from := planning.NoCell; table[cell] > 0 && table[cell] < planning.NoWay && cell != from; {
+			from, p.moves = cell, r.Kind.Exits(p.moves[:0], cell)
+			turn := p.random.IntN(len(p.moves))
+			for i := range p.moves {
+				if next := p.moves[(i+turn)%len(p.moves)].To; next != planning.NoCell && table[next] < table[from] {
 					cell = next
 				}
 			}
-			step++
+			step += planning.Step(table[from] - table[cell])
 			visit(cell, step)
 		}
 		step += stop.Dwell

@@ -34,10 +34,10 @@ func (p *Router) InTheWay(robot int, t *jobs.Task) int {
 // A well-formed site needs this only while cells are closed.
 func (p *Router) clearWay(r *robot) (moved bool) {
 	stops := p.wayOut(r)
-	p.budget.Spend(len(stops) * p.layout.Grid.Size() / 8)
+	p.budget.Spend(len(stops) * p.layout.Size() / 8)
 	way := r.Traffic.Detour(stops)
 	for other := range resters(r, way) {
-		moved = p.moveAside(p.robots[other], way) || moved
+		moved = p.moveAside(p.robots[other], r.Kind.Shadow(way)) || moved
 	}
 	return moved
 }
@@ -58,9 +58,9 @@ func (p *Router) wayOut(r *robot) []planning.Stop {
 	if r.task() != nil {
 		return p.stops(r, r.task())
 	}
-	for _, parking := range p.layout.Site.Parking {
-		cell, base := p.layout.Grid.Cell(parking.At), r.Traffic.Base()
-		if p.mayRest(r, cell) && r.Traffic.Rester(cell) == planning.Nobody && (p.traffic.Closed(base) || p.leads(base, cell)) {
+	base := r.Traffic.Base()
+	for _, cell := range r.Kind.Parking {
+		if p.mayRest(r, cell) && r.Traffic.Rester(cell) == planning.Nobody && (r.Traffic.Barred(base) && p.layout.Level(cell) == p.layout.Level(base) || p.leads(r.Kind, base, cell)) {
 			return []planning.Stop{{Cell: cell}}
 		}
 	}

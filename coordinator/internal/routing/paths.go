@@ -1,10 +1,7 @@
 package routing
 
 import (
-	"slices"
-
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/jobs"
-	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/traffic"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -23,24 +20,35 @@ func (p *Router) start(r *robot) planning.Step {
 
 // query describes the search for a robot's new tail, without any stop yet.
 func (p *Router) query(r *robot) planning.Query {
-	motion := &p.clock.Motion
-	q := planning.Query{Robot: r.ID, Start: p.start(r), Heading: r.Traffic.Heading(), Gap: motion.Gap, Turn: motion.Turn}
-	if path, released := r.Traffic.Path(), r.Traffic.Released(); released > 1 {
-		q.Heading = p.layout.Grid.Heading(path[released-2].Cell, path[released-1].Cell)
-	} else if !motion.Lockstep {
-		q.Heading = layout.Direction(r.Tracker.Pose().Yaw)
+	return planning.Query{Robot: r.ID, Start: p.start(r), Gap: p.clock.Motion.Gap, Turn: p.clock.Motion.Turn}
+}
+
+// heading returns the way that a robot faces in its base.
+func (p *Router) heading(r *robot) float64 {
+	if line := r.Traffic.ReleasedLine(); len(line) > 1 {
+		move, _ := r.Kind.Move(line[len(line)-2].Cell, line[len(line)-1].Cell)
+		return move.Yaw
 	}
-	return q
+	if p.clock.Motion.Lockstep {
+		return r.Traffic.Heading()
+	}
+	return r.Tracker.Pose().Yaw
 }
 
 // quickQuery describes a path through the given stops, and on to a resting place that is not among those to avoid.
 func (p *Router) quickQuery(r *robot, stops []planning.Stop, avoid []planning.Cell) planning.Query {
 	q := p.query(r)
 	q.Stops, q.Risk, q.Haste = stops, p.delays.risk, haste
-	if len(stops) == 0 || p.uses(model.ShareStations) && !p.endsPath(stops[len(stops)-1].Cell) {
+	if len(stops) == 0 || p.goesOn(r, stops, p.uses(model.ShareStations)) {
 		q.Rest = p.restingPlace(r, avoid)
 	}
 	return q
+}
+
+// goesOn reports whether a path leads on from its last stop to a resting place. From a station on a through lane it always does.
+func (p *Router) goesOn(r *robot, stops []planning.Stop, shared bool) bool {
+	last := stops[len(stops)-1].Cell
+	return (shared || !r.Kind.MayRest(last)) && !p.endsPath(last)
 }
 
 // stops returns what is left of a task for a robot to do, as far as one path may go. It is valid until the next call.
@@ -60,7 +68,7 @@ func (p *Router) find(r *robot, q planning.Query, avoid ...planning.Cell) (plann
 	if r.Job.KeptWaiting() {
 		return planning.Found{}, false
 	}
-	return r.Traffic.Find(q, p.budget, avoid...)
+	return r.Traffic.Find(q, p.heading(r), p.budget, avoid...)
 }
 
 // adopt makes a tail that was found, with so many stops, a robot's own.
@@ -123,21 +131,21 @@ func (p *Router) parkWhere(r *robot, rest func(planning.Cell) bool) bool {
 // mayRest reports whether a robot may end its path in a cell: a station or parking that no other robot needs.
 // A robot with a withdrawn plan may not stay where it stands, because only driving shows that it has the new one.
 func (p *Router) mayRest(r *robot, cell planning.Cell) bool {
-	if !p.layout.IsEndpoint(cell) || p.traffic.Closed(cell) || r.Job.WantedByOthers(cell) {
+	if !r.Kind.MayRest(cell) || r.Traffic.Barred(cell) || r.Job.WantedByOthers(cell) {
 		return false
 	}
 	return len(r.Traffic.Withdrawn()) == 0 || r.Traffic.Released() > 1 || cell != r.Traffic.Base()
 }
 
 func (p *Router) restingPlace(r *robot, avoid []planning.Cell) func(planning.Cell) bool {
-	return func(cell planning.Cell) bool { return p.mayRest(r, cell) && !slices.Contains(avoid, cell) }
+	return func(cell planning.Cell) bool { return p.mayRest(r, cell) && !r.Kind.Closes(avoid, cell) }
 }
 
 // makeshift is where a robot may rest when too few stations and parking cells are in reach and out of the way:
 // on its own goal, or wherever no other robot must stop. It is moved aside when it is in the way.
 func makeshift(r *robot, goal planning.Cell, avoid []planning.Cell) func(planning.Cell) bool {
 	return func(cell planning.Cell) bool {
-		return (cell == goal || !r.Job.WantedByOthers(cell)) && !slices.Contains(avoid, cell)
+		return (cell == goal || !r.Job.WantedByOthers(cell)) && !r.Kind.Closes(avoid, cell)
 	}
 }
 

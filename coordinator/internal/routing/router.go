@@ -40,6 +40,7 @@ type Router struct {
 	survey survey
 	traps  map[planning.Cell]bool // what endsPath has found since cells were last closed or opened
 	buffer [planning.MaxStops]planning.Stop
+	moves  []layout.Move
 
 	// What has happened since fleet mode last looked.
 	rematch   bool            // tasks or robots have changed
@@ -209,5 +210,8 @@ func (p *Router) inService(yield func(*robot) bool) {
 		}
 	}
 }
+
+// beats returns the steps of so many beats.
+func (p *Router) beats(n int) planning.Step { return planning.Step(n) * p.clock.Motion.Beat }
 
 func (p *Router) uses(t model.Technique) bool { return p.settings.Without&t == 0 }

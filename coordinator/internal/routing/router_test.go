@@ -8,6 +8,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/roster"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/timing"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/traffic"
 	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -17,13 +18,16 @@ import (
 func newRouter(t *testing.T, mode model.Mode) (*Router, *robot) {
 	site, settings := testsite.Draw("0.A...B ......."), model.Defaults()
 	settings.Mode = mode
-	b := budget.New(site.Grid, false)
-	fleet := roster.New(layout.New(site, true), &settings, timing.NewClock(settings, 1, false), b.Distances())
+	l, _ := layout.New(site, &settings, true)
+	clock := timing.NewClock(l.KindSettings(), 1, timing.Grid)
+	floor, distances := traffic.New(l, clock)
+	b := budget.New(distances, false)
+	fleet := roster.New(l, clock, floor)
 	if err := fleet.Restore(model.Memory{Tasks: []model.TaskStatus{{Task: model.Task{ID: "t", Pickup: "A", Delivery: "B"}}}}); err != nil {
 		t.Fatal(err)
 	}
 	p := New(fleet, b)
-	p.robots[0].Traffic.Place(0, planning.East)
+	p.robots[0].Traffic.Place(layout.Join{Piece: planning.NoCell}, 0)
 	p.SetInService(0, true)
 	return p, p.robots[0]
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/traffic"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -38,29 +39,47 @@ func (p *Router) endsPath(station planning.Cell) bool {
 	if !p.layout.Confirms(station) {
 		return false
 	}
-	grid := p.layout.Grid
 	traps, known := p.traps[station]
 	if !known {
-		for d := planning.East; d <= planning.South; d++ {
-			if from := grid.Point(station).Step(d); grid.Allows(from, d.Opposite()) && !p.traffic.ClosedByOperator(grid.Cell(from)) {
-				traps = traps || !p.escapes(grid.Cell(from), station)
+		var room []planning.Cell // that a robot on the station takes
+		for _, kind := range p.layout.Kinds {
+			if kind.Served(station) {
+				room = append(room, kind.Shadow([]planning.Cell{station})...)
 			}
 		}
+		traps = slices.ContainsFunc(p.layout.Kinds, func(kind *layout.Kind) bool { return len(kind.Parking) > 0 && p.trapsAny(kind, room) })
 		p.traps[station] = traps
 	}
 	return traps
 }
 
-// escapes reports whether a way leads from a cell to parking that avoids a station and the operator's closures.
-func (p *Router) escapes(from, station planning.Cell) bool {
-	seen := map[planning.Cell]bool{from: true, station: true}
+// trapsAny reports whether a robot of a kind could wait for some room, and have no other way to parking.
+func (p *Router) trapsAny(kind *layout.Kind, room []planning.Cell) bool {
+	barred := func(cell planning.Cell) bool { return kind.Closes(room, cell) || p.traffic.ClosedByOperator(cell) }
+	for _, closure := range room {
+		cell, closed := kind.Decode(closure)
+		if !closed {
+			continue
+		}
+		for _, from := range kind.Approaches(cell) {
+			if !barred(from) && !escapes(kind, from, barred) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// escapes reports whether a way leads from a waypoint to parking that enters no barred cell.
+func escapes(kind *layout.Kind, from planning.Cell, barred func(planning.Cell) bool) bool {
+	seen := map[planning.Cell]bool{from: true}
 	for queue := []planning.Cell{from}; len(queue) > 0; queue = queue[1:] {
-		if p.layout.IsParking(queue[0]) {
+		if kind.IsParking(queue[0]) {
 			return true
 		}
-		for d := planning.East; d <= planning.South; d++ {
-			if next := p.layout.Grid.Next(queue[0], d); next != planning.NoCell && !seen[next] && !p.traffic.ClosedByOperator(next) {
-				seen[next], queue = true, append(queue, next)
+		for _, m := range kind.Exits(nil, queue[0]) {
+			if m.To != planning.NoCell && !seen[m.To] && !m.Enters(barred) {
+				seen[m.To], queue = true, append(queue, m.To)
 			}
 		}
 	}

@@ -11,22 +11,29 @@ import (
 
 // Clock follows the caller's clock, which may jump.
 type Clock struct {
-	Motion Motion
+	Motion Motion // of the default kind of robot
 
+	kinds               []Motion
 	source              source
 	longest             time.Duration // that one reading may add
 	now, elapsed, lived time.Duration
 	step                planning.Step
 }
 
-// NewClock returns a clock at zero.
-func NewClock(s model.Settings, cellSize float64, lockstep bool) *Clock {
-	c := &Clock{Motion: newMotion(s, cellSize, lockstep), longest: min(max(s.SilentAfter, time.Second), time.Hour) / 2}
-	if lockstep {
+// NewClock returns a clock at zero, for robots of some kinds. The default kind comes first.
+func NewClock(kinds []model.Settings, cellSize float64, floor Floor) *Clock {
+	c := &Clock{longest: min(max(kinds[0].SilentAfter, time.Second), time.Hour) / 2}
+	for _, s := range kinds {
+		c.kinds = append(c.kinds, newMotion(s, kinds[0].Speed, cellSize, floor))
+	}
+	if c.Motion = c.kinds[0]; floor == Lockstep {
 		c.step = -1 // so that step 0 is new
 	}
 	return c
 }
+
+// Of returns how a kind of robot moves. All kinds have the same Step, Beat, Headway and Gap.
+func (c *Clock) Of(kind int) *Motion { return &c.kinds[kind] }
 
 // Now returns the caller's time.
 func (c *Clock) Now() time.Duration { return c.now }
@@ -59,9 +66,9 @@ func (c *Clock) PassStep() {
 	c.elapsed = c.now
 }
 
-// NextStep moves the token's time on, and reports whether a step has passed.
+// NextStep moves the token's time on, and reports whether it has. It moves by whole beats.
 func (c *Clock) NextStep() bool {
 	was := c.step
-	c.step = planning.Step(c.elapsed / c.Motion.Step)
+	c.step = planning.Step(c.elapsed/c.Motion.Step) / c.Motion.Beat * c.Motion.Beat
 	return c.step != was
 }

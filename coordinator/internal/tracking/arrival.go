@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/timing"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/robot/odometry"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -17,12 +18,25 @@ const (
 	nearPatience, farawayPatience = time.Second, 3 * time.Second
 )
 
+// The same goes for a station's heading. A robot that knows nothing of headings never turns to it.
+const (
+	facing, turned = 0.05, 0.04 // radians
+	turnPatience   = 2 * time.Second
+)
+
 // arrival is how near the robot has come to the waypoint that it last reached.
 type arrival struct {
 	measured bool
 	cell     planning.Cell
 	closest  float64
 	closerAt time.Duration
+
+	faces      bool    // the waypoint has a heading
+	yaw, askew float64 // that heading, and the robot's angle from it
+	heading    float64 // the robot's, when it was last seen to turn
+	turnedAt   time.Duration
+	since      time.Duration
+	aimed      bool // it has turned as far as it will
 }
 
 // closeIn takes a trusted pose on the line.
@@ -30,6 +44,13 @@ func (t *Tracker) closeIn(line *layout.Line) {
 	a, cell := &t.arrival, line.Path[0].Cell
 	if !a.measured || a.cell != cell {
 		*a = arrival{measured: true, cell: cell, closest: math.Inf(1)}
+		a.yaw, a.faces = t.layout.Facing(cell)
+		a.heading, a.since = t.pose.Yaw, t.clock.Elapsed()
+	}
+	if a.faces {
+		if a.askew = between(t.pose.Yaw, a.yaw); between(t.pose.Yaw, a.heading) > turned {
+			a.heading, a.turnedAt = t.pose.Yaw, t.clock.Elapsed()
+		}
 	}
 	if distance := plane.Distance(t.pose, t.layout.Centre(cell)); distance < a.closest-nearer {
 		a.closest, a.closerAt = distance, t.clock.Elapsed()
@@ -42,5 +63,8 @@ func (t *Tracker) Arrived() bool {
 	if a.closest > odometry.WorstPrecision {
 		patience = farawayPatience
 	}
-	return t.clock.Motion.Lockstep || a.measured && (a.closest <= odometry.Precision || t.heardAt-a.closerAt >= patience)
+	// Noise in its yaw must not keep it waiting for ever.
+	longest := timing.Seconds(4*math.Pi/t.settings.TurnRate) + 10*turnPatience
+	a.aimed = a.aimed || a.askew <= facing && t.heardAt > a.turnedAt || t.heardAt-max(a.closerAt, min(a.turnedAt, a.since+longest)) >= turnPatience
+	return t.clock.Motion.Lockstep || a.measured && (!a.faces || a.aimed) && (a.closest <= odometry.Precision || t.heardAt-a.closerAt >= patience)
 }

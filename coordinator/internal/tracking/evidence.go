@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
@@ -123,8 +122,8 @@ func (t *Tracker) doubtPose(pose model.Pose, dt time.Duration, cause Objection) 
 	if t.doubt.jumps == 0 || !t.smooth(t.doubt.pose, pose, dt) {
 		t.noteJump(pose, cause)
 	}
-	// A grid's obstacle is seldom a whole cell, so a robot that is driven by hand may really clip one.
-	if cause == InObstacle && t.smooth(t.sure, pose, dt) && len(t.layout.CellsNear(pose, t.settings.RobotRadius)) > 0 {
+	// A grid's obstacle is seldom a whole cell, so a robot that is driven by hand may really clip one. Beside lanes there may be open floor.
+	if cause == InObstacle && t.smooth(t.sure, pose, dt) && (t.layout.Site.Grid == nil || len(t.kind.CellsNear(t.level, pose, t.settings.RobotRadius)) > 0) {
 		t.sure, t.tether = pose, pose
 	}
 	t.doubt.pose, t.doubt.cause, t.doubt.latest, t.grace = pose, cause, true, 0
@@ -162,17 +161,17 @@ func (t *Tracker) smooth(from, to model.Pose, dt time.Duration) bool {
 
 // object says why the robot cannot be at a pose, if it cannot.
 func (t *Tracker) object(pose model.Pose, line *layout.Line, dt time.Duration, sudden bool) Objection {
-	cell, shove := t.layout.CellAt(pose), t.layout.CellSize/2
+	shove := t.layout.CellSize / 2
 	switch {
 	case t.resets(pose, line, sudden):
 		return AtOrigin
-	case cell == planning.NoCell:
+	case t.kind.CellAt(t.level, pose) == planning.NoCell:
 		return InObstacle
 	case !t.located:
 		return NoObjection
 	case t.doubt.latest && t.smooth(t.doubt.pose, pose, dt) && plane.Distance(pose, t.sure) > shove:
 		// A position that has caught up shows it by going on along the robot's line.
-		if at := t.doubt.caughtUp; at != nil && line.Holds(cell) && plane.Distance(pose, *at) > t.settings.Tolerance/2 {
+		if at := t.doubt.caughtUp; at != nil && t.kind.Covers(line.Cells(), pose) && plane.Distance(pose, *at) > t.settings.Tolerance/2 {
 			return NoObjection
 		}
 		return TooFar
@@ -180,7 +179,7 @@ func (t *Tracker) object(pose model.Pose, line *layout.Line, dt time.Duration, s
 	// Unseen, a robot gets only to where it was sent or is expected, and by ordinary driving.
 	reach := shove + t.topSpeed()*min(t.unsure, usualPeriod).Seconds()
 	if had := t.unsure + t.grace; had > usualPeriod &&
-		(line.Holds(cell) || slices.Contains(line.Withdrawn, cell) || slices.Contains(t.near, cell)) {
+		(t.kind.Covers(line.Cells(), pose) || t.kind.Covers(line.Withdrawn, pose) || t.kind.Covers(t.near, pose)) {
 		reach += t.ordinary(had - usualPeriod)
 	}
 	if plane.Distance(pose, t.tether) > reach {
@@ -211,9 +210,9 @@ func (t *Tracker) arrives(pose model.Pose, line *layout.Line) bool {
 	if line.Released < 2 {
 		return false
 	}
-	from, end, facing := line.Path[line.Released-2].Cell, line.Path[line.Released-1].Cell, layout.Direction(pose.Yaw)
-	return plane.Distance(t.layout.Centre(end), pose) <= t.settings.Tolerance &&
-		(facing == t.layout.Grid.Heading(from, end) || facing == layout.Direction(t.sure.Yaw))
+	last := t.move(line, line.Released-2)
+	faces := func(yaw float64) bool { return between(pose.Yaw, yaw) <= math.Pi/4 }
+	return plane.Distance(t.layout.Centre(last.To), pose) <= t.settings.Tolerance && (faces(last.Yaw) || faces(t.sure.Yaw))
 }
 
 // Vouch takes the robot to be where it says, on the operator's word. It does nothing unless the newest pose is
@@ -224,8 +223,8 @@ func (t *Tracker) Vouch(atOrigin bool, line layout.Line) (Verdict, error) {
 		return Verdict{}, nil
 	case !t.Audible():
 		return Verdict{}, errors.New("is silent, so there is no pose to accept; start it, or remove it from the fleet")
-	case t.layout.CellAt(t.pose) == planning.NoCell:
-		return Verdict{}, fmt.Errorf("says that it is at (%.2f, %.2f) m, which is on no free cell; localise it or drive it onto one", t.pose.X, t.pose.Y)
+	case t.Cell() == planning.NoCell:
+		return Verdict{}, fmt.Errorf("says that it is at (%.2f, %.2f) m, which is on no %s; localise it or drive it onto one", t.pose.X, t.pose.Y, t.layout.FloorWord())
 	case !t.standing():
 		return Verdict{}, fmt.Errorf("has a pose that is still changing; let it stand for %v, and ask again", settle)
 	}

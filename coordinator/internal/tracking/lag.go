@@ -11,7 +11,7 @@ import (
 const (
 	// forgiveness lets a robot be this much slower than planned for ever.
 	forgiveness = 1.15
-	// A delay is over when the robot has kept above this share of its speed, by this part of a step in all.
+	// A delay is over when the robot has kept above this share of its speed, by this part of a cell in all.
 	recoveryPace, recoveryGain = 0.75, 0.2
 	// A robot faces its way within the first angle, and must stop to turn beyond the second.
 	aligned, corner = 0.1, 0.5
@@ -41,7 +41,7 @@ func (t *Tracker) Stuck() bool {
 
 // SetDelayed says whether the robot loses a step of the lockstep model, which has no poses.
 func (t *Tracker) SetDelayed(delayed bool) {
-	if t.delayed, t.lag = delayed, t.lag+t.clock.Motion.Step; !delayed {
+	if t.delayed, t.lag = delayed, t.lag+t.motion.Step; !delayed {
 		t.lag = 0
 	}
 }
@@ -54,9 +54,10 @@ func (t *Tracker) SetOff(line layout.Line) {
 
 // ExtraSteps returns by how many steps the robot's next move will be longer than one, for turning, or shorter.
 func (t *Tracker) ExtraSteps(line layout.Line) float64 {
-	extra, turn := -t.progress, t.clock.Motion.Turn
-	if angle := t.misalignment(&line); angle > corner && t.progress < 0.25 {
-		extra += float64(turn[0]) + float64(turn[1]-turn[0])*max(0, angle/(math.Pi/2)-1)
+	move := t.move(&line, 0)
+	extra := float64(t.motion.Move(move.Length, move.Speed))*(1-t.progress/move.Length) - 1
+	if angle := t.misalignment(&line); angle > corner && t.progress < t.layout.CellSize/4 {
+		extra += t.motion.TurningNow(angle)
 	}
 	return extra
 }
@@ -65,9 +66,11 @@ func (l *lateness) keepTime() { l.lag, l.delayed, l.recovery = 0, false, 0 }
 
 // misalignment returns the angle between the robot's yaw and the way to its next cell.
 func (t *Tracker) misalignment(line *layout.Line) float64 {
-	way := t.layout.Grid.Heading(line.Path[0].Cell, line.Path[1].Cell)
-	return math.Abs(math.Remainder(t.pose.Yaw-layout.Yaw(way), 2*math.Pi))
+	return between(t.pose.Yaw, t.move(line, 0).Yaw)
 }
+
+// between returns the angle between two headings.
+func between(a, b float64) float64 { return math.Abs(math.Remainder(a-b, 2*math.Pi)) }
 
 func (t *Tracker) aim(line *layout.Line) {
 	t.unturned = t.misalignment(line)
@@ -76,7 +79,7 @@ func (t *Tracker) aim(line *layout.Line) {
 
 func (t *Tracker) passWaypoint(line *layout.Line) {
 	t.aim(line)
-	if t.layout.Grid.Heading(line.Path[0].Cell, line.Path[1].Cell) == line.Heading {
+	if between(t.move(line, 0).Yaw, line.Heading) < 1e-3 {
 		t.turning = false
 	} else if !t.delayed {
 		t.lag = 0 // braking for a corner is as planned
@@ -98,8 +101,8 @@ func (t *Tracker) turnProgress(line *layout.Line) time.Duration {
 
 // measureLag reports whether the robot has just become late.
 func (t *Tracker) measureLag(line *layout.Line, passed, gained time.Duration) bool {
-	motion, allowance := &t.clock.Motion, forgiveness
-	if line.GoesOn && line.Released <= motion.Lookahead {
+	motion, allowance := t.motion, forgiveness
+	if line.GoesOn && t.kind.Short(line.Path[:line.Released], motion.Lookahead) {
 		allowance = 3 // close behind another robot, it must go slowly to be able to stop
 	}
 	gained = time.Duration(float64(gained) * allowance)
@@ -109,7 +112,7 @@ func (t *Tracker) measureLag(line *layout.Line, passed, gained time.Duration) bo
 		return t.delayed
 	}
 	t.recovery = max(0, t.recovery+gained-time.Duration(recoveryPace*float64(passed)))
-	if float64(t.recovery) > recoveryGain*float64(motion.Step) {
+	if float64(t.recovery) > recoveryGain*float64(motion.Cell) {
 		t.keepTime()
 	}
 	return false

@@ -4,19 +4,20 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
+	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/robot/odometry"
 	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// place is how far a robot is past its line's first waypoint, in cells.
+// place is how far a robot is past its line's first waypoint, in metres.
 type place struct {
 	progress float64       // never goes back, and never past what is released
 	along    float64       // by the last pose alone
 	short    time.Duration // for which it has reached back into the cell that it has left
 }
 
-// follow moves the robot on along its line, if it has one. It returns how many waypoints it has reached, and whether
-// it has become late. Within the tolerance of a waypoint its footprint is inside that cell, so it has left those before.
+// follow moves the robot on along its line, if it has one. It returns how many waypoints it has reached, and whether it has become late.
 func (t *Tracker) follow(line *layout.Line, passed, dt time.Duration) (reached int, delayed bool) {
 	if line.Released == 0 {
 		return 0, false
@@ -26,10 +27,10 @@ func (t *Tracker) follow(line *layout.Line, passed, dt time.Duration) (reached i
 		t.leaveLine()
 		return 0, false
 	}
-	step, tolerance := float64(t.clock.Motion.Step), t.settings.Tolerance/t.layout.CellSize
+	tolerance := t.settings.Tolerance
 	t.jolted = t.jolted || along < t.along-2*tolerance
 	// The pose before this one must bear it out.
-	along, t.along = min(along, t.along+min(2*float64(dt)/step, 0.25)), along
+	along, t.along = min(along, t.along+min(2*t.settings.Speed*dt.Seconds(), t.layout.CellSize/4)), along
 	if !t.Trusted() {
 		t.keepTime()
 		return 0, false
@@ -39,15 +40,13 @@ func (t *Tracker) follow(line *layout.Line, passed, dt time.Duration) (reached i
 		t.progress, t.jolted = max(t.progress, along), false
 		return 0, false
 	}
-	gained := t.turnProgress(line) + time.Duration(max(0, along-t.progress)*step)
+	gained := t.turnProgress(line) + t.motion.Driving(max(0, along-t.progress), t.move(line, 0).Speed)
 	t.progress = max(t.progress, along)
-	reached = max(0, int(along+tolerance))
+	reached = t.reached(line, along)
 	for range reached {
-		line.Heading = t.layout.Grid.Heading(line.Path[0].Cell, line.Path[1].Cell)
-		line.Path, line.Released = line.Path[1:], line.Released-1
-		t.pardoned = false
-		t.progress--
-		t.along--
+		move := t.move(line, 0)
+		line.Heading, line.Path, line.Released = move.Yaw, line.Path[1:], line.Released-1
+		t.pardoned, t.progress, t.along = false, t.progress-move.Length, t.along-move.Length
 		// A plan that starts where the robot is tells it that its pose is believed. One that starts behind it does not.
 		t.jolted = t.jolted && t.along > tolerance
 	}
@@ -61,16 +60,52 @@ func (t *Tracker) follow(line *layout.Line, passed, dt time.Duration) (reached i
 	return reached, t.measureLag(line, passed, gained)
 }
 
+// reached returns how many waypoints a robot has reached that is so far along its line. It has then left all before them.
+func (t *Tracker) reached(line *layout.Line, along float64) (count int) {
+	for i := 1; i < line.Released; i++ {
+		move := t.move(line, i-1)
+		if along -= move.Length; along+t.settings.Tolerance < -1e-12 {
+			break
+		}
+		// A grid's cell is square, so the footprint is inside it from the tolerance short of its middle.
+		if t.layout.Rules == nil || t.clearOf(line.Path[i-1].Cell, move.To, along) {
+			count = i
+		}
+	}
+	return count
+}
+
+// clearOf reports whether a robot on lanes, so far past the end of a move, no longer needs that move's room.
+// The room of a waypoint is round. One that still drives must be well inside, or noise would put it out again.
+func (t *Tracker) clearOf(from, to planning.Cell, past float64) bool {
+	const wellInside, stopped = 0.7, 500 * time.Millisecond
+	tolerance, end := t.settings.Tolerance, t.layout.Centre(to)
+	distance := plane.Distance(t.pose, end)
+	switch {
+	case distance > tolerance: // beyond a sharp corner, or still short of it?
+		return past >= 0 && plane.OffLine(t.pose, t.layout.Centre(from), end) > tolerance
+	case past >= 0 || t.AtRest() >= stopped:
+		return true
+	}
+	return max(distance, -past) <= wellInside*tolerance
+}
+
+// move returns the line's move from one of its waypoints to the next.
+func (t *Tracker) move(line *layout.Line, from int) layout.Move {
+	move, _ := t.kind.Move(line.Path[from].Cell, line.Path[from+1].Cell)
+	return move
+}
+
 // onLine reports whether the robot is within the tolerance of its released line, and how far along it.
 //
 // A waypoint counts as reached from the tolerance short of it, so the line starts a little back. It starts as far back as
 // keeps the footprint inside the cell. For the moment that noise lasts, it starts as far back as the robot may still be.
 func (t *Tracker) onLine(line *layout.Line, dt time.Duration) (along float64, on bool) {
-	tolerance, back := t.settings.Tolerance, -min(t.progress, 0)*t.layout.CellSize
+	tolerance, back := t.settings.Tolerance, -min(t.progress, 0)
 	if t.Stuck() {
 		back = 0 // it may be standing because it finds itself off the line that it was given
 	}
-	along, off := t.locate(line, min(back, max(0, t.layout.CellSize/2-t.settings.RobotRadius-tolerance)))
+	along, off := t.locate(line, min(back, t.kind.Slack))
 	if off <= tolerance {
 		t.short = 0
 		return along, true
@@ -84,9 +119,12 @@ func (t *Tracker) onLine(line *layout.Line, dt time.Duration) (along float64, on
 func (t *Tracker) locate(line *layout.Line, back float64) (along, off float64) {
 	waypoint := func(i int) model.Pose {
 		at := t.layout.Centre(line.Path[i].Cell)
-		at.Yaw = layout.Yaw(line.Heading)
+		at.Yaw = line.Heading
 		return at
 	}
 	legs, behind, off := odometry.Line{Waypoint: waypoint, Len: line.Released, LeadIn: back}.Locate(t.pose)
-	return legs - behind/t.layout.CellSize, off
+	for i := 0; float64(i) < legs; i++ {
+		along += min(legs-float64(i), 1) * t.move(line, i).Length
+	}
+	return along - behind, off
 }

@@ -37,10 +37,10 @@ func (t *Tracker) TakeUnsaved() (unsaved bool) {
 // Restore sets up a new tracker. Until the robot is heard, it may be anywhere on its line or near.
 func (t *Tracker) Restore(m Memory, line layout.Line) {
 	t.located, t.stamps.newest, t.near = m.Located, m.Stamp, m.Near
-	t.pose = t.layout.Centre(t.layout.Grid.Cell(line.Known))
-	t.sure = t.pose
+	known := t.layout.Cell(line.Known)
+	t.pose, t.sure, t.level = t.layout.Centre(known), t.layout.Centre(known), t.layout.Level(known)
 	if line.Released > 0 {
-		t.progress = -t.settings.Tolerance / t.layout.CellSize
+		t.progress = -t.settings.Tolerance
 	} else if t.located {
 		t.sure = t.layout.Centre(slices.Concat(t.near, line.Withdrawn)[0])
 	}

@@ -23,8 +23,8 @@ type stray struct {
 	pardoned   bool
 	briefUntil time.Duration
 
-	joining  bool // it has been sent to the middle of joinCell, to rejoin there
-	joinCell planning.Cell
+	joining  bool            // it has been sent to a waypoint, to rejoin there
+	joinWay  []planning.Cell // that waypoint, and the piece that leads there if it must drive along one
 	joinedAt time.Duration
 }
 
@@ -72,39 +72,59 @@ func (t *Tracker) ForgetLine() {
 	t.keepTime()
 }
 
-// Settle returns the cell that a robot without a line has come to rest in, or NoCell, and whether it is in the middle.
+// Settle returns the ways to a waypoint for a robot that has no line and has come to rest, and whether it is there already.
 // A robot that is first heard on its start need not wait for that.
-func (t *Tracker) Settle(start planning.Point) (cell planning.Cell, centred bool) {
+func (t *Tracker) Settle(start planning.Point) (joins []layout.Join, centred bool) {
 	if !t.Trusted() {
-		return planning.NoCell, false
+		return nil, false
 	}
-	cell = t.layout.CellAt(t.pose)
+	cell := t.Cell()
 	centred = plane.Distance(t.pose, t.layout.Centre(cell)) <= t.settings.Tolerance
-	if expected := centred && !t.located && t.layout.Grid.Point(cell) == start; !t.standing() && !expected {
-		return planning.NoCell, false
+	if expected := centred && !t.located && t.layout.Point(cell) == start; !t.standing() && !expected {
+		return nil, false
 	}
 	t.located = true
-	return cell, centred
+	return t.Joins(), centred
 }
 
-// Rejoin notes that the robot's line is now one cell. If it must still show that it follows that line, it stays astray.
-func (t *Tracker) Rejoin(cell planning.Cell, astray bool) {
+// Joins lists the ways from the newest pose to a waypoint, the best first.
+func (t *Tracker) Joins() []layout.Join {
+	if t.Cell() == planning.NoCell {
+		return nil
+	}
+	return t.kind.Joins(t.level, t.pose)
+}
+
+// Rejoin notes that the robot's line is now one waypoint. If it must still show that it follows that line, it stays astray.
+func (t *Tracker) Rejoin(join layout.Join, astray bool) {
 	now := t.clock.Elapsed()
 	t.progress, t.along, t.lineSince, t.arrival = 0, 0, now, arrival{}
-	t.astray, t.joining, t.joinCell, t.joinedAt = astray, astray, cell, now
+	t.astray, t.joining, t.joinWay, t.joinedAt = astray, astray, []planning.Cell{join.Cell}, now
+	if join.Piece != planning.NoCell {
+		t.joinWay = append(t.joinWay, join.Piece)
+	}
 }
 
-// Obstructs reports whether this robot makes it unsafe for a stray to drive to the middle of its cell.
-// That way leads out of the cells round it, so a robot that keeps to its line in one of those is no danger.
-func (t *Tracker) Obstructs(stray *Tracker, cell planning.Cell) bool {
-	tolerance, centre := t.settings.Tolerance, t.layout.Centre(cell)
-	nears := func(at model.Pose) bool {
-		off := plane.OffLine(at, stray.pose, centre)
-		return off < 2*t.settings.RobotRadius+tolerance/2 && off < plane.Distance(at, stray.pose)-tolerance/8
+// Obstructs reports whether this robot, whose released line is given, makes it unsafe for a stray to join a waypoint.
+// On a grid that way leads out of the cells round it, so a robot that keeps to its line in one of those is no danger.
+func (t *Tracker) Obstructs(released []planning.Visit, stray *Tracker, join layout.Join) bool {
+	if t.level != stray.level {
+		return false
 	}
-	unseen := t.located && !t.heard && slices.Contains(t.near, cell)
+	tolerance, centre := stray.settings.Tolerance, t.layout.Centre(join.Cell)
+	nears := func(a, b model.Pose, spread float64) bool {
+		gap := min(plane.Gap(a, b, stray.pose, join.Foot), plane.Gap(a, b, join.Foot, centre))
+		return gap < t.settings.RobotRadius+spread+stray.settings.RobotRadius+tolerance/2 && gap < plane.OffLine(stray.pose, a, b)-tolerance/8
+	}
+	for i := 0; i < len(released) && t.layout.Rules != nil; i++ {
+		if nears(t.layout.Centre(released[max(0, i-1)].Cell), t.layout.Centre(released[i].Cell), t.settings.Tolerance) {
+			return true
+		}
+	}
+	unseen := t.located && !t.heard && (stray.kind.Closes(t.near, join.Cell) || stray.kind.Closes(t.near, join.Piece))
 	return unseen && plane.Distance(stray.pose, centre) > tolerance ||
-		t.heard && len(t.near) > 0 && nears(t.sure) || t.mayBeAsDoubted() && nears(t.doubt.pose)
+		t.heard && len(t.near) > 0 && nears(t.sure, t.sure, 0) || t.mayBeAsDoubted() && nears(t.doubt.pose, t.doubt.pose, 0) ||
+		t.joining && t.layout.Rules != nil && stray.kind.Closes(t.kind.Shadow(t.joinWay), join.Piece)
 }
 
 // NoteNear works out where the robot may be, if it is not known to be on its line.
@@ -113,7 +133,7 @@ func (t *Tracker) NoteNear(line layout.Line) {
 	switch {
 	case line.Released > 0 && !t.astray:
 	case !t.located:
-		near = layout.Union(t.touches(t.pose), []planning.Cell{t.layout.Grid.Cell(line.Known)})
+		near = layout.Union(t.touches(t.pose), t.kind.Shadow([]planning.Cell{t.layout.Cell(line.Known)}))
 	case !t.Trusted():
 		near = layout.Union(t.touches(t.pose), t.near)
 	default:
@@ -139,7 +159,7 @@ func (t *Tracker) Overhang() []planning.Cell {
 	if t.short == 0 {
 		return nil
 	}
-	return t.layout.CellsNear(t.pose, t.settings.RobotRadius+t.settings.Tolerance/8)
+	return t.kind.CellsNear(t.level, t.pose, t.settings.RobotRadius+t.settings.Tolerance/8)
 }
 
 // mayBeAsDoubted reports whether the newest doubted pose might be true all the same.
@@ -151,8 +171,11 @@ func (t *Tracker) mayBeAsDoubted() bool {
 // touches returns the cells that the robot may touch before it is next seen, if it is at a pose.
 func (t *Tracker) touches(at model.Pose) []planning.Cell {
 	reach := t.settings.RobotRadius + t.settings.Tolerance
-	if joining := t.joining && t.layout.CellAt(at) == t.joinCell; !joining && !t.standing() {
+	if t.joining && t.kind.Covers(t.joinWay, at) {
+		return layout.Union(t.kind.CellsNear(t.level, at, reach), t.kind.Shadow(t.joinWay))
+	}
+	if !t.standing() {
 		reach += t.layout.CellSize // it is moving, and nobody knows where to
 	}
-	return t.layout.CellsNear(at, reach)
+	return t.kind.CellsNear(t.level, at, reach)
 }

@@ -16,7 +16,10 @@ import (
 // Tracker is what odometry says of one robot. Its times are the clock's Elapsed.
 type Tracker struct {
 	layout   *layout.Layout
-	settings *model.Settings
+	kind     *layout.Kind
+	level    int
+	settings *model.Settings // of its kind
+	motion   *timing.Motion
 	clock    *timing.Clock
 
 	pose    model.Pose // the newest, believed or not
@@ -50,10 +53,10 @@ type Verdict struct {
 }
 
 // New returns the tracker of a robot that is expected at its start.
-func New(l *layout.Layout, settings *model.Settings, clock *timing.Clock, start planning.Point, yaw float64) *Tracker {
-	cell := l.Grid.Cell(start)
-	t := &Tracker{layout: l, settings: settings, clock: clock, pose: l.Centre(cell)}
-	t.near, t.pacer, t.pose.Yaw = []planning.Cell{cell}, t.pose, yaw
+func New(l *layout.Layout, kind *layout.Kind, clock *timing.Clock, start planning.Point, yaw float64) *Tracker {
+	cell := l.Cell(start)
+	t := &Tracker{layout: l, kind: kind, level: l.Level(cell), settings: kind.Settings, motion: clock.Of(kind.Number), clock: clock, pose: l.Centre(cell)}
+	t.near, t.pacer, t.pose.Yaw = kind.Shadow([]planning.Cell{cell}), t.pose, yaw
 	return t
 }
 
@@ -65,7 +68,7 @@ func (t *Tracker) Observe(pose model.Pose, stamp time.Duration, line layout.Line
 		return v
 	}
 	if v.Fresh, v.First = true, !t.heard; v.First {
-		line.Heading, t.stamps.lagging, dt = layout.Direction(pose.Yaw), maxLateness, time.Hour
+		line.Heading, t.stamps.lagging, dt = t.kind.Align(pose.Yaw), maxLateness, time.Hour
 	}
 	// No single pose counts for much, so that a gap between two is not taken for evidence.
 	passed, witnessed := now-max(t.heardAt, t.freeSince), min(now-t.heardAt, settle/4)
@@ -118,6 +121,12 @@ func (t *Tracker) Lost() bool { return t.lost }
 
 // Pose returns the newest pose, believed or not.
 func (t *Tracker) Pose() model.Pose { return t.pose }
+
+// Level returns the number of the level that the robot is on.
+func (t *Tracker) Level() int { return t.level }
+
+// Cell returns the waypoint that the newest pose belongs to, or NoCell.
+func (t *Tracker) Cell() planning.Cell { return t.kind.CellAt(t.level, t.pose) }
 
 // Heard reports whether any pose has arrived.
 func (t *Tracker) Heard() bool { return t.heard }

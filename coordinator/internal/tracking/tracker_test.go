@@ -21,11 +21,12 @@ type rig struct {
 
 func newRig() *rig {
 	settings, start := model.Defaults(), planning.Point{X: 1}
-	r := &rig{Tracker: New(layout.New(testsite.Draw(".0.... ......"), true), &settings, timing.NewClock(settings, 1, false), start, 0)}
+	l, _ := layout.New(testsite.Draw(".0.... ......"), &settings, true)
+	r := &rig{Tracker: New(l, l.Kinds[0], timing.NewClock(l.KindSettings(), 1, timing.Grid), start, 0)}
 	r.line.Known = start
 	r.see(1.5, 0.5)
-	cell, _ := r.Settle(start)
-	r.Rejoin(cell, false)
+	joins, _ := r.Settle(start)
+	r.Rejoin(joins[0], false)
 	r.line.Path, r.line.Released = []planning.Visit{{Cell: 1}, {Cell: 2}, {Cell: 3}, {Cell: 4}}, 4
 	r.NoteNear(r.line)
 	r.SetOff(r.line)
@@ -91,7 +92,7 @@ func TestAStrayNeedsANewLineOnceItStands(t *testing.T) {
 	for range settle / usualPeriod {
 		r.see(1.5, 0.7)
 	}
-	if cell, centred := r.Settle(r.line.Known); !r.Recover(false) || cell != 1 || centred {
-		t.Errorf("it settles in %v; centred: %t", cell, centred)
+	if joins, centred := r.Settle(r.line.Known); !r.Recover(false) || joins[0].Cell != 1 || centred {
+		t.Errorf("it settles in %v; centred: %t", joins, centred)
 	}
 }

@@ -12,8 +12,8 @@ import (
 // A cell may be closed for several reasons at once. The token counts them, and calls them bars.
 // Two reasons let one robot through: those on its own account, and the operator's on its way out of a closed area.
 
-// Closed reports whether a cell is closed, for any reason.
-func (t *Traffic) Closed(cell planning.Cell) bool { return t.token.Barred(cell) }
+// Barred reports whether a cell is closed to the robot's kind, for any reason.
+func (r *Robot) Barred(cell planning.Cell) bool { return r.token.Barred(cell, r.kind.Number) }
 
 // AnyClosed reports whether any cell is closed.
 func (t *Traffic) AnyClosed() bool { return t.closures > 0 }
@@ -29,14 +29,14 @@ func (t *Traffic) Floor() model.FloorRecord {
 // SetClosed closes cells for the operator, or opens them again. It passes over obstacles.
 func (t *Traffic) SetClosed(points []planning.Point, closed bool) {
 	for _, p := range points {
-		switch cell := t.layout.Grid.Cell(p); {
-		case !t.layout.Grid.Free(p) || t.byOperator[cell] == closed:
+		switch cell := t.layout.Cell(p); {
+		case cell == planning.NoCell || t.byOperator[cell] == closed:
 		case closed:
 			t.byOperator[cell] = true
-			t.addClosure(cell)
+			t.changeClosure(cell, 1)
 		default:
 			delete(t.byOperator, cell)
-			t.dropClosure(cell)
+			t.changeClosure(cell, -1)
 		}
 	}
 	for _, r := range t.robots {
@@ -46,136 +46,69 @@ func (t *Traffic) SetClosed(points []planning.Point, closed bool) {
 	}
 }
 
-func (t *Traffic) addClosure(cell planning.Cell) {
-	t.stale, t.closures = t.stale || !t.Closed(cell), t.closures+1
-	t.token.Bar(cell)
-	t.Disturb(cell)
-}
-
-func (t *Traffic) dropClosure(cell planning.Cell) {
-	t.token.Unbar(cell)
-	t.stale, t.closures = t.stale || !t.Closed(cell), t.closures-1
+// changeClosure adds a reason for a closure, or takes one away.
+func (t *Traffic) changeClosure(closure planning.Cell, reasons int32) {
+	var cell planning.Cell
+	for _, kind := range t.layout.Kinds {
+		var applies bool
+		if cell, applies = kind.Decode(closure); applies {
+			was := t.token.Barred(cell, kind.Number)
+			t.token.Bar(cell, kind.Number, reasons)
+			t.stale = t.stale || was != t.token.Barred(cell, kind.Number)
+		}
+	}
+	if t.closures += int(reasons); reasons > 0 {
+		t.Disturb(cell)
+	}
 }
 
 // Survey brings Reach up to date, and reports whether cells had been closed or opened.
 func (t *Traffic) Survey() (changed bool) {
 	if changed, t.stale = t.stale, false; changed {
-		t.reach = layout.NewReach(t.layout.Grid, t.Closed)
+		for i, kind := range t.layout.Kinds {
+			if t.reach[i] = kind.Open; t.AnyClosed() {
+				t.reach[i] = layout.NewReach(kind, func(cell planning.Cell) bool { return t.token.Barred(cell, i) })
+			}
+		}
 	}
 	return changed
 }
 
-// Reach returns where robots could drive at the last Survey.
-func (t *Traffic) Reach() *layout.Reach { return t.reach }
+// Reach returns where each kind of robot could drive at the last Survey.
+func (t *Traffic) Reach() []*layout.Reach { return t.reach }
 
-// Closed returns the cells that are closed on the robot's account.
+// Closed returns the closures on the robot's account.
 func (r *Robot) Closed() []planning.Cell { return r.closed }
 
-func (r *Robot) setClosed(cells []planning.Cell) {
-	if slices.Equal(cells, r.closed) {
+func (r *Robot) setClosed(closures []planning.Cell) {
+	if slices.Equal(closures, r.closed) {
 		return
 	}
-	for _, cell := range layout.Without(cells, r.closed) {
-		r.traffic.addClosure(cell)
+	for _, closure := range layout.Without(closures, r.closed) {
+		r.traffic.changeClosure(closure, 1)
 	}
-	for _, cell := range layout.Without(r.closed, cells) {
-		r.traffic.dropClosure(cell)
+	for _, closure := range layout.Without(r.closed, closures) {
+		r.traffic.changeClosure(closure, -1)
 	}
-	r.closed, r.unsaved = cells, true
+	r.closed, r.unsaved = closures, true
 }
 
 // open takes away the reasons that let the robot through, until shut puts them back. Other reasons stay.
 func (r *Robot) open(exit []planning.Cell) {
-	for _, cell := range r.closed {
-		r.token.Unbar(cell)
-	}
-	for _, cell := range exit {
-		r.token.Unbar(cell)
-	}
+	r.bar(r.closed, -1)
+	r.bar(exit, -1)
 }
 
 func (r *Robot) shut(exit []planning.Cell) {
-	for _, cell := range r.closed {
-		r.token.Bar(cell)
-	}
-	for _, cell := range exit {
-		r.token.Bar(cell)
-	}
+	r.bar(r.closed, 1)
+	r.bar(exit, 1)
 }
 
-// findExit returns the closed cells on the robot's shortest way out of a closed area, to a side that has parking if any has.
-func (r *Robot) findExit() (way []planning.Cell) {
-	t, start := r.traffic, r.Base()
-	if !t.byOperator[start] {
-		return nil
-	}
-	parent, best := map[planning.Cell]planning.Cell{start: start}, start
-	for queue := []planning.Cell{start}; len(queue) > 0; queue = queue[1:] {
-		cell := queue[0]
-		if !t.byOperator[cell] {
-			if t.leadsToParking(cell) || slices.Contains(r.closed, cell) {
-				best = cell
-				break
-			}
-			if best == start {
-				best = cell
-			}
-			continue
-		}
-		for d := planning.East; d <= planning.South; d++ {
-			next := t.layout.Grid.Next(cell, d)
-			if _, seen := parent[next]; next != planning.NoCell && !seen && !r.closedByOthers(next) {
-				parent[next], queue = cell, append(queue, next)
-			}
+// bar changes the reasons for some closures, for the robot's kind alone.
+func (r *Robot) bar(closures []planning.Cell, reasons int32) {
+	for _, closure := range closures {
+		if cell, applies := r.kind.Decode(closure); applies {
+			r.token.Bar(cell, r.kind.Number, reasons)
 		}
 	}
-	for cell := parent[best]; cell != start; cell = parent[cell] {
-		way = append(way, cell)
-	}
-	return way
-}
-
-func (t *Traffic) leadsToParking(from planning.Cell) bool {
-	return slices.ContainsFunc(t.layout.Site.Parking, func(p planning.Parking) bool { return t.reach.Leads(from, t.layout.Grid.Cell(p.At)) })
-}
-
-// closedByOthers reports whether a cell is closed on another robot's account.
-func (r *Robot) closedByOthers(cell planning.Cell) bool {
-	var exit []planning.Cell
-	if r.traffic.byOperator[cell] {
-		exit = []planning.Cell{cell}
-	}
-	r.open(exit)
-	defer r.shut(exit)
-	return r.token.Barred(cell)
-}
-
-// reviewExit lets the robot through only those closed cells that still lie between it and the open floor.
-func (r *Robot) reviewExit() {
-	var needed []planning.Cell
-	if r.Placed() {
-		needed, _ = r.traffic.exitOf(r.Tail())
-	}
-	needless := layout.Without(r.exit, needed)
-	r.exit = layout.Without(r.exit, needless)
-	for _, cell := range needless {
-		r.traffic.Disturb(cell)
-	}
-}
-
-// exitOf returns the closed cells that a tail enters on its way out. It reports false if the tail comes back into one.
-func (t *Traffic) exitOf(tail []planning.Visit) (cells []planning.Cell, ok bool) {
-	if !t.byOperator[tail[0].Cell] {
-		return nil, true
-	}
-	for i, visit := range tail[1:] {
-		if !t.byOperator[visit.Cell] {
-			continue
-		}
-		if !t.byOperator[tail[i].Cell] {
-			return nil, false
-		}
-		cells = append(cells, visit.Cell)
-	}
-	return layout.Union(cells), true
 }

@@ -10,35 +10,34 @@ import (
 // Routing changes paths through this file. Nothing here touches a cell that is released.
 
 // Find searches for a new tail that keeps out of closed cells, and of those to avoid. It pays for the search.
-func (r *Robot) Find(q planning.Query, b *budget.Budget, avoid ...planning.Cell) (planning.Found, bool) {
+// The robot faces the given way at its base.
+func (r *Robot) Find(q planning.Query, yaw float64, b *budget.Budget, avoid ...planning.Cell) (planning.Found, bool) {
 	t := r.traffic
-	for _, cell := range avoid {
-		r.token.Bar(cell)
-		defer r.token.Unbar(cell)
-	}
+	r.bar(avoid, 1)
+	defer r.bar(avoid, -1)
 	exit := r.findExit()
 	r.open(exit)
 	defer r.shut(exit)
 	if rest := q.Rest; rest != nil && len(r.closed)+len(exit) > 0 {
 		q.Rest = func(cell planning.Cell) bool {
-			return !t.byOperator[cell] && !slices.Contains(r.closed, cell) && rest(cell)
+			return !t.byOperator[cell] && !r.kind.Closes(r.closed, cell) && rest(cell)
 		}
 	}
 	for _, stop := range q.Stops {
-		if t.Closed(stop.Cell) && stop.Cell != r.Base() {
+		if r.Barred(stop.Cell) && stop.Cell != r.Base() {
 			return planning.Found{}, false
 		}
-		b.Table(stop.Cell)
+		b.Table(r.kind.Number, stop.Cell)
 	}
-	before := t.search.Expanded()
-	found, ok := t.search.Find(q)
-	b.Spend(t.search.Expanded() - before + len(found.Tail) + 1)
+	before := t.token.Work()
+	found, ok := t.token.Find(q, yaw)
+	b.Spend(t.token.Work() - before + len(found.Tail) + 1)
 	// A stop that has been released is made, whatever else changes.
 	if ok && r.StopReleased() && (len(q.Stops) == 0 || found.Stops[0] != 0) {
 		return planning.Found{}, false
 	}
 	if ok && len(exit) > 0 {
-		_, ok = t.exitOf(found.Tail)
+		_, ok = r.exitOf(found.Tail)
 	}
 	return found, ok
 }
@@ -51,7 +50,7 @@ func (r *Robot) Detour(stops []planning.Stop) (way []planning.Cell) {
 	resting := func(cell planning.Cell) bool { return r.Rester(cell) != planning.Nobody }
 	from := r.Base()
 	for _, stop := range stops {
-		leg, found := r.traffic.layout.Grid.Detour(from, stop.Cell, r.token.Barred, resting)
+		leg, found := r.kind.Detour(from, stop.Cell, r.Barred, resting)
 		if !found {
 			return nil
 		}
@@ -63,7 +62,7 @@ func (r *Robot) Detour(stops []planning.Stop) (way []planning.Cell) {
 // Adopt makes a tail the robot's own. The stops are positions in the tail, or OffPath.
 func (r *Robot) Adopt(tail []planning.Visit, pickAt, dropAt int) {
 	r.Try(tail)
-	r.exit, _ = r.traffic.exitOf(tail)
+	r.exit, _ = r.exitOf(tail)
 	r.ForgetStops()
 	if pickAt != OffPath {
 		r.pickAt = r.Released() - 1 + pickAt
@@ -104,17 +103,17 @@ func (r *Robot) Shorten() bool {
 
 // Risk returns what it costs that the robot's path passes close to others before its delivery.
 func (r *Robot) Risk(risk *planning.Risk) planning.Cost {
-	return risk.Of(r.token, r.id, r.dropAt-r.Released()+2, r.traffic.clock.Motion.Gap)
+	return r.token.Risk(risk, r.id, r.dropAt-r.Released()+2, r.traffic.clock.Motion.Gap)
 }
 
 // Collision returns the probability that delays bring a tail together with another path, and the riskiest cell.
 func (r *Robot) Collision(chain *planning.Chain, tail []planning.Visit, enough float64) (float64, planning.Cell) {
-	return chain.Collision(r.token, r.id, tail, r.traffic.clock.Step(), enough)
+	return r.token.Collision(chain, r.id, tail, r.traffic.clock.Step(), enough)
 }
 
 // Disturb has every path through a cell looked at again.
 func (t *Traffic) Disturb(cell planning.Cell) {
-	t.token.Visitors(cell, -planning.Forever, planning.Forever, func(robot int) {
+	t.token.Passing(cell, func(robot int) {
 		if !slices.Contains(t.disturbed, robot) {
 			t.disturbed = append(t.disturbed, robot)
 		}
@@ -133,13 +132,8 @@ func (t *Traffic) NextObstructed() int {
 	}
 	r.open(r.exit)
 	defer r.shut(r.exit)
-	for _, v := range r.Tail()[1:] {
-		holder := t.Holder(v.Cell)
-		if t.Closed(v.Cell) || holder != planning.Nobody && holder != r.id && t.robots[holder].staysIn(v.Cell) {
-			return r.id
-		}
+	if t.token.Obstructed(r.id) {
+		return r.id
 	}
 	return planning.Nobody
 }
-
-func (r *Robot) staysIn(cell planning.Cell) bool { return len(r.Tail()) == 1 && r.Base() == cell }

@@ -1,6 +1,7 @@
 package traffic
 
 import (
+	"slices"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
@@ -28,32 +29,44 @@ func (r *Robot) Plan() model.Plan { return r.plan }
 // Draft returns the robot's path as a plan.
 func (r *Robot) Draft(version uint64, errand Errand) model.Plan {
 	l, clock, path := r.traffic.layout, r.traffic.clock, r.Path()
-	plan := model.Plan{Robot: r.plan.Robot, Version: version, Waypoints: make([]model.Waypoint, len(path)), Released: r.Released()}
+	plan := model.Plan{Robot: r.plan.Robot, Version: version, Waypoints: make([]model.Waypoint, len(path)), Released: r.told}
 	at := func(step planning.Step) time.Duration {
 		return clock.Now() - clock.Elapsed() + time.Duration(step)*clock.Motion.Step
 	}
-	heading := r.heading
+	move := layout.Move{Yaw: r.heading}
 	for i, visit := range path {
 		w := &plan.Waypoints[i]
-		if i > 0 {
-			heading = l.Grid.Heading(path[i-1].Cell, visit.Cell)
-		}
-		w.Index, w.At, w.Yaw = r.first+uint64(i), l.Grid.Point(visit.Cell), layout.Yaw(heading)
-		w.X, w.Y = l.Site.Centre(w.At)
-		w.Arrival, w.Departure = at(visit.Enter), at(visit.Enter+visit.Stay)
+		w.Index, w.At, w.Pose = r.first+uint64(i), l.Point(visit.Cell), l.Centre(visit.Cell)
+		w.Yaw, w.Speed, w.Arrival, w.Departure = move.Yaw, move.Speed, at(visit.Enter), at(visit.Enter+visit.Stay)
 		if i+1 < len(path) {
-			w.Departure = at(path[i+1].Enter - 1)
+			move, _ = r.kind.Move(visit.Cell, path[i+1].Cell)
+			w.Departure = at(path[i+1].Enter - r.motion.Move(move.Length, move.Speed))
 			w.Arrival = min(w.Arrival, w.Departure)
 		}
 	}
+	stop := func(i int, action model.Action, task string) {
+		w := &plan.Waypoints[i]
+		if yaw, must := l.Facing(path[i].Cell); must {
+			w.Yaw, w.Face = yaw, true
+		}
+		w.Action, w.Task = action, task
+	}
+	if len(path) > 0 && r.kind.IsParking(r.Destination()) {
+		stop(len(path)-1, model.NoAction, "")
+	}
 	if r.dropAt != OffPath {
-		plan.Waypoints[r.dropAt].Action, plan.Waypoints[r.dropAt].Task = model.Deliver, errand.Task
+		stop(r.dropAt, model.Deliver, errand.Task)
 	}
 	if r.pickAt != OffPath {
-		plan.Waypoints[r.pickAt].Action, plan.Waypoints[r.pickAt].Task = model.Pickup, errand.Task
+		stop(r.pickAt, model.Pickup, errand.Task)
 	}
 	if errand.Begun && r.NextStop() != OffPath {
 		plan.Waypoints[r.NextStop()].Action = model.NoAction
+	}
+	if r.join != nil {
+		foot := model.Waypoint{Index: r.first - 1, At: l.Point(r.join.Piece), Pose: r.join.Foot, Arrival: clock.Now(), Departure: clock.Now()}
+		plan.Waypoints, plan.Released = slices.Insert(plan.Waypoints, 0, foot), plan.Released+1
+		plan.Waypoints[1].Speed = r.join.Speed
 	}
 	return plan
 }

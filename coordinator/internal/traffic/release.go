@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -20,6 +21,9 @@ import (
 //  6. Each cell that a robot may touch is released to it or closed. The caller sees to that with KeepClear, after
 //     every change and before the next release.
 //
+// On lanes, read "zone" for "cell" in 1, 2 and 4, and cells are released by whole legs. A plan lets the robot drive what is
+// released up to where its line doubles back, so that its position always tells how far it has got.
+//
 // Remove frees everything, on the operator's word that the robot is off the floor.
 
 // GoesOn reports whether the robot has more path, and no reason of its own to stay off it.
@@ -30,26 +34,38 @@ func (r *Robot) GoesOn() bool {
 // Release gives the robot the cells ahead whose turn has come. It goes by the passing order and not by the time,
 // so a robot that is early need not wait. It reports whether a robot that stood may now set off.
 func (r *Robot) Release() (setsOff bool) {
-	for r.Released() <= r.traffic.clock.Motion.Lookahead && r.releaseNext() {
-		r.changed, setsOff = true, setsOff || r.Released() == 2
+	had := r.told
+	for r.tell(); r.GoesOn() && r.wantsMore() && r.releaseNext(); {
+		r.tell()
 	}
+	r.changed, setsOff = r.changed || r.told > had, had == 1 && r.told > 1
 	r.noteRelease(setsOff)
 	return setsOff
 }
 
+// tell lets the robot drive as much of what is released as it can without doubling back.
+func (r *Robot) tell() {
+	for released := r.Released(); r.told < released && (r.told < 2 || !r.kind.DoublesBack(r.Path()[:r.told+1])); {
+		r.told++
+	}
+}
+
+func (r *Robot) wantsMore() bool {
+	path := r.Path()
+	return r.told == r.Released() && r.kind.Short(path[:r.told], r.motion.Lookahead) && !r.kind.DoublesBack(path[:r.told+1])
+}
+
 // Move releases the next cell and puts the robot into it at once, as the lockstep model does. It reports whether it could.
 func (r *Robot) Move() bool {
-	if !r.releaseNext() {
+	if !r.GoesOn() || !r.releaseNext() {
 		return false
 	}
+	r.told++
 	r.Advance(1, planning.NoCell)
 	return true
 }
 
 func (r *Robot) releaseNext() bool {
-	if !r.GoesOn() {
-		return false
-	}
 	r.open(r.exit)
 	defer r.shut(r.exit)
 	return r.token.Release(r.id)
@@ -57,14 +73,14 @@ func (r *Robot) releaseNext() bool {
 
 // Advance frees the cells that the robot has wholly left by reaching more waypoints. It was seen in the given cell.
 func (r *Robot) Advance(reached int, seenIn planning.Cell) {
-	grid := r.traffic.layout.Grid
 	for range reached {
 		from, to := r.Path()[0].Cell, r.Path()[1].Cell
-		if to == seenIn && r.leadsAway(from, to) {
+		if to == seenIn && len(r.withdrawn) > 0 && r.kind.Proves(from, to, r.withdrawn) {
 			r.EndWithdrawal()
 		}
 		r.token.Advance(r.id)
-		r.heading, r.known, r.first = grid.Heading(from, to), grid.Point(to), r.first+1
+		move, _ := r.kind.Move(from, to)
+		r.heading, r.known, r.first, r.told = move.Yaw, r.kind.Point(to), r.first+1, r.told-1
 		r.pickAt, r.dropAt = max(r.pickAt-1, OffPath), max(r.dropAt-1, OffPath)
 		r.stood, r.blocked, r.changed = 0, false, true
 		r.advancedAt, r.traffic.movedAt = r.traffic.clock.Elapsed(), r.traffic.clock.Elapsed()
@@ -74,9 +90,9 @@ func (r *Robot) Advance(reached int, seenIn planning.Cell) {
 // KeepClear closes the cells that the robot may touch and has not been released, and opens those that it no longer may.
 // If it is out of service, its released cells are closed too, so that others plan round them.
 func (r *Robot) KeepClear(touched []planning.Cell) {
-	cells := r.withdrawn
+	cells := r.kind.Shadow(r.withdrawn)
 	if !r.inService {
-		cells = layout.Union(cells, touched, r.releasedCells())
+		cells = layout.Union(cells, touched, r.kind.Shadow(r.releasedCells()))
 	} else if len(touched) > 0 {
 		cells = layout.Union(cells, layout.Without(touched, r.releasedCells()))
 	}
@@ -86,34 +102,52 @@ func (r *Robot) KeepClear(touched []planning.Cell) {
 // Withdraw takes back the plan of a robot that is no longer on it. The robot then has no place.
 func (r *Robot) Withdraw() {
 	r.withdrawal = withdrawal{withdrawn: layout.Union(r.withdrawn, r.releasedCells()), voidedBy: r.plan.Version + 1}
+	if r.join != nil {
+		r.withdrawn = layout.Union(r.withdrawn, []planning.Cell{r.join.Piece})
+	}
 	// The gap keeps new indices above those of a release that a store has lost.
-	r.first += uint64(r.Released() + r.traffic.clock.Motion.Lookahead)
+	gap := r.motion.Lookahead
+	if r.traffic.layout.Rules != nil {
+		gap = lanegraph.MaxWaypoints
+	}
+	r.first, r.told, r.join = r.first+uint64(r.Released()+gap), 0, nil
 	r.token.Remove(r.id)
 	r.ForgetStops()
 }
 
-// Place releases to a robot without a place the cell that it stands in. That cell must be released to nobody.
-func (r *Robot) Place(cell planning.Cell, heading planning.Direction) {
+// Place releases to a robot without a place the waypoint that it is to join. That room must be released to nobody.
+func (r *Robot) Place(join layout.Join, yaw float64) {
+	cell := join.Cell
+	if r.told = 1; join.Piece != planning.NoCell {
+		r.join, r.first, yaw = &join, r.first+1, join.Foot.Yaw
+	}
 	r.token.Place(r.id, []planning.Cell{cell}, max(0, r.traffic.clock.Step()))
 	r.traffic.Disturb(cell)
 	if slices.Equal(r.withdrawn, []planning.Cell{cell}) {
 		r.withdrawal = withdrawal{} // the old plan leads to where the new one does
 	}
-	r.heading, r.known, r.hasPlan, r.changed = heading, r.traffic.layout.Grid.Point(cell), true, true
+	r.heading, r.known, r.hasPlan, r.changed = r.kind.Align(yaw), r.kind.Point(cell), true, true
 }
+
+// Joined notes that the robot is on its line, so that its plan no longer leads there.
+func (r *Robot) Joined() { r.changed, r.join = r.changed || r.join != nil, nil }
 
 // restoreLine releases again the cells that a forerunner had released.
 func (r *Robot) restoreLine(released []planning.Cell) error {
 	l := r.traffic.layout
-	for i := range released[1:] {
-		if l.Grid.Manhattan(released[i], released[i+1]) != 1 {
-			return fmt.Errorf("its released cells jump from %v to %v", l.Grid.Point(released[i]), l.Grid.Point(released[i+1]))
+	for i, cell := range released {
+		if !r.kind.Admits(cell) {
+			return fmt.Errorf("it was released %s, where its kind may not be", l.Name(cell))
+		}
+		if _, ok := r.kind.Move(released[max(0, i-1)], cell); i > 0 && !ok {
+			return fmt.Errorf("its released cells jump from %s to %s", l.Name(released[i-1]), l.Name(cell))
 		}
 	}
 	if r.Placed() || !r.token.Place(r.id, released, 0) {
 		return fmt.Errorf("one of its cells %v is released twice", l.Points(released))
 	}
-	r.known = l.Grid.Point(released[0])
+	r.known = l.Point(released[0])
+	r.tell()
 	return nil
 }
 

@@ -16,13 +16,14 @@ import (
 // lane has two robots in a row of eight cells. The one in cell 1 is bound for cell 7, and the one in cell 0 for cell 6.
 func lane(t *testing.T) (floor *Traffic, ahead, behind *Robot) {
 	site := testsite.Draw("01....pp")
-	b := budget.New(site.Grid, true)
-	floor = New(layout.New(site, true), timing.NewClock(model.Defaults(), 1, false), b.Distances())
-	behind, ahead = floor.Add(0, "behind", planning.Point{}, 0), floor.Add(1, "ahead", planning.Point{X: 1}, 0)
+	l, _ := layout.New(site, new(model.Defaults()), true)
+	floor, distances := New(l, timing.NewClock(l.KindSettings(), 1, timing.Grid))
+	b := budget.New(distances, true)
+	behind, ahead = floor.Add(0, "behind", l.Kinds[0], planning.Point{}, 0), floor.Add(1, "ahead", l.Kinds[0], planning.Point{X: 1}, 0)
 	for _, r := range []*Robot{ahead, behind} {
-		r.Place(planning.Cell(r.id), planning.East)
+		r.Place(layout.Join{Cell: planning.Cell(r.id), Piece: planning.NoCell}, 0)
 		r.SetInService(true)
-		found, ok := r.Find(planning.Query{Robot: r.id, Stops: []planning.Stop{{Cell: planning.Cell(6 + r.id)}}}, b)
+		found, ok := r.Find(planning.Query{Robot: r.id, Stops: []planning.Stop{{Cell: planning.Cell(6 + r.id)}}}, 0, b)
 		if !ok {
 			t.Fatal("there is no path")
 		}

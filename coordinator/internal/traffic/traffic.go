@@ -6,9 +6,9 @@
 package traffic
 
 import (
-	"slices"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/budget"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/timing"
 	"github.com/tokenfleet/tokenfleet/model"
@@ -19,14 +19,13 @@ import (
 type Traffic struct {
 	layout *layout.Layout
 	clock  *timing.Clock
-	token  *planning.Token
-	search *planning.Search
+	token  token
 	robots []*Robot // by their number in the token; nil where there is none
 	paused bool
 
 	byOperator map[planning.Cell]bool // the cells that the operator has closed
 	closures   int                    // the reasons for which cells are closed, summed over all cells
-	reach      *layout.Reach          // as of the last Survey
+	reach      []*layout.Reach        // by kind, as of the last Survey
 	stale      bool                   // cells have been closed or opened since then
 	disturbed  []int                  // robots whose paths may no longer be possible
 
@@ -37,25 +36,29 @@ type Traffic struct {
 // Robot is one robot's path, and what of it is released.
 type Robot struct {
 	traffic *Traffic
-	token   *planning.Token
+	token   token
 	id      int
+	kind    *layout.Kind
+	motion  *timing.Motion
+	told    int          // how many of the released waypoints its plan lets it drive to
+	join    *layout.Join // how it gets onto its first waypoint, while that is by way of a piece
 
 	inService bool // it can be relied on to drive. Otherwise nothing is released to it
 	paused    bool
-	closed    []planning.Cell // on its account; sorted
+	closed    []planning.Cell // the closures on its account; sorted
 	exit      []planning.Cell // the cells, closed by the operator, through which it may leave a closed area
 	withdrawal
 
 	// Where on its path it must pick up and deliver, or OffPath.
 	pickAt, dropAt int
 
-	known   planning.Point     // where it last was on a path, or else its start
-	heading planning.Direction // in which it entered that cell
-	first   uint64             // the index of its path's first waypoint; only grows
-	plan    model.Plan         // the newest put out
-	hasPlan bool               // one has been put out, or is about to be
-	changed bool               // its plan must go out again
-	unsaved bool               // its record must
+	known   planning.Point // where it last was on a path, or else its start
+	heading float64        // in which it entered that cell
+	first   uint64         // the index of its path's first waypoint; only grows
+	plan    model.Plan     // the newest put out
+	hasPlan bool           // one has been put out, or is about to be
+	changed bool           // its plan must go out again
+	unsaved bool           // its record must
 
 	stood        time.Duration // in its cell, wanting to go on
 	blocked      bool
@@ -66,22 +69,24 @@ type Robot struct {
 // OffPath is the position of a stop that is not on a robot's path.
 const OffPath = -1
 
-// New returns an empty floor. Searches read their true distances from the given cache.
-func New(l *layout.Layout, clock *timing.Clock, distances *planning.Distances) *Traffic {
-	token := planning.NewToken(l.Grid)
-	return &Traffic{
-		layout: l, clock: clock, token: token, search: planning.NewSearch(token, distances),
-		byOperator: map[planning.Cell]bool{}, reach: l.Open(),
+// New returns an empty floor, and the cache that its searches read true distances from.
+func New(l *layout.Layout, clock *timing.Clock) (*Traffic, budget.Distances) {
+	token, distances := newToken(l, clock)
+	t := &Traffic{layout: l, clock: clock, token: token, byOperator: map[planning.Cell]bool{}}
+	for _, kind := range l.Kinds {
+		t.reach = append(t.reach, kind.Open)
 	}
+	return t, distances
 }
 
 // Add returns a new robot, which has no place yet. Its plans' versions and indices start from the epoch.
-func (t *Traffic) Add(id int, name string, start planning.Point, epoch uint64) *Robot {
+func (t *Traffic) Add(id int, name string, kind *layout.Kind, start planning.Point, epoch uint64) *Robot {
 	if id == len(t.robots) {
 		t.robots = append(t.robots, nil)
 	}
+	t.token.Enlist(id, kind.Number)
 	t.robots[id] = &Robot{
-		traffic: t, token: t.token, id: id, pickAt: OffPath, dropAt: OffPath,
+		traffic: t, token: t.token, id: id, kind: kind, motion: t.clock.Of(kind.Number), pickAt: OffPath, dropAt: OffPath,
 		known: start, first: epoch, plan: model.Plan{Robot: name, Version: epoch},
 	}
 	return t.robots[id]
@@ -92,14 +97,6 @@ func (t *Traffic) Paused() bool { return t.paused }
 
 // SetPaused stops or resumes the releases to all robots.
 func (t *Traffic) SetPaused(paused bool) { t.paused = paused }
-
-// Holder returns the robot that a cell is released to, or Nobody.
-func (t *Traffic) Holder(cell planning.Cell) int { return t.token.Holder(cell) }
-
-// Visitors calls visit for each robot that plans to be in a cell between two steps, and has not been released it.
-func (t *Traffic) Visitors(cell planning.Cell, from, to planning.Step, visit func(robot int)) {
-	t.token.Visitors(cell, from, to, visit)
-}
 
 // Blocks counts the times that a robot stood for another's sake, beyond any wait in its plan.
 func (t *Traffic) Blocks() int { return t.blocks }
@@ -146,30 +143,35 @@ func (r *Robot) Destination() planning.Cell {
 func (r *Robot) Known() planning.Point { return r.known }
 
 // Heading returns the direction in which the robot entered that cell.
-func (r *Robot) Heading() planning.Direction { return r.heading }
+func (r *Robot) Heading() float64 { return r.heading }
 
 // Face sets the heading of a robot that is heard for the first time.
-func (r *Robot) Face(heading planning.Direction) { r.heading = heading }
+func (r *Robot) Face(yaw float64) { r.heading = r.kind.Align(yaw) }
 
 // Line returns where the robot has been told to drive. It is valid until any path changes.
 func (r *Robot) Line() layout.Line {
 	return layout.Line{
-		Path: r.Path(), Released: r.Released(), Heading: r.heading, Known: r.known, Withdrawn: r.withdrawn, GoesOn: r.GoesOn(),
+		Path: r.Path(), Released: r.told, Heading: r.heading, Known: r.known, Withdrawn: r.withdrawn, GoesOn: r.GoesOn(),
 	}
 }
+
+// ReleasedLine returns all that is released to the robot, whether or not it has been told.
+func (r *Robot) ReleasedLine() []planning.Visit { return r.Path()[:r.Released()] }
 
 // Rester returns another robot whose path ends in a cell, or Nobody.
 func (r *Robot) Rester(cell planning.Cell) int { return r.token.Rester(cell, r.id) }
 
-// Claims reports whether a cell is released to the robot, or closed on its account.
-func (r *Robot) Claims(cell planning.Cell) bool {
-	return r.token.Holder(cell) == r.id || slices.Contains(r.closed, cell)
+// Holder returns a robot to which any of the room is released that this one would need on a cell, or Nobody.
+func (r *Robot) Holder(cell planning.Cell) int { return r.token.Holder(cell, r.id) }
+
+// Visitors calls visit for each robot that plans to be in this one's way on a cell between two steps, and has not been released that.
+func (r *Robot) Visitors(cell planning.Cell, from, to planning.Step, visit func(robot int)) {
+	r.token.Visitors(cell, r.id, from, to, visit)
 }
 
-func (r *Robot) releasedCells() []planning.Cell {
-	cells := make([]planning.Cell, r.Released())
-	for i := range cells {
-		cells[i] = r.Path()[i].Cell
-	}
-	return cells
+// Claims reports whether a robot of some kind on a cell would be in room that is released to this one, or closed on its account.
+func (r *Robot) Claims(kind *layout.Kind, cell planning.Cell) bool {
+	return kind.Closes(r.kind.Shadow(r.releasedCells()), cell) || kind.Closes(r.closed, cell)
 }
+
+func (r *Robot) releasedCells() []planning.Cell { return layout.CellsOf(r.ReleasedLine()) }

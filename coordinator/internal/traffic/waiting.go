@@ -18,7 +18,7 @@ func (r *Robot) noteRelease(setsOff bool) {
 // Stand notes that the robot has been kept from its next cell for a while longer.
 func (r *Robot) Stand(while time.Duration) {
 	motion := &r.traffic.clock.Motion
-	if r.stood += while; r.stood > time.Duration(r.Path()[0].Wait+motion.Headway)*motion.Step {
+	if r.stood += while; r.stood > time.Duration(r.Path()[0].Wait+motion.Headway*motion.Beat)*motion.Step {
 		r.SetBlocked(true)
 	}
 }

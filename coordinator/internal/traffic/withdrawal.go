@@ -1,7 +1,6 @@
 package traffic
 
 import (
-	"slices"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/internal/robot/odometry"
@@ -42,16 +41,3 @@ func (r *Robot) Heed(trusted time.Duration) {
 
 // EndWithdrawal takes it that the robot will not drive the withdrawn plan.
 func (r *Robot) EndWithdrawal() { r.withdrawal, r.unsaved = withdrawal{}, true }
-
-// leadsAway reports whether there is a withdrawn plan, and a move leads towards none of its cells.
-// A robot that is seen where such a move ends has shown that it drives the new plan.
-func (r *Robot) leadsAway(fromCell, toCell planning.Cell) bool {
-	grid := r.traffic.layout.Grid
-	from, to := grid.Point(fromCell), grid.Point(toCell)
-	return len(r.withdrawn) > 0 && !slices.ContainsFunc(r.withdrawn, func(cell planning.Cell) bool {
-		p := grid.Point(cell)
-		x, y, dx, dy := p.X-from.X, p.Y-from.Y, to.X-from.X, to.Y-from.Y
-		ahead, aside := x*dx+y*dy, y*dx-x*dy
-		return ahead > 2*max(aside, -aside)
-	})
-}

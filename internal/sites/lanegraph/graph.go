@@ -151,13 +151,25 @@ func (g *Graph) Move(from, to Cell, kind int) *Move {
 	return nil
 }
 
-// Piece returns the piece between two waypoints, whichever way it may be driven, or NoCell.
+// Link is Move for a line that has been released already. It also goes against a lane that has since been made one-way.
+func (g *Graph) Link(from, to Cell, kind int) (Move, bool) {
+	if m := g.Move(from, to, kind); m != nil {
+		return *m, true
+	}
+	back := g.Move(to, from, kind)
+	if back == nil {
+		return Move{}, false
+	}
+	m := *back
+	m.To, m.Yaw = to, plane.Wrap(m.Yaw+math.Pi)
+	return m, true
+}
+
+// Piece returns the piece between two waypoints, whichever way and by whatever kind it may be driven, or NoCell.
 func (g *Graph) Piece(a, b Cell) Cell {
-	for _, ends := range [2][2]Cell{{a, b}, {b, a}} {
-		for i := range g.moves[ends[0]] {
-			if m := &g.moves[ends[0]][i]; m.To == ends[1] {
-				return m.Piece
-			}
+	for _, m := range slices.Concat(g.moves[a], g.entries[a]) {
+		if m.To == b {
+			return m.Piece
 		}
 	}
 	return NoCell

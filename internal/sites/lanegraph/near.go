@@ -2,7 +2,6 @@ package lanegraph
 
 import (
 	"math"
-	"slices"
 
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 )
@@ -84,20 +83,30 @@ func (g *Graph) Nearest(level, kind int, at plane.Pose, reach float64) Cell {
 // slack is how far two shapes may overlap, in metres, and still count as apart. It is there for rounding.
 const slack = 1e-6
 
-// Shadow returns the cells to close, sorted, so that no robot comes within reach of the segment from a to b.
-// It leaves open a piece that is nearest at one of its ends. That end is closed, so a robot on it can only drive away.
+// Shadow returns the cells that EachInShadow visits.
 func (g *Graph) Shadow(level int, a, b plane.Pose, reach float64) (cells []Cell) {
+	g.EachInShadow(level, a, b, reach, func(c Cell, _ Kinds) { cells = append(cells, c) })
+	return cells
+}
+
+// EachInShadow visits the cells to close, each with the kinds that it must be closed to, so that no robot comes within reach of the
+// segment from a to b. It leaves open a piece that is nearest at one of its ends. That end is closed, so a robot on it can only drive away.
+func (g *Graph) EachInShadow(level int, a, b plane.Pose, reach float64, visit func(Cell, Kinds)) {
 	g.around(level, a, b, reach+g.widest(^Kinds(0)), func(c Cell) {
+		var kinds Kinds
 		gap := g.Gap(c, a, b)
-		if gap >= reach+g.widest(g.cells[c].kinds)-slack {
+		for kind := range g.spec.Kinds {
+			if gap < reach+g.Clearance(kind)-slack {
+				kinds |= 1 << kind
+			}
+		}
+		if kinds&g.cells[c].kinds == 0 {
 			return
 		}
-		if from, to := g.Segment(c); !g.IsPiece(c) || gap < min(plane.OffLine(from, a, b), plane.OffLine(to, a, b))-slack || gap < slack && a != b {
-			cells = append(cells, c)
+		if from, to := g.Segment(c); !g.IsPiece(c) || gap < min(plane.OffLine(from, a, b), plane.OffLine(to, a, b))-slack {
+			visit(c, kinds)
 		}
 	})
-	slices.Sort(cells)
-	return cells
 }
 
 // widest returns the largest clearance among some kinds.
