@@ -134,7 +134,8 @@ func (d *Distances) fill(kind int, targets []cell) []uint16 {
 		}
 	}
 	for len(n.open) > 0 {
-		cost, id := step(n.open[0].Rank), n.open.Pop()
+		cost := step(n.open[0].Rank)
+		id := n.open.Pop()
 		if cost > n.cost[id] {
 			continue
 		}
