@@ -162,13 +162,13 @@ func TestFits(t *testing.T) {
 }
 
 func TestShippedSitesAreWellFormed(t *testing.T) {
-	same(t, "names", Shipped(), []string{"large-12", "large-24", "larger-52", "small-4", "small-8"})
+	same(t, "names", Shipped(), []string{"angled-6", "large-12", "large-24", "larger-52", "small-4", "small-8"})
 	for _, name := range Shipped() {
 		if s, problems := Check(name, 0); len(problems) > 0 || !strings.HasSuffix(name, fmt.Sprint("-", len(s.Site.Robots))) {
 			t.Errorf("%s: %v", name, problems)
 		}
 	}
-	if _, err := Load("small-9", 0); !strings.Contains(fmt.Sprint(err), "the shipped sites are large-12, ") {
+	if _, err := Load("small-9", 0); !strings.Contains(fmt.Sprint(err), "the shipped sites are angled-6, large-12, ") {
 		t.Errorf("an unknown name gives %v", err)
 	}
 }

@@ -21,6 +21,9 @@ import (
 func TestFleetModeServesFasterThanTheThesisProgram(t *testing.T) {
 	rows := must(csv.NewReader(bytes.NewReader(must(os.ReadFile(testfiles.Files(t, "thesis/measured.csv")[0])))).ReadAll())
 	for _, site := range maps.Shipped() {
+		if must(maps.Load(site, 0)).Site.Grid == nil {
+			continue // the thesis has only grids
+		}
 		var theirs, ours []float64
 		for _, row := range rows { // run, code, k, p, ...
 			if strings.HasPrefix(row[0], site+"/") && slices.Equal(row[1:4], []string{"published", "0", "1"}) {
