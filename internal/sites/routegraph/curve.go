@@ -131,7 +131,7 @@ func spread(line []plane.Pose, start, end int) (marks []int) {
 		needs[i] = needs[i-1] + min(length/shortestLane, max(turn/gentleBend, math.Sqrt(length*turn/(8*offCurve))))
 	}
 	total := needs[len(needs)-1]
-	share := total / math.Ceil(total)
+	share := total / max(1, math.Round(total+0.25))
 	for i := 1; i < len(needs); i++ {
 		if whole := math.Floor(needs[i] / share); whole > math.Floor(needs[i-1]/share) && whole*share < total-share/2 {
 			marks = append(marks, start+i)

@@ -1,7 +1,6 @@
 package routegraph
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 
@@ -15,7 +14,8 @@ const maxEffort = 2_000_000
 // proposal adds stations and parking to a site. It tries them in batches, and the site's own Rules judge each try.
 type proposal struct {
 	*builder
-	graph *lanegraph.Graph // of the site without the proposals
+	graph      *lanegraph.Graph // of the site without the proposals
+	robotCount int
 
 	stations, parking []*spot
 	// held is the usable parking that the robots will get, the file's and the proposed.
@@ -24,8 +24,8 @@ type proposal struct {
 
 	flaws int // of the site as it stands
 	// lenient accepts new flaws that do not concern a proposal itself. A trap between the file's own stations shows only once there is parking.
-	lenient bool
-	effort  int
+	lenient, sawFlaws bool
+	effort            int
 }
 
 // furnish gives the site its robots, and the stations and parking that it lacks.
@@ -41,16 +41,14 @@ func (b *builder) furnish(graph *lanegraph.Graph, o Options) error {
 	if len(fleet) == 0 && stations == 0 {
 		return nil
 	}
-	p := &proposal{builder: b, graph: graph, crowded: map[lanegraph.Cell]bool{}}
+	p := &proposal{builder: b, graph: graph, robotCount: len(fleet), crowded: map[lanegraph.Cell]bool{}}
 	if err := p.holdOwnParking(fleet); err != nil {
 		return err
 	}
 	if len(p.held) < len(fleet) || stations > 0 {
-		p.search(len(fleet), stations)
+		p.search(stations)
 	}
-	if len(p.held) < o.Robots || len(p.stations) < stations {
-		return p.noRoom()
-	}
+	p.noteShortage(stations)
 	b.site = p.with(p.stations, p.parking, b.nodeNames, b.placeNames)
 	for _, s := range b.site.Stations[len(b.site.Stations)-len(p.stations):] {
 		b.notes.add("stations are proposed; move them to where the work is", s.Name)
@@ -62,16 +60,21 @@ func (b *builder) furnish(graph *lanegraph.Graph, o Options) error {
 			b.notes.add("parking is proposed on through lanes, so other robots go round it; a dead end of its own would be better", s.Name)
 		}
 	}
-	return p.placeRobots(fleet)
+	return p.placeRobots(fleet, o.Robots > 0)
 }
 
-func (p *proposal) noRoom() error {
-	found := fmt.Sprintf("%d robots and %d stations", len(p.held), len(p.site.Stations)+len(p.stations))
+// noteShortage says why there are fewer places than were wanted.
+func (p *proposal) noteShortage(stations int) {
+	reason := "the lanes have no more room, if robots are to reach each place and return past those that are parked"
 	if p.effort > maxEffort {
-		return fmt.Errorf("the search for places reached its limit with room for %s; lower --robots or --stations, and add the rest to the site file", found)
+		reason = "the search for more reached its limit"
 	}
-	return fmt.Errorf("its lanes have room for only about %s, if robots are to reach each place and return past those that are parked; "+
-		"lower --robots or --stations, or leave them out and add lanes to the site file", found)
+	if len(p.held) < p.robotCount {
+		p.notes.sayf("there is parking for only %d of the %d robots: %s. Lower --robots, or add dead ends with parking to the site file", len(p.held), p.robotCount, reason)
+	}
+	if len(p.stations) < stations {
+		p.notes.sayf("only %d of the %d missing stations are proposed: %s", len(p.stations), stations, reason)
+	}
 }
 
 // holdOwnParking takes as much of the file's usable parking as the robots need: first where they start, then from each level in turn.
@@ -107,16 +110,16 @@ func (p *proposal) holdOwnParking(fleet []planning.Robot) error {
 }
 
 // search gives the dead ends to parking first, because a station can do without one.
-func (p *proposal) search(robots, stations int) {
+func (p *proposal) search(stations int) {
 	for _, at := range p.endpoints() {
-		p.crowd(p.crowded, p.graph.Cell(at))
+		crowd(p.crowded, p.graph, p.graph.Cell(at))
 	}
 	var cells []lanegraph.Cell
 	working := map[int]bool{}
 	for _, s := range p.site.Stations {
 		cells, working[lanegraph.LevelOf(s.At)] = append(cells, p.graph.Cell(s.At)), true
 	}
-	var byRole [junction + 1][]*spot
+	var byRole [restOfLane + 1][]*spot
 	for _, s := range p.findSpots() {
 		if len(working) == 0 || working[lanegraph.LevelOf(s.at)] {
 			byRole[s.role] = append(byRole[s.role], s)
@@ -127,22 +130,19 @@ func (p *proposal) search(robots, stations int) {
 	}
 	all := slices.Concat(byRole[:]...)
 	for _, p.lenient = range []bool{false, true} {
-		p.fill(byRole[deadEnd], false, func() int { return robots - len(p.held) })
+		if p.lenient && !p.sawFlaws {
+			break
+		}
+		p.fill(byRole[deadEnd], false, func() int { return p.robotCount - len(p.held) })
 		p.fill(all, true, func() int { return stations - len(p.stations) })
-		if len(p.held) < robots {
-			quiet, served := slices.Clone(all), slices.Clone(cells)
+		if len(p.held) < p.robotCount {
+			quiet, served := slices.Concat(byRole[:restOfLane]...), slices.Clone(cells)
 			for _, s := range p.stations {
 				served = append(served, s.cell)
 			}
 			p.sortByTraffic(quiet, served)
-			p.fill(quiet, false, func() int { return robots - len(p.held) })
+			p.fill(quiet, false, func() int { return p.robotCount - len(p.held) })
 		}
-	}
-}
-
-func (p *proposal) crowd(crowded map[lanegraph.Cell]bool, c lanegraph.Cell) {
-	for _, near := range p.shadow(c) {
-		crowded[near] = true
 	}
 }
 
@@ -158,7 +158,7 @@ func (p *proposal) fill(spots []*spot, asStations bool, lacking func() int) {
 				later = append(later, s)
 			default:
 				batch = append(batch, s)
-				p.crowd(near, s.cell)
+				crowd(near, p.graph, s.cell)
 			}
 		}
 		p.try(batch, asStations)
@@ -195,7 +195,7 @@ func (p *proposal) try(batch []*spot, asStations bool) {
 	default:
 		p.stations, p.parking, p.held, p.flaws = stations, parking, held, len(realFlaws(rules))
 		for _, s := range batch {
-			p.crowd(p.crowded, s.cell)
+			crowd(p.crowded, p.graph, s.cell)
 		}
 	}
 }
@@ -213,6 +213,7 @@ func (p *proposal) addsFlaws(rules *lanegraph.Rules, batch []*spot) bool {
 			concerned[c] = true
 		}
 	}
+	p.sawFlaws = p.sawFlaws || len(flaws) > p.flaws
 	return !p.lenient && len(flaws) > p.flaws || slices.ContainsFunc(batch, func(s *spot) bool { return concerned[rules.Cell(s.at)] })
 }
 
@@ -220,8 +221,15 @@ func (p *proposal) addsFlaws(rules *lanegraph.Rules, batch []*spot) bool {
 func (p *proposal) rules(stations, parking []*spot, starts []planning.Point) (*lanegraph.Rules, error) {
 	p.effort += p.graph.Size()
 	site := p.with(stations, parking, maps.Clone(p.nodeNames), maps.Clone(p.placeNames))
+	onLevel := map[int]int{}
 	for _, at := range starts {
 		site.Robots = append(site.Robots, planning.Robot{Start: at})
+		onLevel[lanegraph.LevelOf(at)]++
+	}
+	for _, at := range starts { // A robot that is alone on its level may park anywhere, but more may come.
+		if p.robotCount > 1 && onLevel[lanegraph.LevelOf(at)] == 1 {
+			site.Robots = append(site.Robots, planning.Robot{Start: at})
+		}
 	}
 	graph, err := site.Graph()
 	if err != nil {

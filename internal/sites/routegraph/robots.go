@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -44,54 +43,72 @@ func (b *builder) fleet(count int) (fleet []planning.Robot, err error) {
 }
 
 // placeRobots gives each robot one of the held parking places. It starts there, unless the file gives a start that will do.
-func (p *proposal) placeRobots(fleet []planning.Robot) error {
-	graph, err := p.site.Graph()
+// A robot without parking starts on any free node. If there is none, that is an error only if all are wanted.
+func (p *proposal) placeRobots(fleet []planning.Robot, wantAll bool) error {
+	g, err := p.site.Graph()
 	if err != nil {
 		return err
 	}
-	starts, yaws := map[planning.Point]bool{}, map[planning.Point]float64{}
-	for _, r := range fleet {
-		starts[r.Start] = true
-	}
+	crowded := map[lanegraph.Cell]bool{}
+	p.shareParking(g, fleet, crowded)
+	yaws := map[planning.Point]float64{}
 	for _, s := range p.site.Parking {
 		if s.Face {
 			yaws[s.At] = s.Yaw
 		}
 	}
-	spare, occupied := slices.DeleteFunc(slices.Clone(p.held), func(at planning.Point) bool { return starts[at] }), slices.Clone(p.held)
+	var free lanegraph.Cell
 	for _, r := range fleet {
-		if !slices.Contains(p.held, r.Start) {
-			own := slices.IndexFunc(spare, func(at planning.Point) bool { return lanegraph.LevelOf(at) == lanegraph.LevelOf(r.Start) })
-			switch {
-			case r.Start == unplaced && len(spare) == 0:
-				p.notes.add("robots have no start in the file and no room to park, and are left out", r.Name)
-				continue
-			case len(spare) == 0:
-			case r.Start != unplaced && own >= 0 && !touches(graph, r.Start, occupied):
-				spare, occupied = slices.Delete(spare, own, own+1), append(occupied, r.Start)
-			default:
-				if r.Start != unplaced {
-					p.notes.add("robots start on parking, and not where the file has them", r.Name)
-				}
-				r.Start, spare = spare[0], spare[1:]
+		for ; r.Start == unplaced && int(free) < len(p.site.Nodes); free++ {
+			if !crowded[free] && g.Admits(free, 0) {
+				r.Start = g.Point(free)
+				crowd(crowded, g, free)
 			}
 		}
+		if r.Start == unplaced && wantAll {
+			return fmt.Errorf("--robots is %d, but its nodes hold only %d, and there is parking for %d; lower --robots", len(fleet), len(p.site.Robots), len(p.held))
+		} else if r.Start == unplaced {
+			p.notes.add("robots have no start in the file and no room to stand, and are left out", r.Name)
+			continue
+		}
 		var faces bool
-		if r.Yaw, faces = yaws[r.Start]; !faces && len(graph.Moves(graph.Cell(r.Start))) > 0 {
-			r.Yaw = roundYaw(graph.Moves(graph.Cell(r.Start))[0].Yaw)
+		if r.Yaw, faces = yaws[r.Start]; !faces && len(g.Moves(g.Cell(r.Start))) > 0 {
+			r.Yaw = roundYaw(g.Moves(g.Cell(r.Start))[0].Yaw)
 		}
 		p.site.Robots = append(p.site.Robots, r)
 	}
 	return nil
 }
 
-// touches reports whether a robot on a node would touch one on any of the others.
-func touches(g *lanegraph.Graph, at planning.Point, others []planning.Point) bool {
-	pose := func(p planning.Point) (pose plane.Pose) {
-		pose.X, pose.Y = lanegraph.Metres(p)
-		return pose
+// shareParking sets the starts of the robots that get parking. It marks the cells that are too near a robot or its parking.
+func (p *proposal) shareParking(g *lanegraph.Graph, fleet []planning.Robot, crowded map[lanegraph.Cell]bool) {
+	starts, held := map[planning.Point]bool{}, map[planning.Point]bool{}
+	for _, r := range fleet {
+		starts[r.Start] = true
 	}
-	return slices.ContainsFunc(others, func(other planning.Point) bool {
-		return lanegraph.LevelOf(other) == lanegraph.LevelOf(at) && plane.Distance(pose(at), pose(other)) < 2*g.Clearance(0)
-	})
+	for _, at := range p.held {
+		held[at] = true
+		crowd(crowded, g, g.Cell(at))
+	}
+	spare := slices.DeleteFunc(slices.Clone(p.held), func(at planning.Point) bool { return starts[at] })
+	for i := range fleet {
+		r := &fleet[i]
+		if held[r.Start] {
+			continue
+		}
+		own := slices.IndexFunc(spare, func(at planning.Point) bool { return lanegraph.LevelOf(at) == lanegraph.LevelOf(r.Start) })
+		switch {
+		case r.Start != unplaced && !crowded[g.Cell(r.Start)] && (own >= 0 || len(spare) == 0):
+			crowd(crowded, g, g.Cell(r.Start))
+			if own >= 0 {
+				spare = slices.Delete(spare, own, own+1)
+			}
+			continue
+		case r.Start != unplaced:
+			p.notes.add("robots do not start where the file has them, which is too near another or on a level without parking", r.Name)
+		}
+		if r.Start = unplaced; len(spare) > 0 {
+			r.Start, spare = spare[0], spare[1:]
+		}
+	}
 }

@@ -24,8 +24,6 @@ type Options struct {
 type builder struct {
 	*Graph
 	site *planning.Site
-	// notes starts as a copy of the Graph's, so that a Graph can make several sites.
-	notes notes
 
 	levels map[string]int         // their numbers, as in a Point
 	byNode []int                  // the site's node for each of the Graph's
@@ -35,10 +33,11 @@ type builder struct {
 	nodeNames, placeNames names
 }
 
-// Site returns the graph as a site, with a list of what was left out, changed or added. The site is valid, but may have Flaws.
+// Site may be called once. It returns the graph as a site, with a list of what was left out, changed or added.
+// The site is valid, but may have Flaws.
 func (g *Graph) Site(o Options) (*planning.Site, []string, error) {
 	b := &builder{
-		Graph: g, notes: slices.Clone(g.notes), taken: map[planning.Point]int{}, nodeNames: names{}, placeNames: names{},
+		Graph: g, taken: map[planning.Point]int{}, nodeNames: names{}, placeNames: names{},
 		site: &planning.Site{Kinds: []model.Kind{o.Robot}, CellSize: lanegraph.PieceLength(o.Robot)},
 	}
 	if err := b.build(o); err != nil {
@@ -186,5 +185,5 @@ func (b *builder) addPlaces() {
 	}
 }
 
-// roundYaw keeps five decimals, with which half a turn stays below pi.
+// roundYaw keeps five decimals, with which half a turn stays below pi. It never returns -0.
 func roundYaw(yaw float64) float64 { return math.Round(1e5*math.Remainder(yaw, 2*math.Pi))/1e5 + 0 }

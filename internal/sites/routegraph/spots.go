@@ -27,8 +27,9 @@ type role int
 const (
 	deadEnd role = iota
 	through      // a node with two neighbours
-	onLane
+	midLane      // the middle of a lane, or of one of its halves
 	junction
+	restOfLane // for stations only: a robot that is parked there blocks the same lane
 )
 
 func (s *spot) pose() plane.Pose { return plane.Pose{X: s.node.X, Y: s.node.Y} }
@@ -39,7 +40,7 @@ func laneKey(l model.Lane) [2]string { return [2]string{min(l.From, l.To), max(l
 func (p *proposal) findSpots() (spots []*spot) {
 	g, works, seen := p.graph, p.homes(), map[planning.Point]bool{}
 	add := func(s *spot) {
-		if s.at = p.point(s.node); s.cell != lanegraph.NoCell && works(s.cell) && !seen[s.at] && s.node.Lift == "" {
+		if s.at = p.point(s.node); works(s.cell) && !seen[s.at] && s.node.Lift == "" {
 			spots = append(spots, s)
 		}
 		seen[s.at] = true
@@ -64,9 +65,16 @@ func (p *proposal) findSpots() (spots []*spot) {
 			continue
 		}
 		line := []plane.Pose{g.At(from), g.At(to)}
-		for _, at := range resample(line, int(plane.Distance(line[0], line[1])/p.site.CellSize+1e-6)) {
-			cell, at := g.Nearest(g.Level(from), 0, at, millimetre), toMillimetre(at)
-			add(&spot{node: model.Node{X: at.X, Y: at.Y, Level: p.site.Nodes[from].Level}, lane: key, cell: cell, role: onLane})
+		cuts := resample(line, int(plane.Distance(line[0], line[1])/p.site.CellSize+1e-6))
+		for i, cut := range cuts {
+			at := toMillimetre(cut)
+			s := &spot{node: model.Node{X: at.X, Y: at.Y, Level: p.site.Nodes[from].Level}, lane: key, role: restOfLane}
+			if i == len(cuts)/4 || i == len(cuts)/2 || i == 3*len(cuts)/4 {
+				s.role = midLane
+			}
+			if s.cell = g.Nearest(g.Level(from), 0, cut, millimetre); s.cell != lanegraph.NoCell && !g.IsPiece(s.cell) {
+				add(s)
+			}
 		}
 	}
 	return spots
@@ -147,7 +155,7 @@ func (p *proposal) sortByTraffic(spots []*spot, stations []lanegraph.Cell) {
 	}
 	blocked := map[*spot]int{}
 	for _, s := range spots {
-		for _, c := range p.shadow(s.cell) {
+		for _, c := range shadow(g, s.cell) {
 			blocked[s] = max(blocked[s], routes[c])
 		}
 	}
@@ -155,9 +163,15 @@ func (p *proposal) sortByTraffic(spots []*spot, stations []lanegraph.Cell) {
 }
 
 // shadow returns the cells on which a robot would touch one on the given cell.
-func (p *proposal) shadow(c lanegraph.Cell) []lanegraph.Cell {
-	g := p.graph
+func shadow(g *lanegraph.Graph, c lanegraph.Cell) []lanegraph.Cell {
 	return g.Shadow(g.Level(c), g.At(c), g.At(c), g.Clearance(0))
+}
+
+// crowd marks the shadow of a cell.
+func crowd(marks map[lanegraph.Cell]bool, g *lanegraph.Graph, c lanegraph.Cell) {
+	for _, near := range shadow(g, c) {
+		marks[near] = true
+	}
 }
 
 // withNodes returns a copy of a site in which each spot on a lane is a node. It names those nodes.
@@ -166,7 +180,7 @@ func withNodes(site *planning.Site, graph *lanegraph.Graph, spots []*spot, name 
 	result.Nodes, result.Lanes = slices.Clone(site.Nodes), nil
 	result.Stations, result.Parking = slices.Clone(site.Stations), slices.Clone(site.Parking)
 	for _, s := range spots {
-		if n := s.node; s.role == onLane {
+		if n := s.node; n.Name == "" {
 			n.Name = name()
 			result.Nodes, cuts[s.lane] = append(result.Nodes, n), append(cuts[s.lane], n)
 		}
