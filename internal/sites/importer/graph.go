@@ -11,8 +11,10 @@ import (
 
 // importGraph reads another tool's route graph, if the file is one.
 func importGraph(path string, text []byte, o Options) (result *Result, recognised bool, err error) {
-	if text, err = inDeclaredEncoding(path, text); err != nil {
-		return nil, true, err
+	if routegraph.IsXML(text) && isRegular(path) { // the text was decoded without a look at the XML declaration
+		if text, err = readText(path); err != nil {
+			return nil, true, err
+		}
 	}
 	graph, err := routegraph.Read(path, text, o.Graph)
 	if graph == nil {
@@ -35,19 +37,16 @@ func importGraph(path string, text []byte, o Options) (result *Result, recognise
 	return result, true, nil
 }
 
-// inDeclaredEncoding decodes an XML file again if it names a code page. The text was decoded without a look at that.
-func inDeclaredEncoding(path string, text []byte) ([]byte, error) {
-	if !routegraph.IsXML(text) || !isRegular(path) {
-		return text, nil
-	}
+// readText is textfile.Read, but decodes an XML file by the code page that it declares.
+func readText(path string) ([]byte, error) {
 	data, err := textfile.ReadBytes(path, textfile.MaxYAMLBytes)
 	if err != nil {
 		return nil, err
 	}
-	if decoded, err := routegraph.DecodeXML(path, data); decoded != nil || err != nil {
-		return decoded, err
+	if text, err := routegraph.DecodeXML(path, data); text != nil || err != nil {
+		return text, err
 	}
-	return text, nil
+	return textfile.Decode(path, data)
 }
 
 // isRegular tells a file from a pipe, which can be read only once.

@@ -20,8 +20,8 @@ type Graph struct {
 	robots []robot
 	// radius is that of the file's largest vehicle, or 0 if the file gives no sizes.
 	radius float64
-	// samples counts the points that were computed on curves.
-	samples int
+	// samples counts the points that were computed on curves, and segments the straight parts of the edges.
+	samples, segments int
 }
 
 type node struct {
@@ -73,16 +73,17 @@ func (g *Graph) addNode(source textfile.Value, n node) int {
 }
 
 func (g *Graph) addEdge(source textfile.Value, e edge) {
-	if len(g.edges) == maxEdges {
-		source.Problemf("the graph has more than the limit of %d edges", maxEdges)
+	if g.segments > maxSegments {
+		return
 	}
-	if len(g.edges) <= maxEdges {
-		g.edges = append(g.edges, e)
+	if g.segments += 1 + len(e.via); g.segments > maxSegments {
+		source.Problemf("the graph has more than the limit of %d edges, if each piece of a curve counts as one", maxSegments)
 	}
+	g.edges = append(g.edges, e)
 }
 
-// maxEdges counts an edge once for each direction and type of vehicle.
-const maxEdges = lanegraph.MaxLanes
+// maxSegments limits the straight parts of the edges. Each counts once for each direction and type of vehicle.
+const maxSegments = lanegraph.MaxLanes
 
 // label names an edge in a note.
 func (g *Graph) label(from, to int) string {

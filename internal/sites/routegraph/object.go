@@ -48,9 +48,10 @@ func (o object) child(keys ...string) object { return members(o.get(keys...)) }
 
 // list returns the objects in the list under a key. What names one of them in messages.
 func (o object) list(what string, keys ...string) []object {
-	var objects []object
-	for _, item := range o.get(keys...).List(what) {
-		objects = append(objects, members(item))
+	items := o.get(keys...).List(what)
+	objects := make([]object, len(items))
+	for i, item := range items {
+		objects[i] = members(item)
 	}
 	return objects
 }

@@ -86,6 +86,7 @@ func (r *tcsReader) readPoint(o object) {
 	name := o.need("name").Scalar()
 	if _, taken := r.ids[name]; taken {
 		o.Problemf("the point name %s is used twice; rename one", textfile.Quote(name))
+		return
 	}
 	at := tcsPosition(o.need("positionX", "xPosition"), o.need("positionY", "yPosition"))
 	r.ids[name] = r.addNode(o.Value, node{name: name, at: at})

@@ -25,10 +25,11 @@ type rmfLevel struct {
 	object
 	vertices []textfile.Value
 	// toMetres places a position of the file in the map frame. It is nil if nothing gives the level's scale.
-	toMetres func(plane.Pose) plane.Pose
-	doors    []rmfDoor
-	lifts    []rmfLift
-	nodes    map[int]int // by vertex
+	toMetres  func(plane.Pose) plane.Pose
+	doors     []rmfDoor
+	lifts     []rmfLift
+	nodes     map[int]int        // by vertex
+	positions map[int]plane.Pose // by vertex, as far as they have been read
 }
 
 type rmfDoor struct {
@@ -83,7 +84,7 @@ func (g *Graph) readRMF(root object, index int) {
 	g.Format = RMFNavGraph
 	var levels []*rmfLevel
 	for _, entry := range entries {
-		level := &rmfLevel{object: members(entry), nodes: map[int]int{}, toMetres: func(p plane.Pose) plane.Pose { return p }}
+		level := &rmfLevel{object: members(entry), nodes: map[int]int{}, positions: map[int]plane.Pose{}, toMetres: func(p plane.Pose) plane.Pose { return p }}
 		level.vertices = level.get("vertices").List("a vertex")
 		if len(level.vertices) > 0 && level.vertices[0].IsList() && len(level.vertices[0].List("")) > 3 {
 			g.Format = RMFBuilding
@@ -193,6 +194,14 @@ func (l *rmfLevel) vertex(i int) (plane.Pose, []textfile.Value) {
 	return plane.Pose{X: number(items[0]), Y: number(items[1])}, items
 }
 
+// position is vertex for doors and measurements, of which many may share one.
+func (l *rmfLevel) position(i int) plane.Pose {
+	if _, known := l.positions[i]; !known {
+		l.positions[i], _ = l.vertex(i)
+	}
+	return l.positions[i]
+}
+
 // rmfNode returns the node of a vertex, which it reads at the first call.
 func (g *Graph) rmfNode(level *rmfLevel, vertex int) int {
 	if n, known := level.nodes[vertex]; known {
@@ -251,8 +260,7 @@ func (l *rmfLevel) readDoors() {
 	}
 	for i, door := range doors {
 		if from, to, params, ok := l.edge(door); ok {
-			a, _ := l.vertex(from)
-			b, _ := l.vertex(to)
+			a, b := l.position(from), l.position(to)
 			l.doors = append(l.doors, rmfDoor{cmp.Or(params.text("name"), fmt.Sprintf("%.60s_door%d", l.Name(), i)), l.toMetres(a), l.toMetres(b)})
 		}
 	}

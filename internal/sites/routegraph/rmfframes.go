@@ -74,8 +74,7 @@ func (l *rmfLevel) scale() float64 {
 	sum, count := 0.0, 0
 	for _, measurement := range l.get("measurements").List("a measurement") {
 		if from, to, params, ok := l.edge(measurement); ok {
-			a, _ := l.vertex(from)
-			b, _ := l.vertex(to)
+			a, b := l.position(from), l.position(to)
 			if metres, pixels := number(params.get("distance")), plane.Distance(a, b); metres > 0 && pixels > 0 {
 				sum, count = sum+metres/pixels, count+1
 			} else {
@@ -139,7 +138,7 @@ func (g *Graph) placeOnEarth(crs string, levels []*rmfLevel) {
 	projection, known := knownProjection(crs)
 	if !known {
 		first := levels[slices.IndexFunc(levels, func(l *rmfLevel) bool { return len(l.vertices) > 0 })]
-		origin, _ := first.vertex(0)
+		origin := first.position(0)
 		projection = mercator{longitude: origin.X, latitude: origin.Y, scale: 1}
 		g.notes.sayf("generate_crs is %s, which tokenfleet does not know. Positions are metres east and north of the first vertex, "+
 			"at longitude %v and latitude %v; to get Open-RMF's own positions, import the nav graph", textfile.Quote(crs), origin.X, origin.Y)

@@ -151,6 +151,7 @@ func TestRefusals(t *testing.T) {
 		"Open-RMF's GeoJSON":                              `{"features": [{"feature_type": "rmf_vertex"}]}`,
 		"site editor":                                     `{"format_version": "0.1", "levels": {}}`,
 		"nested more than 100":                            `{"features": ` + strings.Repeat("[", 200) + strings.Repeat("]", 200) + "}",
+		"limit of 400000 edges":                           edit(lifArc, `"vehicleTypeId": "v"`, `"vehicleTypeIds": [`+strings.Repeat(`"v", `, maxSegments/5)+`"v"]`),
 		"no openTCS plant model":                          "<robot/>",
 		"graph:2: not valid XML":                          "<model>\n<point></model>",
 		"limit of 2000000 values":                         "<a " + strings.Repeat("b='' ", maxValues/2+1) + "/>",
