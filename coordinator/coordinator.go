@@ -141,11 +141,11 @@ func (c *Coordinator) Tick(now time.Duration) Output {
 }
 
 func release(r *roster.Robot) {
-	had := r.Traffic.StopReleased()
+	had := r.Traffic.StopTold()
 	if r.Traffic.Release() {
 		r.Tracker.SetOff(r.Traffic.Line())
 	}
-	if r.Traffic.StopReleased() {
+	if r.Traffic.StopTold() {
 		r.Job.NoteReleased(!had)
 	}
 }

@@ -26,6 +26,10 @@ type RobotRecord struct {
 	// Without HasPhase, a release that ends at the station counts as a release of the stop.
 	Phase                       Phase
 	HasPhase, Interrupted, Told bool
+	// Kind is its kind's name, unless that is the default one. It counts if the site no longer lists the robot.
+	Kind string
+	// Untold is how many of Released, at the end, no plan has let it drive yet.
+	Untold int
 }
 
 // FloorRecord is what the operator has set for the whole site.

@@ -12,6 +12,7 @@ import (
 type Kind struct {
 	Floor
 	Number   int
+	Name     string          // empty for the default kind
 	Settings *model.Settings // the fleet's, with the kind's own size and speeds
 	// Slack is how far a robot may stand behind the point where it is within its tolerance of a waypoint, and still keep to its room.
 	Slack float64
@@ -42,15 +43,15 @@ func (l *Layout) addKind(floor Floor, settings *model.Settings, mayRest func(pla
 		k.rests[cell] = mayRest(cell)
 	}
 	for _, parking := range l.Site.Parking {
-		if cell := floor.Cell(parking.At); mayRest(cell) {
-			k.Parking, k.parking[cell], k.rests[cell], k.served[k.Open.Region(cell)] = append(k.Parking, cell), true, true, true
+		cell := floor.Cell(parking.At)
+		if k.served[k.Open.Region(cell)] = true; mayRest(cell) {
+			k.Parking, k.parking[cell], k.rests[cell] = append(k.Parking, cell), true, true
 		}
 	}
 	for _, r := range l.Site.Robots {
-		if l.kindNumber(r.Kind) == k.Number {
-			k.served[k.Open.Region(floor.Cell(r.Start))] = true
-		}
+		k.served[k.Open.Region(floor.Cell(r.Start))] = true
 	}
+	delete(k.served, planning.NoRegion)
 	return k
 }
 
@@ -65,16 +66,20 @@ func (l *Layout) KindSettings() (all []model.Settings) {
 // KindOf returns the kind that the site gives a robot. That is the default kind if it does not list the robot.
 func (l *Layout) KindOf(robot string) *Kind {
 	if listed := l.robots[robot]; listed != nil {
-		return l.Kinds[l.kindNumber(listed.Kind)]
+		return l.KindNamed(listed.Kind)
 	}
 	return l.Kinds[0]
 }
 
-func (l *Layout) kindNumber(name string) int {
-	if l.Rules != nil {
-		return l.Rules.Kind(name)
+// KindNamed returns the kind of a name, or nil. A grid without kinds takes every robot for one of its own.
+func (l *Layout) KindNamed(name string) *Kind {
+	if l.Rules == nil {
+		return l.Kinds[0]
 	}
-	return 0
+	if number := l.Rules.Kind(name); number >= 0 {
+		return l.Kinds[number]
+	}
+	return nil
 }
 
 // MayRest reports whether a cell is a station or parking where a robot of this kind is in nobody's way.

@@ -83,11 +83,12 @@ func (l *Layout) addKinds(settings *model.Settings) error {
 		return err
 	}
 	for i, kind := range graph.Kinds() {
-		own := settings
+		own, name := settings, ""
 		if i > 0 {
-			own = settingsOf(kind, *settings)
+			own, name = settingsOf(kind, *settings), kind.Name
 		}
-		l.addKind(newLaneFloor(l.Site, l.Rules, i, own.Tolerance), own, func(cell planning.Cell) bool { return l.Rules.MayRest(cell, i) })
+		floor := newLaneFloor(l.Site, l.Rules, i, own.Tolerance)
+		l.addKind(floor, own, func(cell planning.Cell) bool { return l.Rules.MayRest(cell, i) }).Name = name
 	}
 	return nil
 }

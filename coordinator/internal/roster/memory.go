@@ -25,7 +25,7 @@ func (f *Roster) Record(r *Robot) model.RobotRecord {
 	record := model.RobotRecord{
 		Name: r.Name, Start: r.start, SiteStart: r.siteStart, StartYaw: r.startYaw, Leftover: r.Job.Leftover(),
 		Version: way.Version, FirstIndex: way.First, Released: points(way.Released), Paused: way.Paused,
-		Stamp: seen.Stamp, Doubted: seen.Doubted,
+		Stamp: seen.Stamp, Doubted: seen.Doubted, Kind: r.Kind.Name, Untold: way.Untold,
 	}
 	progress := r.Job.Progress()
 	record.HasPhase, record.Phase, record.Told, record.Interrupted = true, progress.Phase, progress.Told, progress.Interrupted
@@ -90,7 +90,7 @@ func (f *Roster) restoreStop(r *Robot, record model.RobotRecord, behind bool) {
 		r.ResumeStop()
 	}
 	_, station := t.Next()
-	if r.Traffic.StopReleased() || behind && r.Traffic.Placed() && slices.Contains(f.releasable(r), station) {
+	if r.Traffic.StopTold() || behind && r.Traffic.Placed() && slices.Contains(f.releasable(r), station) {
 		progress.Phase = max(progress.Phase, model.PhaseReleased)
 	}
 	r.Job.Restore(progress)
@@ -109,17 +109,21 @@ func (f *Roster) restoreRobot(record model.RobotRecord, behind bool) error {
 	}
 	r := f.byName[record.Name]
 	if r == nil {
-		r = f.enlist(record.Name, l.KindOf(record.Name), record.Start, 0)
+		kind := l.KindNamed(record.Kind)
+		if kind == nil {
+			return fmt.Errorf("it is of the kind %q, which the site no longer has", record.Kind)
+		}
+		r = f.enlist(record.Name, kind, record.Start, 0)
 		r.siteStart, r.unlisted = record.SiteStart, record.SiteStart != nil
 	}
 	seen := tracking.Memory{Located: len(released)+len(guarded) > 0, Stamp: record.Stamp, Near: layout.Union(near), Doubted: record.Doubted}
 	way := traffic.Memory{
 		Version: record.Version, First: record.FirstIndex, Paused: record.Paused || r.unlisted,
-		Released: released, Withdrawn: layout.Union(layout.Without(guarded, near)),
+		Untold: record.Untold, Released: released, Withdrawn: layout.Union(layout.Without(guarded, near)),
 	}
 	f.restoreStart(r, record, &seen)
 	if behind {
-		way.Version += 2
+		way.Version, way.Untold = way.Version+2, 0
 	}
 	if err := r.Traffic.Restore(way, r.start); err != nil {
 		return err

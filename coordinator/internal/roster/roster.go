@@ -176,7 +176,7 @@ func (r *Robot) Fit() bool {
 }
 
 // Approaching reports whether the robot has been released its next stop, and has not been seen to reach it.
-func (r *Robot) Approaching() bool { return r.Traffic.StopReleased() && r.Traffic.NextStop() > 0 }
+func (r *Robot) Approaching() bool { return r.Traffic.StopTold() && r.Traffic.NextStop() > 0 }
 
 // ResumeStop makes the end of the release the robot's next stop, if it is at that station.
 func (r *Robot) ResumeStop() {

@@ -75,12 +75,16 @@ func (r *Robot) Draft(version uint64, errand Errand) model.Plan {
 type Memory struct {
 	Version, First      uint64 // of its newest plan, and of that plan's first waypoint
 	Released, Withdrawn []planning.Cell
+	Untold              int
 	Paused              bool
 }
 
 // Memory returns what must be stored.
 func (r *Robot) Memory() Memory {
-	return Memory{Version: r.plan.Version, First: r.first, Released: r.releasedCells(), Withdrawn: r.withdrawn, Paused: r.paused}
+	return Memory{
+		Version: r.plan.Version, First: r.first, Released: r.releasedCells(), Withdrawn: r.withdrawn,
+		Untold: r.Released() - r.told, Paused: r.paused,
+	}
 }
 
 // First returns the index of the first waypoint.
@@ -100,5 +104,6 @@ func (r *Robot) Restore(m Memory, start planning.Point) error {
 	if r.changed = r.hasPlan; len(m.Released) == 0 {
 		return nil
 	}
+	r.told = max(1, len(m.Released)-max(0, m.Untold))
 	return r.restoreLine(m.Released)
 }

@@ -45,7 +45,7 @@ func (r *Robot) Release() (setsOff bool) {
 
 // tell lets the robot drive as much of what is released as it can without doubling back.
 func (r *Robot) tell() {
-	for released := r.Released(); r.told < released && (r.told < 2 || !r.kind.DoublesBack(r.Path()[:r.told+1])); {
+	for r.inService && !r.traffic.paused && r.told < r.Released() && !r.kind.DoublesBack(r.Path()[:r.told+1]) {
 		r.told++
 	}
 }
@@ -147,7 +147,6 @@ func (r *Robot) restoreLine(released []planning.Cell) error {
 		return fmt.Errorf("one of its cells %v is released twice", l.Points(released))
 	}
 	r.known = l.Point(released[0])
-	r.tell()
 	return nil
 }
 

@@ -22,6 +22,9 @@ func (r *Robot) Routed() bool { return r.dropAt != OffPath }
 // StopReleased reports whether the robot has been released all the way to its next stop.
 func (r *Robot) StopReleased() bool { return r.NextStop() != OffPath && r.NextStop() < r.Released() }
 
+// StopTold reports whether the robot's plan also lets it drive there.
+func (r *Robot) StopTold() bool { return r.NextStop() != OffPath && r.NextStop() < r.told }
+
 // ForgetPickup lets the robot drive on from its pickup.
 func (r *Robot) ForgetPickup() { r.pickAt, r.changed = OffPath, true }
 

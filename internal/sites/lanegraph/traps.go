@@ -12,6 +12,9 @@ import (
 // passes clear of all those that have not. Whichever robots stand on peeled waypoints, the one that was peeled first can leave.
 // Where the peeling gets stuck, releases are no longer allowed to end on the waypoints in the way. That cannot spoil an
 // earlier peeling, so it is done once for each parking place.
+//
+// With several kinds, all of them are peeled towards that place, whoever it is meant for. Robots that then meet head on, each
+// bound for its own parking, are not trapped: the planner moves one of them aside.
 
 // exit is a move out of a waypoint.
 type exit struct {
@@ -21,14 +24,16 @@ type exit struct {
 
 type peeling struct {
 	*audit
-	exits  [][]exit // by the element that they lead to
-	parked []bool   // by element: it is parking, so a robot may never leave it
-	absent []bool   // no crew works there
+	working []*crew  // those that have parking
+	exits   [][]exit // by the element that they lead to
+	parked  []bool   // by element: it is parking, so a robot may never leave it
+	absent  []bool   // no crew works there
 
 	peeled  []bool
-	target  map[element]bool
-	carried map[element][]element // for a waypoint that is only passed: those in the way of the rest of the leg
-	waiting map[element][]*exit   // exits, by a waypoint that must be peeled first
+	passed  []bool // no release may end there
+	targets []element
+	carried [][]element // for a waypoint that is only passed: those in the way of the rest of the leg
+	waiting [][]*exit   // exits, by a waypoint that must be peeled first
 	ready   []*exit
 	stalled []*exit
 	told    map[[2]Cell]bool
@@ -38,17 +43,20 @@ func findTraps(a *audit) {
 	size := a.waypoints * len(a.spec.Kinds)
 	p := &peeling{
 		audit: a, exits: make([][]exit, size), parked: make([]bool, size), absent: slices.Repeat([]bool{true}, size),
-		peeled: make([]bool, size), told: map[[2]Cell]bool{},
+		peeled: make([]bool, size), passed: make([]bool, size), carried: make([][]element, size), waiting: make([][]*exit, size),
+		told: map[[2]Cell]bool{},
 	}
-	parking, rounds := map[*crew][]element{}, 0
+	parking, rounds := make([][]*lot, len(a.levels)), 0
 	for _, l := range a.lots {
 		if l.crew != nil {
-			e := a.element(l.cell, l.crew.kind)
-			p.parked[e], parking[l.crew] = true, append(parking[l.crew], e)
-			rounds = max(rounds, len(parking[l.crew]))
+			p.parked[a.element(l.cell, l.crew.kind)], parking[l.crew.level] = true, append(parking[l.crew.level], l)
+			rounds = max(rounds, len(parking[l.crew.level]))
+		}
+		if l.crew != nil && !slices.Contains(p.working, l.crew) {
+			p.working = append(p.working, l.crew)
 		}
 	}
-	for c := range parking {
+	for _, c := range p.working {
 		for cell := range Cell(a.waypoints) {
 			if c.serves(cell) {
 				p.absent[a.element(cell, c.kind)] = false
@@ -60,13 +68,29 @@ func findTraps(a *audit) {
 	}
 	for round := range rounds {
 		var targets []element
-		for _, c := range a.crews {
-			if own := parking[c]; len(own) > 0 {
-				targets = append(targets, own[round%len(own)])
+		for _, c := range p.working {
+			if lots := parking[c.level]; round < len(lots) {
+				targets = append(targets, p.element(p.nearest(c, lots[round].cell), c.kind))
 			}
 		}
 		p.peel(targets)
 	}
+}
+
+// nearest returns the waypoint of a crew's region that is the fewest moves from a cell, or any if no lanes lead there.
+func (p *peeling) nearest(c *crew, to Cell) Cell {
+	seen := map[Cell]bool{to: true}
+	for queue := []Cell{to}; len(queue) > 0; queue = queue[1:] {
+		if c.serves(queue[0]) {
+			return queue[0]
+		}
+		for _, m := range slices.Concat(p.entries[queue[0]], p.moves[queue[0]]) {
+			if !seen[m.To] {
+				seen[m.To], queue = true, append(queue, m.To)
+			}
+		}
+	}
+	return Cell(slices.Index(c.regions, c.home))
 }
 
 // listExits reports whether a robot can stand in the way of any of them, other than on parking or on its end.
@@ -97,10 +121,10 @@ func (p *peeling) coexist(e, f element) bool {
 
 func (p *peeling) peel(targets []element) {
 	clear(p.peeled)
-	p.target, p.carried, p.waiting = map[element]bool{}, map[element][]element{}, map[element][]*exit{}
-	p.ready, p.stalled = p.ready[:0], p.stalled[:0]
+	clear(p.carried)
+	clear(p.waiting)
+	p.targets, p.ready, p.stalled = targets, p.ready[:0], p.stalled[:0]
 	for _, e := range targets {
-		p.target[e] = true
 		p.accept(e)
 	}
 	for next := 0; next < len(p.ready) || p.unstick(); {
@@ -121,24 +145,21 @@ func (p *peeling) accept(e element) {
 }
 
 func (p *peeling) wake(e element) {
-	if len(p.waiting) > 0 {
-		p.ready = append(p.ready, p.waiting[e]...)
-		delete(p.waiting, e)
-	}
+	p.ready, p.waiting[e] = append(p.ready, p.waiting[e]...), nil
 }
 
 // pending returns the waypoints that keep an exit from being used. It reports false if one of them always will.
 func (p *peeling) pending(x *exit) (inWay []element, possible bool) {
-	beside := x.beside
-	if !p.MayStop(p.split(x.to)) {
-		beside = slices.Concat(beside, p.carried[x.to])
-	}
-	for _, e := range beside {
-		switch {
-		case !p.coexist(e, x.from):
-		case p.parked[e] && !p.target[e]:
+	for _, e := range x.beside {
+		if p.parked[e] && !slices.Contains(p.targets, e) {
 			return nil, false
-		case !p.peeled[e] && p.MayStop(p.split(e)) && !slices.Contains(inWay, e):
+		}
+		if !p.peeled[e] && !p.passed[e] {
+			inWay = append(inWay, e)
+		}
+	}
+	for _, e := range p.carried[x.to] {
+		if !p.peeled[e] && !p.passed[e] && p.coexist(e, x.from) && !slices.Contains(inWay, e) {
 			inWay = append(inWay, e)
 		}
 	}
@@ -153,7 +174,7 @@ func (p *peeling) try(x *exit) {
 	case !possible:
 	case len(inWay) == 0:
 		p.accept(x.from)
-	case !p.MayStop(p.split(x.from)):
+	case p.passed[x.from]:
 		p.carried[x.from] = inWay
 		p.accept(x.from)
 	default:
@@ -161,7 +182,7 @@ func (p *peeling) try(x *exit) {
 	}
 }
 
-// unstick bars stopping on as few waypoints as lets the peeling go on. It reports whether there is more to do.
+// unstick lets the peeling go on, by barring stops on as few waypoints as it can. It reports whether there is more to do.
 func (p *peeling) unstick() bool {
 	if p.stalled = slices.DeleteFunc(p.stalled, func(x *exit) bool { return p.peeled[x.from] }); len(p.stalled) == 0 {
 		return false
@@ -169,26 +190,48 @@ func (p *peeling) unstick() bool {
 	var best *exit
 	var bar []element
 	for _, x := range p.stalled {
-		inWay, _ := p.pending(x)
-		if slices.ContainsFunc(inWay, p.isEndpoint) || len(inWay) > 1 && !p.isEndpoint(x.from) {
-			inWay = []element{x.from}
-		}
-		if !slices.ContainsFunc(inWay, p.isEndpoint) && (best == nil || len(inWay) < len(bar)) {
+		if inWay, _ := p.pending(x); !slices.ContainsFunc(inWay, p.isEndpoint) && (best == nil || len(inWay) < len(bar)) {
 			best, bar = x, inWay
 		}
 	}
 	if best == nil {
-		p.tellTrap(p.stalled[0])
-		p.accept(p.stalled[0].from)
-		return true
+		best = p.stalled[0]
+		bar = p.passStations(best)
 	}
 	for _, e := range bar {
 		cell, kind := p.split(e)
-		p.passes[cell] |= 1 << kind
+		p.passed[e], p.passes[cell] = true, p.passes[cell]|1<<kind
 		p.wake(e)
 	}
 	p.ready = append(p.ready, best)
 	return true
+}
+
+// passStations deals with an exit that a robot on a station would block. It returns the waypoints on which to bar stops.
+// If that robot could drive off, the planner moves it aside, and there is no trap.
+func (p *peeling) passStations(x *exit) (bar []element) {
+	inWay, _ := p.pending(x)
+	trapped := slices.IndexFunc(inWay, func(e element) bool { return p.isEndpoint(e) && !p.drivesOff(e, x.from) })
+	if trapped >= 0 && !p.isEndpoint(x.from) {
+		return []element{x.from}
+	}
+	if trapped >= 0 {
+		p.tellTrap(x.from, inWay[trapped])
+	}
+	p.accept(x.from)
+	return slices.DeleteFunc(inWay, p.isEndpoint)
+}
+
+// drivesOff reports whether a robot on a waypoint has a leg that is clear of another robot.
+func (p *peeling) drivesOff(e, other element) bool {
+	cell, kind := p.split(e)
+	_, found := p.Detour(kind, cell, p.Moves, func(m *Move) int {
+		if !p.coexist(p.element(m.Piece, kind), other) {
+			return Impassable
+		}
+		return 0
+	}, func(to Cell) bool { return to != cell && p.MayStop(to, kind) })
+	return found
 }
 
 // isEndpoint reports whether robots must be able to stop on a waypoint.
@@ -197,11 +240,10 @@ func (p *peeling) isEndpoint(e element) bool {
 	return p.parked[e] || p.stations[cell]
 }
 
-func (p *peeling) tellTrap(x *exit) {
-	inWay, _ := p.pending(x)
-	own, _ := p.split(x.from)
-	other, _ := p.split(inWay[slices.IndexFunc(inWay, p.isEndpoint)])
-	if key := [2]Cell{min(own, other), max(own, other)}; !p.told[key] && !p.parked[x.from] {
+func (p *peeling) tellTrap(e, f element) {
+	own, _ := p.split(e)
+	other, _ := p.split(f)
+	if key := [2]Cell{min(own, other), max(own, other)}; !p.told[key] && !p.parked[e] {
 		p.told[key] = true
 		p.Flaws = append(p.Flaws, Finding{Trap, own, []Cell{other}, fmt.Sprintf(
 			"robots at %s and at %s could block each other's way out; move one of them, or give it another lane", p.named[own], p.named[other])})

@@ -49,7 +49,25 @@ func RobotRecord(c *Coder, r *model.RobotRecord) {
 	Uint(c, &r.Phase)
 	Bool(c, &r.HasPhase)
 	Bool(c, &r.Interrupted)
-	Bool(c, &r.Told)
+	// One number says whether it was told, and whether the fields follow that only sites with lanes or kinds need.
+	const told, more = 1, 2
+	var flags uint8
+	if r.Told {
+		flags |= told
+	}
+	if r.Kind != "" || r.Untold != 0 {
+		flags |= more
+	}
+	if Uint(c, &flags); flags > told|more {
+		c.Fail()
+	}
+	if c.Reading() {
+		r.Told = flags&told != 0
+	}
+	if flags&more != 0 {
+		String(c, &r.Kind)
+		Int(c, &r.Untold)
+	}
 }
 
 // RobotRecord1 codes the part of a RobotRecord that format 1 has.
