@@ -128,7 +128,10 @@ func (p *proposal) search(stations int) {
 	for _, spots := range byRole {
 		scatter(spots)
 	}
-	all := slices.Concat(byRole[:]...)
+	// A station far up a dead end keeps other robots waiting, so such places come last.
+	const longSpur = 15 // metres
+	all, depths := slices.Concat(byRole[:]...), spurDepths(p.graph)
+	slices.SortStableFunc(all, func(a, b *spot) int { return int(depths[a.cell]/longSpur) - int(depths[b.cell]/longSpur) })
 	for _, p.lenient = range []bool{false, true} {
 		if p.lenient && !p.sawFlaws {
 			break

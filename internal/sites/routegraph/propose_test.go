@@ -84,6 +84,23 @@ func TestParkingGetsTheDeadEnds(t *testing.T) {
 	}
 }
 
+func TestDeadEndsThatWouldHoldUpTrafficComeLast(t *testing.T) {
+	var edges [][2]int
+	for _, e := range [][2]int{{0, 1}, {1, 2}, {2, 3}, {3, 0}, {0, 4}, {2, 5}} {
+		edges = append(edges, e, [2]int{e[1], e[0]})
+	}
+	// Node 4 ends a lane that stops on the far side of the ring. Node 5 is 60 m from the ring.
+	text := geoJSON([][2]float64{{0, 0}, {9, 0}, {9, 9}, {0, 9}, {9, 4}, {69, 9}}, edges)
+	if got := mustConvert(t, text, 0, 1, 0); got.Parking[0].At.X != 69_000 {
+		t.Errorf("got\n%v", got)
+	}
+	for _, s := range mustConvert(t, text, 0, 0, 6).Stations {
+		if s.At.X > 24_000 {
+			t.Errorf("%v is far up the dead end", s)
+		}
+	}
+}
+
 func TestTooManyRobots(t *testing.T) {
 	got := mustConvert(t, star, 0, 4, 2)
 	if got.wantNotes(t, "parking for only 3 of the 4 robots"); len(got.Robots) != 4 || len(got.Flaws()) != 1 {

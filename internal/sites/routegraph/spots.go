@@ -45,19 +45,23 @@ func (p *proposal) findSpots() (spots []*spot) {
 		}
 		seen[s.at] = true
 	}
-	neighbours, doors := map[string]int{}, map[[2]string]bool{}
+	doors := map[[2]string]bool{}
 	var pairs [][2]string
 	for _, lane := range p.site.Lanes {
 		key := laneKey(lane)
 		if _, known := doors[key]; !known {
 			pairs = append(pairs, key)
-			neighbours[lane.From]++
-			neighbours[lane.To]++
 		}
 		doors[key] = doors[key] || lane.Door != ""
 	}
 	for i, n := range p.site.Nodes {
-		add(&spot{node: n, cell: lanegraph.Cell(i), role: [...]role{junction, deadEnd, through, junction}[min(3, neighbours[n.Name])]})
+		s := &spot{node: n, cell: lanegraph.Cell(i), role: junction}
+		if count := len(neighbours(g, s.cell)); count == 2 {
+			s.role = through
+		} else if count == 1 && standsClear(g, s.cell) {
+			s.role = deadEnd
+		}
+		add(s)
 	}
 	for _, key := range pairs {
 		from, to := g.Node(key[0]), g.Node(key[1])
