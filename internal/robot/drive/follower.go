@@ -45,12 +45,13 @@ type Follower struct {
 	late   time.Duration
 	// arrived holds while the robot rests at the end of its leg, so that noise does not make it fidget.
 	arrived bool
+	faced   bool    // it has turned to the heading that it must have there
 	heading float64 // the one that an omnidirectional base keeps
 }
 
 // New returns a follower without a plan. The configuration must be valid.
 func New(c Config) *Follower {
-	return &Follower{config: c, route: newRoute(c.Tolerance, c.CellSize), jumps: Jumps{config: c}}
+	return &Follower{config: c, route: Route{config: c}, jumps: Jumps{config: c}}
 }
 
 // Reset forgets everything, as a restart of the robot's software does.
@@ -124,6 +125,7 @@ func (f *Follower) Step(pose plane.Pose, dt time.Duration) Velocity {
 	if f.arrived {
 		f.state, want = Arrived, f.rest(pose, seconds)
 	} else {
+		f.faced = false
 		f.state, want = f.pursue(pose, seconds)
 	}
 	command := f.motion.follow(want, &f.config, seconds)
@@ -141,7 +143,7 @@ func (f *Follower) progress(pose plane.Pose) {
 		}
 		f.arrived = false
 		if plane.OffLine(pose, to, r.points[r.next+1]) > strayShare*tolerance {
-			r.from = pose // it has missed the corner, and drives up to it again
+			r.driveUp(pose) // it has missed the corner, and drives up to it again
 			return
 		}
 		r.advance()
@@ -149,14 +151,14 @@ func (f *Follower) progress(pose plane.Pose) {
 	end := r.points[r.next]
 	if f.arrived || remaining(pose, r.from, end) <= arriveShare*tolerance {
 		if f.arrived = plane.Distance(pose, end) <= f.restsWithin(); !f.arrived {
-			r.from = pose
+			r.driveUp(pose)
 		}
 	}
 }
 
 // restsWithin returns how far from the end of its leg the robot may stand.
 func (f *Follower) restsWithin() float64 {
-	if r := &f.route; r.handling && r.next == len(r.points)-1 && !f.arrived {
+	if r := &f.route; r.handling && r.stop() == len(r.points)-1 && !f.arrived {
 		return r.precision()
 	}
 	return strayShare * f.config.Tolerance
@@ -171,26 +173,49 @@ func remaining(p, from, to plane.Pose) float64 {
 	return ((to.X-p.X)*(to.X-from.X) + (to.Y-p.Y)*(to.Y-from.Y)) / length
 }
 
-// rest stands still. A differential base uses the wait to face the way that it
-// will leave, except at a station, where a load may be on its way on or off.
+// rest stands still, and turns to the waypoint's heading if it has one. Otherwise a differential base
+// uses the wait to face the way that it will leave, except at a station, where a load may be on its way on or off.
 func (f *Follower) rest(pose plane.Pose, dt float64) Velocity {
 	r := &f.route
+	if yaw, must := r.facing(); must {
+		return Velocity{Yaw: f.face(pose, yaw, dt)}
+	}
 	if f.config.Omni || !r.hasBeyond || r.handling {
 		return Velocity{}
 	}
 	at := r.points[r.next]
-	turn := plane.Wrap(bearing(at, r.beyond) - f.motion.predictYaw(pose, &f.config))
+	turn := plane.Wrap(plane.Bearing(at, r.beyond) - f.motion.predictYaw(pose, &f.config))
 	if math.Abs(turn) < aimed {
 		return Velocity{}
 	}
 	return Velocity{Yaw: turnRate(spare(turn, f.unseen.turned, slackTurn), &f.config, dt)}
 }
 
+// face returns the rate at which to turn to a heading. If the turn does not show, it probes until the base answers.
+func (f *Follower) face(pose plane.Pose, yaw, dt float64) (rate float64) {
+	c := &f.config
+	if f.heading = yaw; f.probe.stage == swingingOut || f.probe.stage == swingingBack {
+		_, rate = f.probe.step(pose, &leg{}, 0, false, &f.motion, c, dt)
+		return rate
+	}
+	turn := plane.Wrap(yaw - f.motion.predictYaw(pose, c))
+	room := spare(turn, f.unseen.turned, slackTurn)
+	spent := math.Abs(room) < faced
+	switch f.faced = math.Abs(turn) < aimed && (f.faced || spent); {
+	case f.faced:
+		return 0
+	case spent:
+		f.probe.wait(pose, &f.motion, c, dt)
+		return 0
+	}
+	return turnRate(room, c, dt)
+}
+
 // pursue returns the velocity that takes the robot along its leg and onto it.
 func (f *Follower) pursue(pose plane.Pose, dt float64) (State, Velocity) {
 	c, u := &f.config, &f.unseen
 	soon := f.motion.predict(pose, c)
-	l := f.leg(pose, soon)
+	l := f.leg(pose, soon, dt)
 	turn := f.aim(&l, soon, dt)
 	facing := 1.0
 	if !c.Omni {
@@ -223,29 +248,58 @@ func (f *Follower) pursue(pose plane.Pose, dt float64) (State, Velocity) {
 		turnRoom = 0 // a new plan has taken the way ahead back, so it brakes in a straight line first
 	}
 	aside := approach(spare(-l.left, l.gapLeft, slackShare*c.Tolerance), c.Speed/2, c.Acceleration/2, sidewaysGain, dt)
-	return Driving, f.velocity(&l, soon, facing*l.speed(room, c, dt), aside, turnRate(turnRoom, c, dt), dt)
+	along := facing * l.speed(room, c, dt)
+	if speed := plane.Length(along, aside); c.Omni && speed > l.limit {
+		along, aside = along*l.limit/speed, aside*l.limit/speed
+	}
+	return Driving, f.velocity(&l, soon, along, aside, turnRate(turnRoom, c, dt), dt)
 }
 
 // nearEnough reports whether a base that does not answer has as good as arrived. Motors that ignore low speeds
 // stand a little short. One that is further away than a stroke must first show that it is not blocked.
 func (f *Follower) nearEnough(pose plane.Pose, l *leg) bool {
 	r, tolerance := &f.route, f.config.Tolerance
-	return r.stop() == r.next && plane.Distance(pose, r.points[r.next]) <= f.restsWithin() &&
+	return plane.Distance(pose, r.points[r.stop()]) <= f.restsWithin() &&
 		(l.ahead < strokeShare*tolerance || f.probe.answered)
 }
 
 // leg places the robot, at the pose that it will soon have, on the stretch that it drives.
-func (f *Follower) leg(pose, soon plane.Pose) leg {
-	r := &f.route
-	to, stop := r.points[r.next], r.points[r.stop()]
-	length := plane.Distance(r.from, to)
-	l := leg{ux: (to.X - r.from.X) / length, uy: (to.Y - r.from.Y) / length}
-	l.ahead = (stop.X-soon.X)*l.ux + (stop.Y-soon.Y)*l.uy - f.late.Seconds()*plane.Length(f.motion.estimate.X, f.motion.estimate.Y)
+func (f *Follower) leg(pose, soon plane.Pose, dt float64) leg {
+	r, c := &f.route, &f.config
+	from, next := r.from, r.next
+	for end := r.straightTo(next); r.bendsAt(end) && remaining(soon, from, r.points[end]) < 0; end = r.straightTo(next) {
+		from, next = r.points[end], end+1
+	}
+	to, end := r.points[next], r.straightTo(next)
+	length, speed := plane.Distance(from, to), plane.Length(f.motion.estimate.X, f.motion.estimate.Y)
+	l := leg{ux: (to.X - from.X) / length, uy: (to.Y - from.Y) / length, direct: r.direct}
+	l.ahead = (r.points[end].X-soon.X)*l.ux + (r.points[end].Y-soon.Y)*l.uy - f.late.Seconds()*speed
 	l.left = (soon.Y-to.Y)*l.ux - (soon.X-to.X)*l.uy
 	l.reckoned = plane.Pose{X: f.unseen.reckoned.X - to.X, Y: f.unseen.reckoned.Y - to.Y}
 	l.posed = plane.Pose{X: pose.X - to.X, Y: pose.Y - to.Y}
-	f.unseen.place(&l, pose, &f.config)
+	f.unseen.place(&l, pose, c)
+	early := speed*(f.late.Seconds()+dt) + max(0, l.gapAlong)
+	l.limit = r.speedLimit(remaining(soon, r.from, r.points[r.next])-early, brakingShare*c.Acceleration)
+	if r.bendsAt(end) {
+		f.lookRound(&l, end, speed)
+	}
 	return l
+}
+
+// lookRound adds to a leg what lies beyond the bend that it ends at.
+func (f *Follower) lookRound(l *leg, bend int, speed float64) {
+	r := &f.route
+	toBend, further := l.ahead, r.length(bend, r.stop())
+	if l.blind { // it then drives straight on
+		l.ahead += min(further, r.runOut(bend, l.bearing(), blindRollShare*f.config.Tolerance))
+		return
+	}
+	l.ahead += further
+	// The heading trails its aim. Aiming along a chord of twice that way makes up for it.
+	if chord := 2 * speed / headingGain; chord > toBend {
+		at, end := r.points[bend], r.pointAfter(bend, chord-toBend)
+		l.lead = plane.Wrap(math.Atan2(end.Y-at.Y+toBend*l.uy, end.X-at.X+toBend*l.ux) - l.bearing())
+	}
 }
 
 // aim returns how far the base should turn.
@@ -256,7 +310,7 @@ func (f *Follower) aim(l *leg, soon plane.Pose, dt float64) float64 {
 	}
 	// Aim at a point of the line some way ahead: further at speed, or the robot would weave.
 	reach := max(2*c.Tolerance, (0.5+c.Lag.Seconds()+dt)*f.motion.command.X)
-	return plane.Wrap(math.Atan2(reach*l.uy-l.left*l.ux, reach*l.ux+l.left*l.uy) - soon.Yaw)
+	return plane.Wrap(math.Atan2(reach*l.uy-l.left*l.ux, reach*l.ux+l.left*l.uy) + l.lead - soon.Yaw)
 }
 
 // velocity turns speeds along and to the left of a leg into the base's own. A differential base has only the first.

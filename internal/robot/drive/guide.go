@@ -25,6 +25,12 @@ const (
 	shortTries = 2
 	// turnTries is how often a turn is sent to a robot that does not turn, before it is given the way all the same.
 	turnTries = 3
+	// offHeading is how far from a station's heading, in radians, a robot may be without being turned to it.
+	offHeading = 0.05
+	// A curve is as tight as a corner if a robot can roll straight on for less than tightShare of the tolerance.
+	tightShare = 1.5
+	// A controller takes limitDelay seconds to hear of a speed limit, and then brakes with limitBraking of the acceleration.
+	limitDelay, limitBraking = 0.2, 0.7
 )
 
 // Controller is someone else's path follower, such as Nav2's. It tells the Guide when the newest goal has ended.
@@ -49,8 +55,9 @@ type Guide struct {
 	rounding  bool // the newest goal has a corner, and the robot is near it
 
 	goal     goal
-	arrived  bool // the robot rests at the end of its leg
-	missed   bool // it has stopped beside that end or beyond it, and drives up to it again
+	arrived  bool    // the robot rests at the end of its leg
+	missed   bool    // it has stopped beside that end or beyond it, and drives up to it again
+	limit    float64 // of the speed, or 0
 	stoodAt  plane.Pose
 	stoodFor time.Duration
 }
@@ -80,7 +87,7 @@ const (
 
 // NewGuide returns a guide without a plan, which stops at every corner.
 func NewGuide(c Config, controller Controller) *Guide {
-	return &Guide{config: c, controller: controller, route: newRoute(c.Tolerance, c.CellSize), jumps: Jumps{config: c}}
+	return &Guide{config: c, controller: controller, route: Route{config: c}, jumps: Jumps{config: c}}
 }
 
 // SetPlan takes a plan if it is usable and the newest so far, and reports whether it did. It keeps nothing of p.
@@ -101,6 +108,10 @@ func (g *Guide) CutTooFar() bool { return g.cutTooFar }
 
 // EndsShort reports whether the controller has called a goal reached while the robot was not at its waypoint.
 func (g *Guide) EndsShort() bool { return g.goal.kind == toDrive && g.goal.successes >= shortTries }
+
+// SpeedLimit returns how fast the controller may drive now, in m/s, or 0 if as fast as it likes.
+// The limit falls ahead of a slower lane or a bend.
+func (g *Guide) SpeedLimit() float64 { return g.limit }
 
 // Ended says how the newest goal ended, unless it was cancelled.
 func (g *Guide) Ended(success bool) {
@@ -143,9 +154,13 @@ func (g *Guide) Step(pose plane.Pose, dt time.Duration) State {
 	if plane.Distance(pose, g.stoodAt) > movedMetres || math.Abs(plane.Wrap(pose.Yaw-g.stoodAt.Yaw)) > movedRadians {
 		g.stoodAt, g.stoodFor = pose, 0
 	}
-	if g.progress(pose); g.arrived {
-		// It uses the wait to face the way that it will leave, except at a station.
-		if !r.hasBeyond || r.handling || !g.turns(pose, bearing(r.points[r.next], r.beyond), r.indices[r.next]) {
+	g.progress(pose)
+	early := g.config.Speed * (g.config.Lag.Seconds() + limitDelay)
+	if g.limit = r.speedLimit(remaining(pose, r.from, r.points[r.next])-early, limitBraking*g.config.Acceleration); math.IsInf(g.limit, 1) {
+		g.limit = 0
+	}
+	if g.arrived {
+		if !g.turnsAtRest(pose) {
 			g.controller.Cancel()
 		}
 		return Arrived
@@ -154,12 +169,24 @@ func (g *Guide) Step(pose plane.Pose, dt time.Duration) State {
 	return Driving
 }
 
+// turnsAtRest turns the robot to its waypoint's heading, and reports whether it is still turning.
+// Without one it uses the wait to face the way that it will leave, except at a station.
+func (g *Guide) turnsAtRest(pose plane.Pose) bool {
+	r := &g.route
+	if yaw, must := r.facing(); must {
+		return g.turnsTo(pose, yaw, offHeading)
+	}
+	return r.hasBeyond && !r.handling && g.turns(pose, plane.Bearing(r.points[r.next], r.beyond))
+}
+
 // progress moves on from a corner that is rounded or reached, and notices arrival at the end.
 func (g *Guide) progress(pose plane.Pose) {
 	r := &g.route
 	for g.arrived = g.reached(pose); r.next+1 < len(r.points); g.arrived = g.reached(pose) {
 		at, after := r.points[r.next], r.points[r.next+1]
-		if !g.arrived && !(g.rounds(r.from, at, after) && plane.OffLine(pose, at, after) < plane.OffLine(pose, r.from, at)) {
+		// A goal may end before the robot has come to a short last leg.
+		near := plane.Distance(pose, after) <= r.precision() || g.goal.kind == toDrive && g.goal.succeeded && plane.Distance(pose, after) <= r.config.Tolerance
+		if !g.arrived && !(g.rounds(r.from, r.next) && (near || plane.OffLine(pose, at, after) < plane.OffLine(pose, r.from, at))) {
 			return
 		}
 		g.arrived, g.missed = false, false
@@ -174,45 +201,50 @@ func (g *Guide) reached(pose plane.Pose) bool {
 	distance, aimed := plane.Distance(pose, to), g.goal.kind == toDrive && g.goal.end == r.indices[r.next]
 	switch {
 	case g.arrived || aimed && g.goal.successes >= shortTries:
-		return distance <= r.tolerance
+		return distance <= r.config.Tolerance
 	case distance > r.precision():
 		return false
 	}
 	return distance <= level || !g.missed && remaining(pose, r.from, to) <= level || aimed && (g.goal.succeeded || g.stoodFor >= retryAfter)
 }
 
-// rounds reports whether the robot drives through b without a stop. It never does so where it turns back.
-func (g *Guide) rounds(a, b, c plane.Pose) bool {
-	turn := math.Abs(plane.Wrap(bearing(b, c) - bearing(a, b)))
-	return straight(a, b, c) || g.mayRound && !g.cutTooFar && turn < 0.6*math.Pi && plane.Distance(a, b) > g.config.CellSize/2
+// rounds reports whether the robot drives from a through a waypoint without a stop. It never does so where it turns back.
+func (g *Guide) rounds(a plane.Pose, i int) bool {
+	r, corners := &g.route, g.mayRound && !g.cutTooFar
+	if r.passes(i) {
+		return corners || !r.bendsAt(i) || r.passages[i].runOut >= tightShare*r.config.Tolerance
+	}
+	b, c := r.points[i], r.points[i+1]
+	turn := math.Abs(plane.Wrap(plane.Bearing(b, c) - plane.Bearing(a, b)))
+	return corners && turn < 0.6*math.Pi && plane.Distance(a, b) > g.config.CellSize/2
 }
 
 // pursue sends the way to the next stop, or first the turn that it begins with.
 func (g *Guide) pursue(pose plane.Pose) {
 	r := &g.route
 	last, before := r.next, r.from
-	for ; last+1 < len(r.points) && g.rounds(before, r.points[last], r.points[last+1]); last++ {
+	for ; last+1 < len(r.points) && g.rounds(before, last); last++ {
 		before = r.points[last]
 	}
 	to, end := r.points[r.next], r.indices[last]
 	place, _ := plane.Project(pose, r.from, to)
-	heading := bearing(r.from, to)
+	heading := plane.Bearing(r.from, to)
 	underWay := g.goal.kind == toDrive && g.goal.end >= r.indices[r.next] && g.controller.Running()
 	if !underWay {
 		g.missed = remaining(pose, r.from, to) < 2*plane.Distance(pose, place)+level
 	}
 	if g.missed && r.next == last {
-		place, heading, before = pose, bearing(pose, to), pose
+		place, heading, before = pose, plane.Bearing(pose, to), pose
 	}
 	switch {
 	case underWay:
 		g.noteCorner(pose, last)
-	case g.goal.kind == toDrive && g.goal.end == end && g.goal.pause > 0, g.turns(pose, heading, r.indices[r.next]):
+	case g.goal.kind == toDrive && g.goal.end == end && g.goal.pause > 0, g.turns(pose, heading):
 		return
 	}
 	if g.goal.kind != toDrive || g.goal.end != end || g.overdue() {
 		points := append([]plane.Pose{place}, r.points[r.next:last+1]...)
-		if points[len(points)-1].Yaw = bearing(before, r.points[last]); g.config.Omni {
+		if points[len(points)-1].Yaw = plane.Bearing(before, r.points[last]); g.config.Omni {
 			points[len(points)-1].Yaw = pose.Yaw
 		}
 		g.send(toDrive, Way{points, end})
@@ -226,20 +258,25 @@ func (g *Guide) noteCorner(pose plane.Pose, last int) {
 	g.rounding = ahead || g.rounding && plane.Distance(pose, r.from) < near
 }
 
-// turns has the robot turn on the spot if it faces far from a heading, and reports whether it is still doing so.
+// turns has a differential base turn on the spot if it faces far from its way, and reports whether it is still doing so.
+func (g *Guide) turns(pose plane.Pose, heading float64) bool {
+	return !g.config.Omni && g.turnsTo(pose, heading, SharpTurn)
+}
+
+// turnsTo has the robot turn on the spot if it is more than an angle from a heading, and reports whether it is still doing so.
 // A controller that does not turn it is given the way all the same.
-func (g *Guide) turns(pose plane.Pose, heading float64, end uint64) bool {
+func (g *Guide) turnsTo(pose plane.Pose, heading, angle float64) bool {
 	off, goal := math.Abs(plane.Wrap(heading-pose.Yaw)), &g.goal
-	begun := goal.kind == toTurn && math.Abs(plane.Wrap(heading-goal.heading)) <= SharpTurn && !(goal.turned && off > goal.leftOver+SharpTurn)
+	begun := goal.kind == toTurn && math.Abs(plane.Wrap(heading-goal.heading)) <= angle && !(goal.turned && off > goal.leftOver+SharpTurn)
 	switch {
-	case g.config.Omni, !begun && off <= SharpTurn, begun && goal.turned:
+	case !begun && off <= angle, begun && goal.turned:
 		return false
-	case begun && (goal.succeeded || off <= SharpTurn/3 || goal.tries >= turnTries && g.overdue()):
+	case begun && (goal.succeeded || off <= angle/3 || goal.tries >= turnTries && g.overdue()):
 		goal.turned, goal.leftOver = true, off
 		return false
 	case !begun || g.overdue():
 		pose.Yaw = heading
-		g.send(toTurn, Way{[]plane.Pose{pose}, end})
+		g.send(toTurn, Way{[]plane.Pose{pose}, g.route.indices[g.route.next]})
 	}
 	return true
 }

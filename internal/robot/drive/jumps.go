@@ -67,6 +67,7 @@ func (j *Jumps) returned(pose plane.Pose, leapt bool) bool {
 // confirmed reports whether the coordinator has moved the start of the plan up to the pose.
 // A start where the robot was before the jump shows nothing: that plan may be older than the jump.
 func (j *Jumps) confirmed(r *Route, pose plane.Pose) bool {
-	return r.first() > j.first && plane.Distance(r.points[0], j.believed) > 2*r.tolerance &&
-		plane.OffLine(pose, r.points[0], r.points[min(1, len(r.points)-1)]) <= r.tolerance
+	line := r.points[r.kept:]
+	return r.first() > j.first && plane.Distance(line[0], j.believed) > 2*r.config.Tolerance &&
+		plane.OffLine(pose, line[0], line[min(1, len(line)-1)]) <= r.config.Tolerance
 }

@@ -18,6 +18,8 @@ const (
 	// A differential base drives at full speed within aimed radians of its way, and only turns beyond askew.
 	aimed = 0.15
 	askew = 0.4
+	// A base turns to a station's heading until it is within faced radians, and again if it is more than aimed away.
+	faced = 0.02
 )
 
 // motion is what the base has been told, and what it is thought to be doing.

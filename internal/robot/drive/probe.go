@@ -69,7 +69,7 @@ func (p *probe) step(pose plane.Pose, l *leg, room float64, facing bool, m *moti
 	switch p.stage {
 	case stroking:
 		if p.stroke -= plane.Length(m.command.X, m.command.Y) * dt; p.stroke > arriveShare*c.Tolerance {
-			return driveSpeed(p.stroke, c, dt), 0
+			return min(driveSpeed(p.stroke, c, dt), l.limit), 0
 		}
 		p.stage = pausing
 		return 0, 0
@@ -100,9 +100,14 @@ func (p *probe) beginStroke(pose plane.Pose, l *leg, room float64, c *Config) {
 		p.stage, p.stroke, p.anchored = stroking, min(length, room), false
 		return
 	}
-	// A leg to join a plan may be slanted, and the room is along the rows and columns.
-	if p.across = (leg{ux: math.Copysign(1, l.ux)}); math.Abs(l.uy) > math.Abs(l.ux) {
+	// A leg to join a plan may be slanted, and a grid's room is along the rows and columns.
+	switch {
+	case !l.direct:
+		p.across = leg{ux: l.ux, uy: l.uy}
+	case math.Abs(l.uy) > math.Abs(l.ux):
 		p.across = leg{uy: math.Copysign(1, l.uy)}
+	default:
+		p.across = leg{ux: math.Copysign(1, l.ux)}
 	}
 	along, left := plane.Rotate(l.reckoned.X, l.reckoned.Y, -p.across.bearing())
 	p.stage, p.side, p.yaw, p.swung = turningAside, -math.Copysign(1, left), pose.Yaw, 0

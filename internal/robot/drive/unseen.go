@@ -96,6 +96,9 @@ func (u *unseen) reach(x, y float64) {
 type leg struct {
 	ux, uy      float64 // the stretch's direction
 	ahead, left float64 // from the pose to the next stop, and from the line to the pose
+	direct      bool    // the stretch leads to the line from beside it
+	lead        float64 // the angle by which a base should turn ahead of the bends that come
+	limit       float64 // of the speed, by the lanes and their bends
 	// The commands have run ahead of the pose by this much, along the line and to its left.
 	gapAlong, gapLeft float64
 	blind             bool       // by more than the slack
@@ -127,7 +130,7 @@ func (u *unseen) room(l *leg, c *Config) float64 {
 
 // speed returns how fast the robot may drive into some room.
 func (l *leg) speed(room float64, c *Config, dt float64) float64 {
-	speed := driveSpeed(room, c, dt)
+	speed := min(driveSpeed(room, c, dt), l.limit)
 	if l.gapAlong > max(c.Tolerance, creepAfter*l.ahead)+c.Speed*dt {
 		return min(speed, creepSpeed)
 	}

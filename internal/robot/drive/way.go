@@ -25,7 +25,7 @@ func (w Way) Densify(spacing float64) []plane.Pose {
 		steps := min(math.Ceil(plane.Distance(from, to)/spacing-1e-9), maxPosesPerLeg)
 		for step := range int(steps) {
 			share := float64(step) / steps
-			poses = append(poses, plane.Pose{X: from.X + share*(to.X-from.X), Y: from.Y + share*(to.Y-from.Y), Yaw: bearing(from, to)})
+			poses = append(poses, plane.Pose{X: from.X + share*(to.X-from.X), Y: from.Y + share*(to.Y-from.Y), Yaw: plane.Bearing(from, to)})
 		}
 	}
 	end := w.Points[len(w.Points)-1]
@@ -34,5 +34,3 @@ func (w Way) Densify(spacing float64) []plane.Pose {
 	}
 	return append(poses, end)
 }
-
-func bearing(from, to plane.Pose) float64 { return math.Atan2(to.Y-from.Y, to.X-from.X) }

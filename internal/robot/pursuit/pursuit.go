@@ -75,6 +75,7 @@ func (r *Robot) Step(pose plane.Pose, dt time.Duration) drive.Velocity {
 	if r.state = r.guide.Step(pose, dt); !r.controller.Running() {
 		return drive.Velocity{}
 	}
+	r.controller.limit = r.guide.SpeedLimit()
 	command, outcome := r.controller.step(pose, dt)
 	if outcome != running {
 		r.controller.Cancel()
@@ -97,7 +98,8 @@ type controller struct {
 
 	path    []plane.Pose
 	end     uint64
-	there   bool // it has been within the goal tolerance, and now only turns
+	limit   float64 // of the speed, or 0
+	there   bool    // it has been within the goal tolerance, and now only turns
 	movedTo plane.Pose
 	stood   time.Duration
 }
@@ -134,6 +136,9 @@ func (c *controller) step(pose plane.Pose, dt time.Duration) (drive.Velocity, ou
 	curvature := 2 * math.Sin(turn) / plane.Distance(pose, carrot)
 	speed := c.config.Speed / max(1, c.config.Speed*math.Abs(curvature))
 	speed = max(slowest, min(speed, c.config.Speed*left/c.approach()))
+	if c.limit > 0 {
+		speed = min(speed, c.limit)
+	}
 	return drive.Velocity{X: speed, Yaw: speed * curvature}, running
 }
 
