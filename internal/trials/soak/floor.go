@@ -68,9 +68,10 @@ func newFloor(w *world) floor {
 
 // account is what the checker and the faults remember of one robot.
 type account struct {
-	visits   []visit       // where it has truly been
-	released line          // by its newest plan
-	liedAt   time.Duration // when it last had a false pose
+	visits    []visit       // where it has truly been
+	released  line          // by its newest plan
+	liedAt    time.Duration // when it last had a false pose
+	stalledAt time.Duration // when it last could not move
 
 	forced               []planning.Point // cells that it was put into by force, and has not left
 	forcedFrom, forcedTo model.Pose

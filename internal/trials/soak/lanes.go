@@ -9,9 +9,6 @@ import (
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// robotsObeyLanes switches on the checks that robots truly keep to speed limits and turn to stations' headings.
-const robotsObeyLanes = false
-
 // rounding is how far two positions may differ, in metres, and still be the same.
 const rounding = 1e-5
 
@@ -81,9 +78,7 @@ func (f *laneFloor) checkPose(r *robot) {
 			f.fail(ErrRule, "%s at %.2f reaches over the line %s, which is released to %s", r.name, pose, route(f.checker.plans[other.name]), other.name)
 		}
 	}
-	if robotsObeyLanes {
-		f.checkSpeed(r)
-	}
+	f.checkSpeed(r)
 }
 
 func (f *laneFloor) touchesObstacle(pose model.Pose, radius float64) bool {

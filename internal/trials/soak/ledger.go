@@ -108,8 +108,9 @@ func (c *checker) checkHandled(t *taskRecord, robot string, at planning.Station,
 		c.fail(ErrTask, "the %v of %s at %s was not confirmed", action, t.task.ID, at.Name)
 	}
 	r := c.everyone[robot]
-	// Nav2's goal checker allows a quarter of a radian.
-	if robotsObeyLanes && at.Face && turn(r.body.Pose().Yaw, at.Yaw) > 0.35 && !c.moved[robot] && r.liedAt < since-settling {
+	// Nav2's goal checker allows a quarter of a radian. A robot that cannot move looks like one that knows no headings.
+	held := r.stalledAt > 0 && c.now-r.stalledAt < at.Dwell+settling
+	if at.Face && !held && turn(r.body.Pose().Yaw, at.Yaw) > 0.35 && !c.moved[robot] && r.liedAt < since-settling {
 		c.fail(ErrRule, "%s faces %.2f at %s, whose heading is %.2f", robot, r.body.Pose().Yaw, at.Name, at.Yaw)
 	}
 	for _, v := range slices.Backward(r.visits) {

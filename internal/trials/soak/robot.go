@@ -110,7 +110,9 @@ func (r *robot) step() {
 	} else {
 		r.body.Command(r.follower.Step(pose, step))
 	}
-	r.body.Step(step)
+	if r.body.Step(step); r.body.Stalled() || r.off+r.lost > 0 {
+		r.stalledAt = r.now
+	}
 	if r.hand != nil {
 		r.hand()
 	}
