@@ -104,7 +104,7 @@ func (p *fleetMode) direct(r *robot) {
 	if t == nil && !r.aimless && !misplaced {
 		return
 	}
-	if p.mustQueue(r) {
+	if p.mustQueue(r) || p.mustYield(r) {
 		if misplaced || r.aimless {
 			p.park(r, nil)
 		}

@@ -13,10 +13,13 @@ import (
 // resters yields the robots that rest on a way, other than the one that wants to drive it.
 func resters(r *robot, way []planning.Cell) iter.Seq[int] {
 	return func(yield func(int) bool) {
+		last := planning.Nobody // on lanes, one robot is in the way of several pieces in a row
 		for _, cell := range way {
-			if other := r.Traffic.Rester(cell); other != planning.Nobody && !yield(other) {
+			other := r.Traffic.Rester(cell)
+			if other != planning.Nobody && other != last && !yield(other) {
 				return
 			}
+			last = other
 		}
 	}
 }
@@ -31,13 +34,23 @@ func (p *Router) InTheWay(robot int, t *jobs.Task) int {
 }
 
 // clearWay moves aside the robots that rest on a robot's only way, and reports whether any moved.
-// A well-formed site needs this only while cells are closed.
+// A well-formed grid needs this only while cells are closed. On lanes, robots of two kinds may also have been halted head on.
 func (p *Router) clearWay(r *robot) (moved bool) {
 	stops := p.wayOut(r)
 	p.budget.Spend(len(stops) * p.layout.Size() / 8)
 	way := r.Traffic.Detour(stops)
+	r.heldUp = false
+	if others := slices.Collect(resters(r, way)); len(others) == 0 && r.task() != nil && p.layout.Rules != nil {
+		// The way on to a place of rest may be what is blocked.
+		way = r.Traffic.Detour(append(slices.Clone(stops), p.freeParking(r, stops[len(stops)-1].Cell)...))
+	}
+	var avoid []planning.Cell
 	for other := range resters(r, way) {
-		moved = p.moveAside(p.robots[other], r.Kind.Shadow(way)) || moved
+		if avoid == nil {
+			avoid = r.Kind.Shadow(way)
+		}
+		r.heldUp = r.heldUp || p.restsAtStop(p.robots[other])
+		moved = p.moveAside(p.robots[other], avoid) || moved
 	}
 	return moved
 }
@@ -58,7 +71,11 @@ func (p *Router) wayOut(r *robot) []planning.Stop {
 	if r.task() != nil {
 		return p.stops(r, r.task())
 	}
-	base := r.Traffic.Base()
+	return p.freeParking(r, r.Traffic.Base())
+}
+
+// freeParking returns a parking place that a robot could go to from a cell, if there is one.
+func (p *Router) freeParking(r *robot, base planning.Cell) []planning.Stop {
 	for _, cell := range r.Kind.Parking {
 		if p.mayRest(r, cell) && r.Traffic.Rester(cell) == planning.Nobody && (r.Traffic.Barred(base) && p.layout.Level(cell) == p.layout.Level(base) || p.leads(r.Kind, base, cell)) {
 			return []planning.Stop{{Cell: cell}}

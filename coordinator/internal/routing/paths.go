@@ -81,7 +81,7 @@ func (p *Router) adopt(r *robot, found planning.Found, stops int) {
 		dropAt = found.Stops[stops-1]
 	}
 	r.Traffic.Adopt(found.Tail, pickAt, dropAt)
-	r.aimless, r.madeLate, r.lateTried = false, false, 0
+	r.aimless, r.madeLate, r.lateTried, r.heldUp = false, false, 0, r.heldUp && stops == 0
 }
 
 // route gives a robot a path that serves its task, if it has one. On failure it keeps the old path.

@@ -63,6 +63,7 @@ type robot struct {
 	roster.Robot
 	failures  int           // searches in a row that found no path
 	retryAt   planning.Step // no search for it before this step
+	heldUp    bool          // its last search failed, and a robot that waits for a confirmation rested on its way
 	aimless   bool          // its path was made for a task that it no longer has
 	madeLate  bool          // a delay has pushed its delivery back since it was planned
 	lateTried planning.Step // how late it was when a better path was last sought

@@ -19,8 +19,8 @@ func (p *fleetMode) serveQueues() {
 	}
 	var waiting []*robot
 	for r := range p.inService {
-		if r.task() != nil && r.Traffic.NextStop() == traffic.OffPath && slices.ContainsFunc(p.stops(r, r.task()),
-			func(stop planning.Stop) bool { return slices.Contains(p.confirmed, stop.Cell) }) {
+		if r.task() != nil && r.Traffic.NextStop() == traffic.OffPath && (r.heldUp || slices.ContainsFunc(p.stops(r, r.task()),
+			func(stop planning.Stop) bool { return slices.Contains(p.confirmed, stop.Cell) })) {
 			waiting = append(waiting, r)
 		}
 	}
@@ -105,4 +105,22 @@ func (p *Router) mustQueue(r *robot) bool {
 		other := r.Traffic.Rester(stop.Cell)
 		return other != planning.Nobody && p.restsAtStop(p.robots[other])
 	})
+}
+
+// mustYield reports whether a robot's path would end at a station, while one with an older task has long found its way blocked
+// by such paths. Stations on through lanes could otherwise be taken in turn for ever.
+func (p *Router) mustYield(r *robot) bool {
+	const patience = 4 // searches
+	if r.task() == nil || !p.layout.AnyConfirms() {
+		return false
+	}
+	if stops := p.stops(r, r.task()); !p.endsPath(stops[len(stops)-1].Cell) {
+		return false
+	}
+	for other := range p.inService {
+		if t := other.task(); t != nil && other.heldUp && other.failures >= patience && !t.CutOff() && t.Serial() < r.task().Serial() {
+			return true
+		}
+	}
+	return false
 }
