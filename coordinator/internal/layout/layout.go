@@ -36,13 +36,16 @@ type Layout struct {
 }
 
 // New returns the layout of a valid site, whose default kind of robot has the given settings.
-// Without confirmations, no station asks for one.
-func New(site *planning.Site, settings *model.Settings, confirmations bool) (*Layout, error) {
+// Without confirmations, no station asks for one. The records are those of the fleet before a restart.
+func New(site *planning.Site, settings *model.Settings, confirmations bool, records ...model.RobotRecord) (*Layout, error) {
 	l := &Layout{
 		Site: site, CellSize: site.CellSize, stations: map[planning.Cell]*planning.Station{}, headings: map[planning.Cell]float64{},
 		names: map[string]planning.Cell{}, robots: map[string]*planning.Robot{},
 	}
-	if err := l.addKinds(settings); err != nil {
+	for _, r := range site.Robots {
+		l.robots[r.Name] = &r
+	}
+	if err := l.addKinds(settings, records); err != nil {
 		return nil, err
 	}
 	l.Places = l.Kinds[0].Floor
@@ -63,13 +66,10 @@ func New(site *planning.Site, settings *model.Settings, confirmations bool) (*La
 			l.headings[l.Cell(parking.At)] = parking.Yaw
 		}
 	}
-	for _, r := range site.Robots {
-		l.robots[r.Name] = &r
-	}
 	return l, nil
 }
 
-func (l *Layout) addKinds(settings *model.Settings) error {
+func (l *Layout) addKinds(settings *model.Settings, records []model.RobotRecord) error {
 	graph, err := l.Site.Graph()
 	if err != nil {
 		return err
@@ -79,7 +79,13 @@ func (l *Layout) addKinds(settings *model.Settings) error {
 		kind.Slack = max(0, l.CellSize/2-settings.RobotRadius-settings.Tolerance)
 		return nil
 	}
-	if l.Rules, err = graph.Rules(); err != nil {
+	var joined []lanegraph.Place
+	for _, r := range records {
+		if start := graph.Cell(r.Start); l.robots[r.Name] == nil && r.SiteStart == nil && start != planning.NoCell && !graph.IsPiece(start) && graph.Kind(r.Kind) >= 0 {
+			joined = append(joined, lanegraph.Place{Name: r.Name, At: r.Start, Kind: r.Kind})
+		}
+	}
+	if l.Rules, err = graph.Rules(joined...); err != nil {
 		return err
 	}
 	for i, kind := range graph.Kinds() {

@@ -22,13 +22,15 @@ type audit struct {
 type crew struct {
 	level, kind int
 	robots      []Place
-	regions     []int32 // of the kind's lanes
-	home        int32   // the region in which it works
+	// counts is false for the default kind on a level that has only others. It gets spare parking, for robots that are added.
+	counts  bool
+	regions []int32 // of the kind's lanes
+	home    int32   // the region in which it works
 }
 
 func (c *crew) serves(cell Cell) bool { return c.regions[cell] == c.home }
 
-func newAudit(r *Rules, overlaps [][]element) *audit {
+func newAudit(r *Rules, overlaps [][]element, fleet []Place) *audit {
 	a := &audit{Rules: r, overlaps: overlaps, named: map[Cell]string{}, stations: map[Cell]bool{}}
 	for _, p := range r.spec.Stations {
 		a.named[r.Cell(p.At)], a.stations[r.Cell(p.At)] = fmt.Sprintf("station %q", p.Name), true
@@ -37,15 +39,16 @@ func newAudit(r *Rules, overlaps [][]element) *audit {
 		a.named[r.Cell(p.At)] = fmt.Sprintf("parking %q", p.Name)
 	}
 	robots, staffed := map[[2]int][]Place{}, map[int]bool{}
-	for _, p := range r.spec.Robots {
+	for _, p := range fleet {
 		key := [2]int{r.Level(r.Cell(p.At)), r.Kind(p.Kind)}
 		robots[key], staffed[key[0]] = append(robots[key], p), true
 	}
 	for kind := range r.spec.Kinds {
 		regions := r.Regions(kind, func(Cell) bool { return false })
 		for level, home := range a.homes(regions) {
-			if own := robots[[2]int{level, kind}]; home != NoRegion && (len(own) > 0 || !staffed[level]) {
-				a.crews = append(a.crews, &crew{level, kind, own, regions, home})
+			own := robots[[2]int{level, kind}]
+			if counts := len(own) > 0 || !staffed[level]; home != NoRegion && (counts || kind == 0) {
+				a.crews = append(a.crews, &crew{level, kind, own, counts, regions, home})
 			}
 		}
 	}
@@ -167,9 +170,9 @@ func (a *audit) reportEndpoint(cell Cell) {
 	var served bool
 	var unserved []string
 	for _, c := range a.crews {
-		if c.serves(cell) {
+		if c.counts && c.serves(cell) {
 			served = true
-		} else if c.level == a.Level(cell) {
+		} else if c.counts && c.level == a.Level(cell) {
 			unserved = append(unserved, fmt.Sprintf("%q", a.spec.Kinds[c.kind].Name))
 		}
 	}

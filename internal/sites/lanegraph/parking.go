@@ -82,7 +82,7 @@ func (a *audit) takeLot(c *crew, asked map[*crew]bool) bool {
 // serveLoners gives parking to a robot that is alone on its level, and so is in nobody's way.
 func (a *audit) serveLoners() {
 	for _, c := range a.crews {
-		if len(c.robots) != 1 || slices.ContainsFunc(a.crews, func(o *crew) bool { return o != c && o.level == c.level }) ||
+		if len(c.robots) != 1 || slices.ContainsFunc(a.crews, func(o *crew) bool { return o != c && o.counts && o.level == c.level }) ||
 			slices.ContainsFunc(a.lots, func(l *lot) bool { return l.crew == c }) {
 			continue
 		}
@@ -155,7 +155,7 @@ func (s *survey) freeStations() (changed bool) {
 	for _, p := range s.spec.Stations {
 		station := s.Cell(p.At)
 		for _, c := range s.crews {
-			if !c.serves(station) {
+			if !c.counts || !c.serves(station) {
 				continue
 			}
 			// Once one of them has gone, another way may be better, which the next survey will find.

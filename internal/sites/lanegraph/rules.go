@@ -34,14 +34,15 @@ const (
 )
 
 // Rules works out the zones, the places of rest and the places to stop. It refuses lanes that overlap too much.
-func (g *Graph) Rules() (*Rules, error) {
+// Joined are the robots of the fleet that the site does not list. They need parking too.
+func (g *Graph) Rules(joined ...Place) (*Rules, error) {
 	overlaps, err := g.overlaps()
 	if err != nil {
 		return nil, err
 	}
 	r := &Rules{Graph: g, rests: make([]Kinds, g.waypoints), passes: make([]Kinds, g.waypoints)}
 	r.zones, r.zoneCount = cover(g, overlaps)
-	a := newAudit(r, overlaps)
+	a := newAudit(r, overlaps, slices.Concat(g.spec.Robots, joined))
 	a.chooseParking()
 	a.chooseStations()
 	a.report()
