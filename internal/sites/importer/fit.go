@@ -33,14 +33,14 @@ type fitter struct {
 	room       *occupancy.Clearance
 	resolution float64
 	radius     float64
+	survey     *survey
 	probes     [][2]float64
 	small      []*layout // every layout tried that is small enough to keep
 }
 
 // fitGrid uses the smallest cell that holds the robot, unless one up to half as large again lines up with the aisles far better.
 // The best layout comes first. On a small map the runners-up follow, since one of them may hold more stations.
-func fitGrid(room *occupancy.Clearance, resolution float64, o Options) ([]*layout, error) {
-	f := &fitter{room: room, resolution: resolution, radius: o.clearance()}
+func (f *fitter) fitGrid(o Options) ([]*layout, error) {
 	size := o.CellSize
 	if size == 0 {
 		size = o.smallestCell()
@@ -56,8 +56,7 @@ func fitGrid(room *occupancy.Clearance, resolution float64, o Options) ([]*layou
 		}
 	}
 	if best.cells == 0 {
-		return nil, fmt.Errorf("a robot of radius %v m with a tolerance of %v m fits nowhere on the map; "+
-			"check those two, and the map's resolution, negate and free_thresh", o.RobotRadius, o.Tolerance)
+		return nil, o.fitsNowhere()
 	}
 	slices.SortStableFunc(f.small, func(a, b *layout) int { return b.cells - a.cells })
 	return append([]*layout{best}, f.small[:min(runnersUp, len(f.small))]...), nil
@@ -75,7 +74,7 @@ func (f *fitter) findProbes(side float64) {
 		for x := f.room.MinX; x < f.room.MaxX; x += side {
 			for i := range steps * steps {
 				px, py := x+side*float64(i%steps)/float64(steps), y+side*float64(i/steps)/float64(steps)
-				if f.room.Fits(px, py, f.radius) {
+				if f.room.Fits(px, py, f.radius) && f.survey.wants(px, py) {
 					f.probes = append(f.probes, [2]float64{px, py})
 					break
 				}
@@ -126,9 +125,9 @@ func (f *fitter) lay(site *planning.Site) *layout {
 		}
 	}
 	l := &layout{site: site}
-	l.main, l.cells = mainRegion(g)
+	l.main, l.cells = bestRegion(g, func(c planning.Cell) bool { return f.survey.wants(site.Centre(g.Point(c))) })
 	l.islands = free - l.cells
-	served := f.served(l)
+	served := l.served(f.probes)
 	l.reach = float64(served) / float64(max(1, len(f.probes)))
 	// Among grids that serve the same floor, prefer more lanes, and then lanes that keep away from the walls.
 	l.score = float64(served) + 0.2*float64(l.cells) + 0.05*float64(f.spacious(l))
@@ -141,9 +140,9 @@ func shut(g *planning.Grid, p planning.Point, d planning.Direction) {
 }
 
 // served counts the probes for which one of the four cell centres round them is on the main floor.
-func (f *fitter) served(l *layout) int {
+func (l *layout) served(probes [][2]float64) int {
 	n, half := 0, l.site.CellSize/2
-	for _, probe := range f.probes {
+	for _, probe := range probes {
 		corner := l.site.Locate(probe[0]-half, probe[1]-half)
 		for i := range 4 {
 			if l.holds(planning.Point{X: corner.X + i%2, Y: corner.Y + i/2}) {
@@ -173,18 +172,25 @@ func (l *layout) holds(p planning.Point) bool {
 
 // mainRegion marks the largest connected part of a grid, and counts it.
 func mainRegion(g *planning.Grid) (main []bool, cells int) {
+	return bestRegion(g, func(planning.Cell) bool { return true })
+}
+
+// bestRegion marks the connected part of a grid that has the most wanted cells, and counts all its cells.
+func bestRegion(g *planning.Grid, wanted func(planning.Cell) bool) (main []bool, cells int) {
 	regions := g.Regions(func(planning.Cell) bool { return false })
 	sizes := make([]int, slices.Max(regions)+2)
-	for _, region := range regions {
-		if region != planning.NoRegion {
+	for c, region := range regions {
+		if region != planning.NoRegion && wanted(planning.Cell(c)) {
 			sizes[region]++
 		}
 	}
-	cells = slices.Max(sizes)
-	largest := int32(slices.Index(sizes, cells))
+	most := slices.Max(sizes)
+	best := int32(slices.Index(sizes, most))
 	main = make([]bool, len(regions))
 	for c, region := range regions {
-		main[c] = region == largest
+		if main[c] = region == best && most > 0; main[c] {
+			cells++
+		}
 	}
 	return main, cells
 }

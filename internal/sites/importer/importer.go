@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/sites/floor"
 	"github.com/tokenfleet/tokenfleet/internal/sites/occupancy"
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
 	"github.com/tokenfleet/tokenfleet/maps"
@@ -31,6 +33,15 @@ type Options struct {
 	UnexploredIsFloor bool
 	Robots, Stations  int // to propose
 	Graph             int // which of an Open-RMF building's graphs to read
+
+	// These are for Nav2 maps.
+	Lanes   bool        // draw lanes instead of a grid
+	Start   *plane.Pose // a position on the floor to use; nil chooses
+	Keepout string      // the YAML file of a Nav2 keepout mask
+	// Earlier is the file that the site will be saved in. What a person has put there is kept.
+	Earlier string
+	// Force allows what cannot be kept to be left out.
+	Force bool
 }
 
 // clearance is how far a robot's line must be from any obstacle.
@@ -51,6 +62,9 @@ func (o Options) validate() error {
 	within("cell-size", o.CellSize, 0.01, 1000)
 	within("robots", float64(o.Robots), 0, maxRobots)
 	within("stations", float64(o.Stations), 0, maxStations)
+	if o.Lanes && o.CellSize != 0 {
+		problems = append(problems, errors.New("--cell-size is for a grid; leave it out, or leave out --lanes"))
+	}
 	if need := 2 * o.clearance(); len(problems) == 0 && o.RobotRadius > 0 && o.CellSize > 0 && need > o.CellSize+1e-9 {
 		return fmt.Errorf("cells of %v m are too small: --robot-radius %v and --tolerance %v need %.4g m; "+
 			"raise --cell-size, or leave it out", o.CellSize, o.RobotRadius, o.Tolerance, need)
@@ -72,10 +86,28 @@ const (
 type Result struct {
 	Scenario *maps.Scenario
 	Format   Format
-	// Map and Reach are for Nav2 maps only. Reach is the share of the floor that the robot fits on which the grid serves.
-	Map      *occupancy.Map
-	Reach    float64
 	Warnings []string
+
+	// The rest is for Nav2 maps only.
+	Map *occupancy.Map
+	// Reach is the share of the floor that the site serves. For a grid without a start, the floor is wherever the robot fits.
+	// Otherwise it is where the robot can drive to.
+	Reach float64
+	// Detour estimates the distance along lanes over that on the open floor. It is 0 for a grid.
+	Detour float64
+	// CutOff lists the areas that the robot fits on but cannot drive to, the largest first.
+	CutOff []floor.CutOff
+	// Advice says why lanes would do better than the grid, if they would.
+	Advice string
+	// Kept counts the stations, parking and robots that came from the earlier site.
+	Kept int
+	// Backup is where Save has put the earlier site, if that held edits.
+	Backup string
+
+	survey  *survey
+	earlier *earlier
+	// keepout is the mask's YAML file.
+	keepout, maskImage string
 }
 
 func (r *Result) warnf(format string, args ...any) {
@@ -94,7 +126,11 @@ func Import(path string, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return convert(path, text, o)
+	r, err := convert(path, text, o)
+	if err == nil && r.Format != Nav2 && (o.Start != nil || o.Keepout != "" || o.Lanes && r.Scenario.Site.Grid != nil) {
+		return nil, fmt.Errorf("%s: --lanes, --start and --keepout are for Nav2 maps, and this file's format is %s; leave them out", path, r.Format)
+	}
+	return r, err
 }
 
 // scenario records the robot, if one was given, with the site that was made for it.

@@ -43,6 +43,7 @@ func (r *Result) propose(m marks, o Options) error {
 	most := 0
 	for seed := range uint64(attempts) {
 		p := &proposal{aisles: newAisles(site.Grid), rng: rand.New(rand.NewPCG(seed, 0))}
+		p.avoid(site)
 		p.choose(m, o)
 		most = max(most, len(p.chosen))
 		if len(p.spaces) == o.Robots && p.stationCount() >= o.Stations {
@@ -56,6 +57,16 @@ func (r *Result) propose(m marks, o Options) error {
 	}
 	return fmt.Errorf("its %d free cells have room for only about %d stations and parking together, if each is to be reached "+
 		"past the others; lower --stations or --robots", FreeCells(site.Grid), most)
+}
+
+// avoid takes the places that the site has already out of the aisles. If one is in the way, traffic is left to pass it.
+func (p *proposal) avoid(site *planning.Site) {
+	for _, at := range placesOf(site) {
+		if c := p.grid.Cell(*at); c != planning.NoCell && !slices.Contains(p.chosen, c) {
+			p.take(c, longDetour)
+			p.chosen = append(p.chosen, c)
+		}
+	}
 }
 
 func (p *proposal) stationCount() int { return len(p.stations) + len(p.pickups) + len(p.drops) }
@@ -133,25 +144,57 @@ func (p *proposal) sweep(cells []planning.Cell, kind preference, spacing, goal i
 
 // furnish names what was chosen in reading order, and puts it on the site.
 func (p *proposal) furnish(site *planning.Site) {
-	each := func(cells []planning.Cell, add func(number string, at planning.Point)) {
-		slices.SortFunc(cells, func(a, b planning.Cell) int {
+	inOrder := func(cells []planning.Cell) []planning.Cell {
+		return slices.SortedFunc(slices.Values(cells), func(a, b planning.Cell) int {
 			return cmp.Or(p.grid.Point(b).Y-p.grid.Point(a).Y, int(a-b))
 		})
-		for i, c := range cells {
-			add(strconv.Itoa(i+1), p.grid.Point(c))
-		}
 	}
+	names := namesOf(site)
 	stations := func(cells []planning.Cell, name string, pickup, delivery bool) {
-		each(cells, func(number string, at planning.Point) {
-			site.Stations = append(site.Stations, planning.Station{Name: name + number, At: at, Pickup: pickup, Delivery: delivery})
-		})
+		for _, c := range inOrder(cells) {
+			site.Stations = append(site.Stations, planning.Station{Name: names.next(name), At: p.grid.Point(c), Pickup: pickup, Delivery: delivery})
+		}
 	}
 	stations(p.stations, "station", true, true)
 	stations(p.drops, "dock", false, true)
 	stations(p.pickups, "shelf", true, false)
-	each(p.spaces, func(number string, at planning.Point) {
-		d, _ := p.wayOut(p.grid.Cell(at))
-		site.Parking = append(site.Parking, planning.Parking{Name: "park" + number, At: at})
-		site.Robots = append(site.Robots, planning.Robot{Name: "robot" + number, Start: at, Yaw: [4]float64{0, 1.5708, 3.14159, -1.5708}[d]})
-	})
+	for _, c := range inOrder(p.spaces) {
+		d, _ := p.wayOut(c)
+		addRobot(site, names, p.grid.Point(c), [4]float64{0, 1.5708, 3.14159, -1.5708}[d])
+	}
+}
+
+// addRobot adds a parking with a robot on it.
+func addRobot(site *planning.Site, names *names, at planning.Point, yaw float64) {
+	site.Parking = append(site.Parking, planning.Parking{Name: names.next("park"), At: at})
+	site.Robots = append(site.Robots, planning.Robot{Name: names.next("robot"), Start: at, Yaw: yaw})
+}
+
+// names hands out numbered names that a site does not use yet.
+type names struct {
+	used map[string]bool
+	last map[string]int
+}
+
+func namesOf(site *planning.Site) *names {
+	n := &names{map[string]bool{}, map[string]int{}}
+	for _, s := range site.Stations {
+		n.used[s.Name] = true
+	}
+	for _, p := range site.Parking {
+		n.used[p.Name] = true
+	}
+	for _, r := range site.Robots {
+		n.used[r.Name] = true
+	}
+	return n
+}
+
+func (n *names) next(stem string) string {
+	for {
+		n.last[stem]++
+		if name := stem + strconv.Itoa(n.last[stem]); !n.used[name] {
+			return name
+		}
+	}
 }

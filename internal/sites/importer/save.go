@@ -6,26 +6,67 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strconv"
 )
 
 // Save writes the site file, with a reference to the map at source.
-// People edit site files, so one with other content is replaced only if force is set.
+// People edit site files, so one with other content is replaced only if force is set, or if Import has taken it into account.
 func (r *Result) Save(source, path string, force bool) error {
 	r.Scenario.Source = relativeTo(path, source)
-	text := r.Scenario.Marshal()
+	text := r.text(path)
 	if existing, err := os.Stat(path); err == nil {
-		if original, err := os.Stat(source); err == nil && os.SameFile(existing, original) {
+		if sameFile(path, source) || sameFile(path, r.keepout) {
 			return fmt.Errorf("%s is the map itself; give --output another name", path)
 		}
 		if !existing.Mode().IsRegular() {
 			return os.WriteFile(path, text, 0o644) // a pipe or device is written to, never replaced
 		}
-		if !force && existing.Size() > 0 && !holds(path, existing.Size(), text) {
+		switch {
+		case existing.Size() == 0 || holds(path, existing.Size(), text):
+		case r.earlier != nil && r.earlier.path == path:
+			if err := r.backUp(); err != nil {
+				return err
+			}
+		case !force:
 			return fmt.Errorf("%s exists, and may hold edits; add --force to replace it", path)
 		}
 	}
 	if err := replace(path, text); err != nil {
 		return fmt.Errorf("writing %s: %w", path, err)
+	}
+	return nil
+}
+
+// text returns the site file. That of a Nav2 map has comments which the next import reads.
+func (r *Result) text(path string) []byte {
+	text := r.Scenario.Marshal()
+	if r.Format != Nav2 {
+		return text
+	}
+	if r.keepout != "" {
+		text = fmt.Appendf(text, "\n%s%q\n", keepoutNote, relativeTo(path, r.keepout))
+	}
+	if r.earlier != nil && r.earlier.edited {
+		return r.earlier.annotate(text, r.Scenario.Site)
+	}
+	return append(text, seal(text)...)
+}
+
+// backUp copies the earlier site, if it holds edits, to a file that does not exist yet.
+func (r *Result) backUp() error {
+	for i := 1; r.earlier.edited; i++ {
+		name := r.earlier.path + ".bak"
+		if i > 1 {
+			name += strconv.Itoa(i)
+		}
+		if _, err := os.Lstat(name); err == nil {
+			continue
+		}
+		if err := replace(name, r.earlier.data); err != nil {
+			return fmt.Errorf("keeping a copy of %s: %w", r.earlier.path, err)
+		}
+		r.Backup = name
+		break
 	}
 	return nil
 }

@@ -32,6 +32,7 @@ type Map struct {
 	Resolution       float64 // metres a pixel
 	OriginX, OriginY float64 // the outer corner of the first pixel
 	FreeThresh       float64
+	Negate           bool
 	Image            string // the file that the pixels came from
 }
 
@@ -70,12 +71,18 @@ func IsMap(doc *textfile.Document) bool {
 }
 
 // Load reads a map's YAML file, and the image that it names.
-func Load(doc *textfile.Document) (*Map, error) {
+func Load(doc *textfile.Document) (*Map, error) { return load(doc, false) }
+
+// LoadOpposite reads a map as if its negate had the other value.
+func LoadOpposite(doc *textfile.Document) (*Map, error) { return load(doc, true) }
+
+func load(doc *textfile.Document, opposite bool) (*Map, error) {
 	fields := doc.Root("a Nav2 map").SomeFields("image", "mode", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
 	m, name, r := &Map{}, fields.Need("image").Text(), readRules(fields)
 	m.Resolution, _ = fields.Need("resolution").Float(0.0001, 100)
 	m.OriginX, m.OriginY = readOrigin(fields.Need("origin"))
-	m.FreeThresh = r.free
+	r.negate = r.negate != opposite
+	m.FreeThresh, m.Negate = r.free, r.negate
 	if err := doc.Err(); err != nil {
 		return nil, err
 	}
@@ -105,7 +112,7 @@ func readOrigin(v textfile.Value) (x, y float64) {
 	x, _ = items[0].Float(-1e7, 1e7)
 	y, _ = items[1].Float(-1e7, 1e7)
 	if yaw, _ := items[2].Float(-1e3, 1e3); math.Abs(math.Remainder(yaw, 2*math.Pi)) > 1e-5 {
-		v.Problemf("the origin is rotated, by a yaw of %v rad, and a site's grid lies along the map frame's axes; "+
+		v.Problemf("the origin is rotated, by a yaw of %v rad, which programs read in different ways; "+
 			"Nav2's AMCL and costmaps ignore this yaw, so set it to 0 if they run on this map, or else rotate the image", yaw)
 	}
 	return x, y
