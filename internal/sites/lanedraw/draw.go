@@ -103,6 +103,10 @@ func Draw(r Request, seed uint64) *Drawing {
 	}
 	stations := p.bays(r.Stations, 0)
 	stations = append(stations, p.onLanes(r.Stations-len(stations))...)
+	if places := slices.Concat(nodes, parking, stations); len(places) > len(d.nodes)/100 {
+		d.shield(places)
+		detour = d.shorten(d.newGauge(), fairDetour)
+	}
 	d.widen()
 	return d.finish(&Drawing{Places: nodes, Parking: parking, Stations: stations, Detour: detour})
 }
@@ -127,7 +131,9 @@ func (d *drawer) drawAround(places []Place) (nodes []int, detour float64) {
 	d.openPassages()
 	d.closeEnds()
 	d.tidy()
-	detour = d.shorten()
+	g := d.newGauge()
+	d.layDiagonals()
+	detour = d.shorten(g, goodDetour)
 
 	d.field.survey()
 	for _, p := range places {
@@ -146,8 +152,11 @@ func (d *drawer) fits(a, b point, room float64) bool {
 	return d.floor.Clears(a, b, room) && !d.intrudes(a, b)
 }
 
+// intrudes reports whether a segment enters the berth of a place other than its own ends.
 func (d *drawer) intrudes(a, b point) bool {
-	return slices.ContainsFunc(d.places.near(a, b, d.widest), func(p Place) bool { return plane.OffLine(p.At, a, b) < p.Berth })
+	return slices.ContainsFunc(d.places.near(a, b, d.widest), func(p Place) bool {
+		return plane.OffLine(p.At, a, b) < p.Berth && (a == b || min(plane.Distance(p.At, a), plane.Distance(p.At, b)) > 0)
+	})
 }
 
 // roomOn returns the least room along a segment, up to comfort. It is good to about half a pixel.
@@ -199,6 +208,7 @@ func (d *drawer) finish(out *Drawing) *Drawing {
 	}
 	slices.Sort(out.Parking)
 	slices.Sort(out.Stations)
+	d.field.addAll()
 	out.Served = d.field.served()
 	return out
 }

@@ -36,6 +36,15 @@ func (d *drawer) attach(p Place) int {
 	return u
 }
 
+// shield gives a berth to each place that no lane passes, so that it stays out of the way of those that are still to come.
+func (d *drawer) shield(places []int) {
+	for _, u := range places {
+		if !slices.ContainsFunc(d.lanesNear(d.at(u), d.at(u), d.apart-touch), func(l lane) bool { return !slices.Contains(l[:], u) }) {
+			d.addPlace(Place{At: d.at(u), Berth: d.apart - touch})
+		}
+	}
+}
+
 // mayDivert reports whether a lane that passes close to a place can be led through it instead.
 func (d *drawer) mayDivert(s spot, p Place) bool {
 	a, b := d.ends(s.lane)

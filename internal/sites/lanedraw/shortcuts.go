@@ -27,12 +27,10 @@ type shortcut struct {
 	saving float64
 }
 
-// shorten adds long diagonals, and then the shortcuts that most journeys gain from, until the detour is small. It returns the detour.
-func (d *drawer) shorten() float64 {
-	g := d.newGauge()
-	d.layDiagonals()
+// shorten adds the shortcuts that most journeys gain from, until the detour is small enough. It returns the detour.
+func (d *drawer) shorten(g *gauge, enough float64) float64 {
 	detour := g.detour()
-	if detour <= goodDetour {
+	if detour <= enough {
 		return detour
 	}
 	rng := rand.New(rand.NewPCG(2, 2))
@@ -44,7 +42,7 @@ func (d *drawer) shorten() float64 {
 	}
 	d.field.survey()
 	passages := d.passageShortcuts()
-	improve(append(d.hopShortcuts(2.5*d.pitch), passages...), wellWorthIt, goodDetour)
+	improve(append(d.hopShortcuts(2.5*d.pitch), passages...), wellWorthIt, enough)
 	if detour > fairDetour { // let shortcuts start between the junctions too
 		d.subdivide()
 		shortcuts := append(d.hopShortcuts(2*d.pitch), passages...)
@@ -60,7 +58,9 @@ func (d *drawer) subdivide() {
 	for _, l := range d.lanes() {
 		a, b := d.ends(l)
 		for i, parts := 1, int(plane.Distance(a, b)/max(d.apart, d.pitch/4)); i < parts; i++ {
-			d.nodeAt(between(a, b, float64(i)/float64(parts)))
+			if at := between(a, b, float64(i)/float64(parts)); !d.intrudes(at, at) {
+				d.nodeAt(at)
+			}
 		}
 	}
 }
@@ -186,7 +186,7 @@ func (d *drawer) estimateGains(shortcuts []shortcut, rng *rand.Rand) {
 // unimportant reports whether a node is gone, or only divides a straight lane.
 func (n *network) unimportant(u int) bool {
 	next := n.nodes[u].next
-	return len(next) == 0 || len(next) == 2 && plane.OffLine(n.at(u), n.at(next[0]), n.at(next[1])) < touch
+	return len(next) == 0 || len(next) == 2 && !n.nodes[u].fixed && plane.OffLine(n.at(u), n.at(next[0]), n.at(next[1])) < touch
 }
 
 // drivenTo returns the distance to a spot in the last search, which must have reached it.

@@ -7,7 +7,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 )
 
-// tidy simplifies the lanes until nothing more can be done. It never parts lanes that are joined.
+// tidy simplifies the lanes until nothing more can be done. It never parts lanes that are joined, and it leaves the places' spurs alone.
 func (d *drawer) tidy() {
 	for changed := true; changed; {
 		changed = false
@@ -25,7 +25,7 @@ func (d *drawer) tidy() {
 // dropStub removes a dead end that is too short to be of use.
 func (d *drawer) dropStub(u int) bool {
 	next := d.nodes[u].next
-	if len(next) != 1 || len(d.nodes[next[0]].next) < 3 || d.span(u, next[0]) >= min(d.apart, Serves/2) {
+	if len(next) != 1 || d.nodes[u].fixed || len(d.nodes[next[0]].next) < 3 || d.span(u, next[0]) >= min(d.apart, Serves/2) {
 		return false
 	}
 	d.detach(u)
@@ -34,13 +34,13 @@ func (d *drawer) dropStub(u int) bool {
 
 // unbend replaces the two lanes of a slight bend by one.
 func (d *drawer) unbend(u int) bool {
-	if len(d.nodes[u].next) != 2 {
+	if len(d.nodes[u].next) != 2 || d.nodes[u].fixed {
 		return false
 	}
 	v, w := d.nodes[u].next[0], d.nodes[u].next[1]
 	a, at, b := d.at(v), d.at(u), d.at(w)
 	off := plane.OffLine(at, a, b)
-	if off > touch && (off > d.floor.Disc || d.linked(v, w) ||
+	if off > touch && (off > d.floor.Disc || d.linked(v, w) || d.nodes[v].fixed || d.nodes[w].fixed ||
 		!d.fits(a, b, d.nearly(min(d.roomOn(a, at), d.roomOn(at, b)))) || d.crowds(a, b, u, v, w)) {
 		return false
 	}
@@ -58,6 +58,9 @@ func (d *drawer) crowds(a, b point, own ...int) bool {
 
 // merge makes one node of two that are less than a robot's width apart, or of two bends that are not much farther.
 func (d *drawer) merge(u, v int) bool {
+	if d.nodes[u].fixed || d.nodes[v].fixed {
+		return false
+	}
 	span := d.span(u, v)
 	bends := len(d.nodes[u].next) == 2 && len(d.nodes[v].next) == 2
 	if span >= d.apart && (!bends || span >= 1.5*d.apart) || len(d.nodes[u].next)+len(d.nodes[v].next) == 2 {
@@ -122,7 +125,7 @@ func (d *drawer) strain(u, partner int, to point) (strain float64) {
 		from := d.at(w)
 		swing := turn(d.heading(w, u), plane.Bearing(from, to))
 		straight := slices.ContainsFunc(d.nodes[w].next, func(x int) bool { return bend(d.at(x), from, d.at(u)) < 0.02 })
-		if straight && swing > gentle/2 && d.span(u, partner) > 0.75*d.apart || plane.Distance(from, to) < 2*touch ||
+		if straight && swing > gentle/2 && d.span(u, partner) > 0.75*d.apart || d.nodes[w].fixed || plane.Distance(from, to) < 2*touch ||
 			!d.fits(from, to, d.nearly(d.roomOn(from, d.at(u)))) || d.crowds(from, to, u, partner, w) {
 			return math.Inf(1)
 		}
@@ -136,7 +139,7 @@ func (d *drawer) strain(u, partner int, to point) (strain float64) {
 // dropSliver removes the longest side of a triangle that is too thin to be two ways.
 func (d *drawer) dropSliver(u, v int) bool {
 	for _, w := range d.nodes[u].next {
-		if d.linked(w, v) && max(d.span(u, w), d.span(w, v)) <= d.span(u, v) && plane.OffLine(d.at(w), d.at(u), d.at(v)) < 0.6*d.apart {
+		if d.linked(w, v) && !d.nodes[u].fixed && !d.nodes[v].fixed && !d.nodes[w].fixed && max(d.span(u, w), d.span(w, v)) <= d.span(u, v) && plane.OffLine(d.at(w), d.at(u), d.at(v)) < 0.6*d.apart {
 			d.unlink(u, v)
 			return true
 		}

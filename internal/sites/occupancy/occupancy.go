@@ -71,12 +71,12 @@ func IsMap(doc *textfile.Document) bool {
 }
 
 // Load reads a map's YAML file, and the image that it names.
-func Load(doc *textfile.Document) (*Map, error) { return load(doc, false) }
+func Load(doc *textfile.Document) (*Map, error) { return loadAs(doc, false) }
 
 // LoadOpposite reads a map as if its negate had the other value.
-func LoadOpposite(doc *textfile.Document) (*Map, error) { return load(doc, true) }
+func LoadOpposite(doc *textfile.Document) (*Map, error) { return loadAs(doc, true) }
 
-func load(doc *textfile.Document, opposite bool) (*Map, error) {
+func loadAs(doc *textfile.Document, opposite bool) (*Map, error) {
 	fields := doc.Root("a Nav2 map").SomeFields("image", "mode", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
 	m, name, r := &Map{}, fields.Need("image").Text(), readRules(fields)
 	m.Resolution, _ = fields.Need("resolution").Float(0.0001, 100)
