@@ -76,9 +76,10 @@ type Service struct {
 	// What is stored, and so may be told.
 	plans     map[string]model.Plan // every member has an entry, of version 0 until it is placed
 	starts    map[string]model.Pose // of the robots that were added with a heading
-	ended     []model.TaskStatus    // at least the last recentTasks; only ever appended to, for snapshots share it
-	restored  []model.TaskStatus    // for the first Tick: a forerunner may have stored these and died before telling
-	inherited model.Counts          // from coordinators that a failed store replaced
+	members   map[string]Member
+	ended     []model.TaskStatus // at least the last recentTasks; only ever appended to, for snapshots share it
+	restored  []model.TaskStatus // for the first Tick: a forerunner may have stored these and died before telling
+	inherited model.Counts       // from coordinators that a failed store replaced
 
 	now       time.Duration
 	ticks     Ticks
@@ -91,7 +92,10 @@ func Open(site *planning.Site, settings model.Settings, options Options) (*Servi
 	if options.Epoch == 0 {
 		options.Epoch = uint64(max(0, time.Now().UnixMicro()))
 	}
-	s := &Service{site: site, settings: settings, options: options, plans: map[string]model.Plan{}, starts: map[string]model.Pose{}}
+	s := &Service{
+		site: site, settings: settings, options: options,
+		plans: map[string]model.Plan{}, starts: map[string]model.Pose{}, members: map[string]Member{},
+	}
 	s.remote = &Remote{service: s, calls: make(chan call, remoteQueue), closed: make(chan struct{})}
 	if err := s.open(); err != nil {
 		return nil, errors.Join(err, s.closeFiles())
@@ -99,6 +103,7 @@ func Open(site *planning.Site, settings model.Settings, options Options) (*Servi
 	for _, robot := range s.core.Robots() {
 		s.plans[robot.Name] = model.Plan{Robot: robot.Name}
 	}
+	s.noteMembers(s.core.Memory().Robots)
 	s.takeSnapshot()
 	return s, nil
 }
@@ -196,6 +201,7 @@ func (s *Service) advance(now time.Duration) Output {
 	for _, name := range out.Removed {
 		delete(s.plans, name)
 		delete(s.starts, name)
+		delete(s.members, name)
 	}
 	for _, record := range out.Robots {
 		if _, member := s.plans[record.Name]; !member {
@@ -210,6 +216,7 @@ func (s *Service) advance(now time.Duration) Output {
 	}
 	s.noteTasks(out.Tasks)
 	s.noteStarts(out.Robots)
+	s.noteMembers(out.Robots)
 	return stored
 }
 

@@ -18,6 +18,7 @@ type Snapshot struct {
 	Taken    time.Time     // on the wall clock; an old one means that the coordinator's loop has stopped
 	Robots   []model.RobotStatus
 	Plans    []model.Plan       // Plans[i] is that of Robots[i], and has no waypoints until it is placed
+	Members  []Member           // in the same order
 	Open     []model.TaskStatus // in the order of submission
 	Ended    []model.TaskStatus // the last 1,000 to end, oldest first
 	Counts   model.Counts
@@ -50,9 +51,9 @@ func (s *Service) takeSnapshot() {
 	if s.openStale {
 		next.Open, s.openStale = s.Tasks(), false
 	}
-	next.Plans = make([]model.Plan, len(next.Robots))
+	next.Plans, next.Members = make([]model.Plan, len(next.Robots)), make([]Member, len(next.Robots))
 	for i, robot := range next.Robots {
-		next.Plans[i] = s.plans[robot.Name]
+		next.Plans[i], next.Members[i] = s.plans[robot.Name], s.members[robot.Name]
 	}
 	s.snapshot.Store(next)
 }

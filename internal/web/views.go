@@ -11,9 +11,12 @@ import (
 
 func viewSite(site *planning.Site, robotRadius float64) api.Site {
 	view := api.Site{
-		Width: site.Grid.Width(), Height: site.Grid.Height(), CellSize: site.CellSize,
+		Rows: []string{}, CellSize: site.CellSize,
 		Origin: [2]float64{site.OriginX, site.OriginY}, RobotRadius: robotRadius,
 		Stations: []api.Station{}, Parking: []api.Place{},
+	}
+	if site.Grid != nil {
+		view.Width, view.Height = site.Grid.Width(), site.Grid.Height()
 	}
 	row := make([]byte, view.Width)
 	for y := range view.Height {

@@ -29,6 +29,8 @@ func parsePlace(site *planning.Site, text string) (planning.Point, error) {
 	y, errY := strconv.Atoi(strings.TrimSpace(right))
 	cell := planning.Point{X: x, Y: y}
 	switch {
+	case site.Grid == nil:
+		return cell, fmt.Errorf("%.100q is no station or parking", text)
 	case errX != nil || errY != nil:
 		return cell, fmt.Errorf(`%.100q is no station, parking or cell; write a cell as "12,7"`, text)
 	case !site.Grid.Contains(cell):
@@ -61,6 +63,9 @@ func parseCells(site *planning.Site, texts []string) ([]planning.Point, error) {
 }
 
 func appendRectangle(cells []planning.Point, site *planning.Site, first, second string) ([]planning.Point, error) {
+	if site.Grid == nil {
+		return nil, errors.New("the site has no cells")
+	}
 	a, err := parsePlace(site, first)
 	if err != nil {
 		return nil, err

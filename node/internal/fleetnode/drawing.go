@@ -53,7 +53,9 @@ func (n *node) startDrawing() error {
 	if err != nil {
 		return err
 	}
-	grid.Queue(occupancy(n.header(), n.site))
+	if n.site.Grid != nil {
+		grid.Queue(occupancy(n.header(), n.site))
+	}
 	markers, err := rcl.NewPublisher[msg.MarkerArray](n.ros, "fleet/markers", rcl.Latched(1))
 	if err != nil {
 		return err

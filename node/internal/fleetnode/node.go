@@ -36,6 +36,7 @@ type node struct {
 	log     *zap.Logger
 	config  *config.Node
 	site    *planning.Site
+	frames  []string // of each level
 	service *service.Service
 
 	robots   *robots
@@ -51,7 +52,7 @@ func Run(ctx context.Context, ros *rcl.Node) (err error) {
 	if n.config, n.site, err = configure(ros); err != nil {
 		return err
 	}
-	n.clock = watchClock(ros)
+	n.frames, n.clock = levelFrames(n.site, n.config.MapFrame), watchClock(ros)
 	if n.robots, err = newRobots(n); err != nil {
 		return err
 	}

@@ -32,20 +32,21 @@ const (
 
 // robots owns each robot's topics.
 type robots struct {
-	node      *node
-	localizer *localize.Listener
-	suspects  suspects
-	reports   reports
-	acks      *acks
-	links     map[string]*link
-	owners    map[string]string     // the robot that each resolved topic belongs to
-	starts    map[string]plane.Pose // of the site's robots: where odometry is zero, for localization start_pose
-	failed    map[string]error      // members of the fleet that have no link, and why
+	node       *node
+	localizers localizers
+	suspects   suspects
+	reports    reports
+	acks       *acks
+	links      map[string]*link
+	owners     map[string]string     // the robot that each resolved topic belongs to
+	starts     map[string]plane.Pose // of the site's robots: where odometry is zero, for localization start_pose
+	failed     map[string]error      // members of the fleet that have no link, and why
 	// retired keeps each removed robot's last plan, which says to stand still, on offer until it is added again.
 	retired map[string]*link
 }
 
 type link struct {
+	frame     string // of its level
 	odometry  *rcl.Subscription
 	plans     *rcl.Publisher[msg.Plan]
 	paths     *rcl.Publisher[msg.Path]
@@ -59,7 +60,7 @@ type link struct {
 // newRobots checks the names of the site's robots. It makes no topic yet.
 func newRobots(n *node) (*robots, error) {
 	r := &robots{
-		node: n, localizer: localize.Listen(n.ros, n.config), links: map[string]*link{}, owners: map[string]string{},
+		node: n, localizers: localizers{}, links: map[string]*link{}, owners: map[string]string{},
 		starts: map[string]plane.Pose{}, failed: map[string]error{}, retired: map[string]*link{},
 		suspects: suspects{}, reports: reports{},
 	}
@@ -137,7 +138,9 @@ func (r *robots) open(name string, l *link) (err error) {
 	if !known && n.config.Localization == config.StartPose {
 		return errors.New("localization is start_pose, and it has no heading; remove it and add it again with a yaw, or list it in the site file")
 	}
-	if err := r.localizer.Add(name, start); err != nil {
+	l.frame = n.frames[n.service.Member(name).Level]
+	localizer := r.localizers.of(n, l.frame)
+	if err := localizer.Add(name, start); err != nil {
 		return err
 	}
 	if l.plans, err = rcl.NewPublisher[msg.Plan](n.ros, names.PlanTopic, rcl.Latched(1)); err != nil {
@@ -148,7 +151,7 @@ func (r *robots) open(name string, l *link) (err error) {
 		return err
 	}
 	l.odometry, err = rcl.Subscribe(n.ros, names.OdomTopic, rcl.BestEffort(5), func(m *msg.Odometry) {
-		switch pose, problem := r.localizer.Odometry(name, m); {
+		switch pose, problem := localizer.Odometry(name, m); {
 		case problem == nil:
 			n.service.Observe(n.now(), name, pose, m.Header.Stamp.Duration())
 		case problem.Code != model.CodeBadOdometry: // one bad message says nothing of the next
@@ -156,7 +159,7 @@ func (r *robots) open(name string, l *link) (err error) {
 		}
 	})
 	if err == nil {
-		r.localizer.CountPublishers(name, l.odometry.Publishers)
+		localizer.CountPublishers(name, l.odometry.Publishers)
 	}
 	return err
 }
@@ -178,7 +181,7 @@ func (r *robots) close(l *link) {
 }
 
 func (r *robots) disconnect(name string) {
-	r.localizer.Remove(name)
+	r.localizers.remove(name)
 	delete(r.failed, name)
 	l := r.links[name]
 	if l == nil {
@@ -195,6 +198,7 @@ func (r *robots) disconnect(name string) {
 
 func (r *robots) publish(header msg.Header, plan model.Plan) {
 	if l := r.links[plan.Robot]; l != nil {
+		header.FrameID = l.frame
 		l.plan, l.wait, l.pathStale = msg.PlanOf(header, plan), firstRepeat, true
 		l.plans.Queue(l.plan)
 		l.publishPath()
@@ -227,7 +231,7 @@ func (r *robots) repeat() {
 	slices.SortFunc(due, func(a, b *link) int { return cmp.Compare(age(b), age(a)) })
 	for _, l := range due[:min(len(due), 32+len(r.links)/repeatRounds)] {
 		again := *l.plan
-		again.Header = header
+		again.Header.Stamp = header.Stamp
 		l.plan, l.wait = &again, repeatAfter
 		l.plans.Queue(l.plan)
 		l.publishPath()
@@ -249,7 +253,7 @@ func (r *robots) listen() {
 // amend adds what only the node knows to the coordinator's alerts: which topic is silent, why odometry is ignored,
 // what may be wrong with that of a robot that is astray or slow, and what the robots say themselves.
 func (r *robots) amend(alerts []model.Alert) []model.Alert {
-	own := r.localizer.Alerts()
+	own := r.localizers.alerts()
 	for _, name := range slices.Sorted(maps.Keys(r.failed)) {
 		own = append(own, model.Alert{
 			Code: codeNotConnected, Severe: true, Robot: name, Message: "it has no topics: " + r.failed[name].Error(),
@@ -258,7 +262,7 @@ func (r *robots) amend(alerts []model.Alert) []model.Alert {
 	}
 	r.acks.await(alerts, r.links)
 	own = append(own, r.reports.alerts(time.Now())...)
-	own = append(own, r.suspects.alerts(r.localizer.Localizer, alerts)...)
+	own = append(own, r.suspects.alerts(r.localizers, alerts)...)
 	for i := range alerts {
 		a := &alerts[i]
 		if l := r.links[a.Robot]; l != nil && (a.Code == model.CodeNeverHeard || a.Code == model.CodeSilent) {

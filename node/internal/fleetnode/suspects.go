@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/model"
-	"github.com/tokenfleet/tokenfleet/node/internal/localize"
 )
 
 // delayMemory is how long, in real time, late odometry is offered as the cause of a delay.
@@ -20,20 +19,20 @@ type suspects map[string]time.Time
 
 func (s suspects) delayed(robot string) { s[robot] = time.Now() }
 
-func (s suspects) alerts(l *localize.Localizer, trouble []model.Alert) (alerts []model.Alert) {
+func (s suspects) alerts(l localizers, trouble []model.Alert) (alerts []model.Alert) {
 	astray := map[string]bool{}
 	for _, a := range trouble {
 		switch {
 		case a.Code == model.CodeStuck:
 			s.delayed(a.Robot)
 		case !astray[a.Robot] && (a.Code == model.CodeOffPath || a.Code == model.CodeDoubtedPose):
-			alerts, astray[a.Robot] = append(alerts, l.Suspects(a.Robot, 0)...), true
+			alerts, astray[a.Robot] = append(alerts, l.suspects(a.Robot)...), true
 		}
 	}
 	maps.DeleteFunc(s, func(_ string, at time.Time) bool { return time.Since(at) > delayMemory })
 	for _, robot := range slices.Sorted(maps.Keys(s)) {
 		if !astray[robot] {
-			alerts = append(alerts, l.Late(robot, 0)...)
+			alerts = append(alerts, l.late(robot)...)
 		}
 	}
 	return alerts

@@ -27,7 +27,7 @@ func TestSuspectOdometryIsShownOnlyForARobotInTrouble(t *testing.T) {
 	s.delayed("slow")
 	s.delayed("astray")
 	var got []string
-	for _, a := range s.alerts(l, []model.Alert{{Code: model.CodeOffPath, Robot: "astray"}, {Code: model.CodeDoubtedPose, Robot: "astray"}}) {
+	for _, a := range s.alerts(localizers{"map": {Localizer: l}}, []model.Alert{{Code: model.CodeOffPath, Robot: "astray"}, {Code: model.CodeDoubtedPose, Robot: "astray"}}) {
 		got = append(got, a.Robot+" "+string(a.Code))
 	}
 	if want := []string{"astray sensor_frame", "astray late_odometry", "slow late_odometry"}; !slices.Equal(got, want) {
