@@ -225,7 +225,11 @@ func (s *Search) estimate(n *node) bool {
 		n.togo = distance % planning.NoWay // with no way to a place of rest, the query may still accept another place
 		return true
 	}
-	n.togo = distance + s.after[n.stage]
+	if n.togo = distance + s.after[n.stage]; distance == 0 {
+		if yaw, must := s.facing(n.cell); must {
+			n.togo += turning(s.motion, n.yaw, yaw)
+		}
+	}
 	return distance != planning.NoWay && n.time+distance <= s.deadline[n.stage] &&
 		(s.q.Below == 0 || planning.Cost(s.q.Start+n.togo)*planning.StepCost+planning.Cost(n.cost) < s.q.Below)
 }

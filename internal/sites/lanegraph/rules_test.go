@@ -1,0 +1,301 @@
+package lanegraph_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
+	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
+	"github.com/tokenfleet/tokenfleet/maps"
+	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+type cell = model.Cell
+
+func rulesOf(t *testing.T, site *planning.Site) *lanegraph.Rules {
+	t.Helper()
+	graph, err := site.Graph()
+	if err != nil {
+		t.Fatal(err)
+	}
+	rules, err := graph.Rules()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return rules
+}
+
+func draw(t *testing.T, seed uint64) (*planning.Site, *lanegraph.Rules, *rand.Rand) {
+	random := rand.New(rand.NewPCG(seed, 0))
+	site := testsite.Lanes(random, 2+random.IntN(4), 3, 1)
+	return site, rulesOf(t, site), random
+}
+
+func parse(t *testing.T, text string) *lanegraph.Rules {
+	t.Helper()
+	s, err := maps.Parse("site.yaml", []byte("tokenfleet_site: 2\nrobot_radius: 0.35\ntolerance: 0.15\n"+text), 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return rulesOf(t, s.Site)
+}
+
+// distance finds how near two cells come by a ternary search along one of them.
+func distance(g *lanegraph.Graph, a, b cell) float64 {
+	from, to := g.Segment(a)
+	p, q := g.Segment(b)
+	at := func(share float64) float64 {
+		return plane.OffLine(plane.Pose{X: from.X + share*(to.X-from.X), Y: from.Y + share*(to.Y-from.Y)}, p, q)
+	}
+	low, high := 0.0, 1.0
+	for range 45 {
+		if third := (high - low) / 3; at(low+third) < at(high-third) {
+			high -= third
+		} else {
+			low += third
+		}
+	}
+	return at(low)
+}
+
+func TestTwoRobotsShareAZoneExactlyWhenTheyCouldTouch(t *testing.T) {
+	for seed := range uint64(12) {
+		site, r, _ := draw(t, seed)
+		kinds := len(site.Kinds)
+		for a := range cell(r.Size()) {
+			for b := range a + 1 {
+				gap := math.Inf(1)
+				if r.Level(a) == r.Level(b) && plane.Distance(r.At(a), r.At(b)) < 8 {
+					gap = distance(r.Graph, a, b)
+				}
+				for pair := range kinds * kinds {
+					ka, kb := pair/kinds, pair%kinds
+					room := gap - r.Clearance(ka) - r.Clearance(kb)
+					if r.Admits(a, ka) && r.Admits(b, kb) && math.Abs(room) > 1e-5 && r.Conflict(a, ka, b, kb) != (room < 0) {
+						t.Fatalf("seed %d: %s and %s have %v m of room", seed, r.Describe(a), r.Describe(b), room)
+					}
+				}
+			}
+			from, to := r.Ends(a)
+			for kind := range kinds {
+				missing := func(zone int32) bool { return !slices.Contains(r.Zones(a, kind), zone) }
+				if r.Admits(a, kind) && slices.ContainsFunc(slices.Concat(r.Zones(from, kind), r.Zones(to, kind)), missing) {
+					t.Fatalf("seed %d: %s lacks a zone of one of its ends", seed, r.Describe(a))
+				}
+			}
+		}
+	}
+}
+
+func TestNoOpenMoveLeadsNearerIntoAShadow(t *testing.T) {
+	for seed := range uint64(60) {
+		_, r, random := draw(t, seed)
+		near := cell(random.IntN(r.Size()))
+		at, reach := r.At(near), 0.2+random.Float64()
+		at.X += random.NormFloat64() / 2
+		closed := r.Shadow(r.Level(near), at, at, reach)
+		for from := range cell(r.Waypoints()) {
+			for _, m := range r.Moves(from) {
+				gap := r.Gap(m.Piece, at, at)
+				nearer := r.Level(from) == r.Level(near) && m.Kinds.Has(0) && gap < min(reach+r.Clearance(0), plane.Distance(r.At(from), at))-1e-5
+				if nearer && !slices.Contains(closed, m.Piece) && !slices.Contains(closed, m.To) {
+					t.Fatalf("seed %d: the move to %s is open", seed, r.Describe(m.To))
+				}
+			}
+		}
+	}
+}
+
+type robot struct {
+	at   cell
+	kind int
+}
+
+// flood returns the waypoints that a robot can drive to while others stand still.
+func flood(r *lanegraph.Rules, own robot, others []robot) map[cell]bool {
+	seen := map[cell]bool{own.at: true}
+	for queue := []cell{own.at}; len(queue) > 0; queue = queue[1:] {
+		for _, m := range r.Moves(queue[0]) {
+			if m.Kinds.Has(own.kind) && !seen[m.To] && !slices.ContainsFunc(others, func(o robot) bool { return o != own && r.Conflict(m.Piece, own.kind, o.at, o.kind) }) {
+				seen[m.To], queue = true, append(queue, m.To)
+			}
+		}
+	}
+	return seen
+}
+
+func TestEveryRobotHasAWayToItsStationsThatIsClearOfAllOtherPlacesOfRest(t *testing.T) {
+	for seed := range uint64(100) {
+		site, r, _ := draw(t, seed)
+		var resting []robot
+		for c := range cell(r.Waypoints()) {
+			for kind := range site.Kinds {
+				if r.MayRest(c, kind) {
+					resting = append(resting, robot{c, kind})
+				}
+			}
+		}
+		for _, listed := range site.Robots {
+			kind, level := r.Kind(listed.Kind), r.Level(r.Cell(listed.Start))
+			own := slices.IndexFunc(site.Parking, func(p planning.Parking) bool { return r.MayRest(r.Cell(p.At), kind) && r.Level(r.Cell(p.At)) == level })
+			home := r.Cell(site.Parking[own].At)
+			for _, station := range site.Stations {
+				to := r.Cell(station.At)
+				third := slices.DeleteFunc(slices.Clone(resting), func(o robot) bool { return o.at == home || o.at == to })
+				served := flood(r, robot{home, kind}, nil)[to] && flood(r, robot{to, kind}, nil)[home]
+				if served && !(flood(r, robot{home, kind}, third)[to] && flood(r, robot{to, kind}, third)[home]) {
+					t.Fatalf("seed %d: a resting robot is between %s and %s", seed, r.Describe(home), station.Name)
+				}
+			}
+		}
+	}
+}
+
+// trapped sends robots to free parking one at a time, and reports whether any is left that cannot go.
+func trapped(r *lanegraph.Rules, parking []cell, robots []robot) bool {
+	parked := func(o robot) bool { return slices.Contains(parking, o.at) }
+	for moved := true; moved; {
+		moved = false
+		for i, own := range robots {
+			if ways := flood(r, own, robots); !parked(own) {
+				if free := slices.IndexFunc(parking, func(p cell) bool { return ways[p] }); free >= 0 {
+					robots[i].at, moved = parking[free], true
+				}
+			}
+		}
+	}
+	return slices.ContainsFunc(robots, func(o robot) bool { return !parked(o) })
+}
+
+func TestRobotsOfOneKindCannotTrapEachOtherWhereTheyMayStop(t *testing.T) {
+	traps := map[bool]int{}
+	for seed := range uint64(150) {
+		site, r, random := draw(t, seed)
+		if len(site.Kinds) > 1 || len(r.Levels()) > 1 {
+			continue
+		}
+		var parking []cell
+		for _, p := range site.Parking {
+			if r.MayRest(r.Cell(p.At), 0) {
+				parking = append(parking, r.Cell(p.At))
+			}
+		}
+		works := flood(r, robot{at: parking[0]}, nil)
+		for try := range 200 {
+			obey, huddle := try%2 == 0, r.At(cell(random.IntN(r.Waypoints())))
+			var robots []robot
+			for _, c := range random.Perm(r.Waypoints()) {
+				at := cell(c)
+				station := slices.ContainsFunc(site.Stations, func(s planning.Station) bool { return s.At == r.Point(at) })
+				if len(robots) < len(parking) && works[at] && !station && (r.MayStop(at, 0) || !obey) && plane.Distance(r.At(at), huddle) < 3 &&
+					!slices.ContainsFunc(robots, func(o robot) bool { return r.Conflict(at, 0, o.at, 0) }) {
+					robots = append(robots, robot{at: at})
+				}
+			}
+			if trapped(r, parking, robots) {
+				traps[obey]++
+			}
+		}
+	}
+	if traps[true] > 0 || traps[false] < 10 {
+		t.Errorf("there were %d traps, and %d with stops anywhere", traps[true], traps[false])
+	}
+}
+
+// merge has two one-way lanes that meet at m. Robots on a and b are just apart, and each is too near the other's way on.
+const merge = `
+nodes: [{name: s, x: -8, y: 0}, {name: a, x: -1, y: 0.51}, {name: b, x: -1, y: -0.51}, {name: m, x: 0, y: 0}, {name: j, x: 4, y: 0},
+  {name: k, x: 4, y: 6}, {name: l, x: -8, y: 6}, {name: p, x: 8, y: 0}, {name: q, x: 4, y: -4}, {name: u, x: -5, y: 3}, {name: v, x: -5, y: -3}]
+lanes: [{from: s, to: u, one_way: true}, {from: s, to: v, one_way: true}, {from: u, to: a, one_way: true}, {from: v, to: b, one_way: true},
+  {from: a, to: m, one_way: true}, {from: b, to: m, one_way: true}, {from: m, to: j, one_way: true},
+  {from: j, to: k, one_way: true}, {from: k, to: l, one_way: true}, {from: l, to: s, one_way: true}, {from: j, to: p}, {from: j, to: q}]
+parking: [{name: p, at: p}, {name: q, at: q}]
+robots: [{name: r1, at: p}, {name: r2, at: q}]
+`
+
+func TestAtAMergeRobotsMayStopOnOneSideOnly(t *testing.T) {
+	r := parse(t, merge)
+	if a, b := r.MayStop(r.Node("a"), 0), r.MayStop(r.Node("b"), 0); a == b || len(r.Flaws) > 0 {
+		t.Errorf("robots may stop on a: %v, and on b: %v; the flaws are %v", a, b, r.Flaws)
+	}
+	if r = parse(t, merge+"stations: [{name: left, at: a}]"); !r.MayStop(r.Node("a"), 0) || r.MayStop(r.Node("b"), 0) || r.MayRest(r.Node("a"), 0) {
+		t.Error("robots must stop on the station, never rest there, and not stop beside it")
+	}
+	r = parse(t, merge+"stations: [{name: left, at: a}, {name: right, at: b}]")
+	if len(r.Flaws) != 1 || r.Flaws[0].Cause != lanegraph.Trap || !strings.Contains(r.Flaws[0].Message, `"left"`) {
+		t.Errorf("the flaws are %v", r.Flaws)
+	}
+}
+
+const row = `
+nodes: [{name: a, x: 0, y: 0}, {name: b, x: 5, y: 0}, {name: c, x: 10, y: 0}, {name: d, x: 15, y: 0}, {name: e, x: 5, y: 3}, {name: f, x: 10, y: 1.2},
+  {name: far, x: 30, y: 30}]
+lanes: [{from: a, to: b}, {from: b, to: c}, {from: c, to: d}, {from: b, to: e}, {from: c, to: f}]
+`
+
+func TestFlawsAndNotesSayWhatToChange(t *testing.T) {
+	const ends = "stations: [{name: in, at: a}, {name: out, at: d}]\n"
+	for name, c := range map[string]struct{ site, flaw, note string }{
+		"well-formed": {site: ends + "parking: [{name: p, at: e}, {name: q, at: f}]\nrobots: [{name: r1, at: p}, {name: r2, at: q}]"},
+		"spare parking on the through lane": {site: ends + "parking: [{name: p, at: e}, {name: q, at: c}]\nrobots: [{name: r1, at: q}]",
+			note: `parking "q" is not used, because a robot there would block the way to station "out"`},
+		"needed parking on the through lane": {site: ends + "parking: [{name: p, at: e}, {name: q, at: c}]\nrobots: [{name: r1, at: p}, {name: r2, at: q}]",
+			flaw: "2 robots and only 1 parking", note: `parking "q" is not used`},
+		"a lone robot is in nobody's way": {site: ends + "parking: [{name: q, at: c}]\nrobots: [{name: r1, at: q}]"},
+		"a bay too shallow for a wide robot": {site: ends + "kinds: [{name: wide, robot_radius: 0.6}]\nparking: [{name: p, at: e}, {name: q, at: f}]\n" +
+			"robots: [{name: r1, at: p}, {name: r2, at: q, kind: wide}]", flaw: "only 0 parking", note: `parking "q" is not used`},
+		"a station without a lane": {site: "stations: [{name: in, at: a}, {name: out, at: far}]\nparking: [{name: p, at: e}]\nrobots: [{name: r1, at: p}]",
+			flaw: `station "out" at node "far" has no way there and back`},
+		"a start without a lane": {site: ends + "parking: [{name: p, at: e}]\nrobots: [{name: r1, at: far}]", flaw: `robot "r1" at node "far" has no way`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := parse(t, row+c.site)
+			for want, found := range map[*string][]lanegraph.Finding{&c.flaw: r.Flaws, &c.note: r.Notes} {
+				if (*want == "") != (len(found) == 0) || len(found) > 0 && !strings.Contains(found[0].Message, *want) {
+					t.Errorf("found %v, and not %q", found, *want)
+				}
+			}
+		})
+	}
+}
+
+func TestLanesPastTheLimitsAreRefused(t *testing.T) {
+	kinds := []model.Kind{{RobotRadius: 0.3, Tolerance: 0.15}}
+	long := lanegraph.Spec{Nodes: []model.Node{{Name: "a"}, {Name: "b", X: 9e7}}, Lanes: []model.Lane{{From: "a", To: "b"}}, Kinds: kinds, PieceLength: 1}
+	if _, err := lanegraph.New(long); err == nil || !strings.Contains(err.Error(), "too long") {
+		t.Errorf("a lane of 90,000 km: %v", err)
+	}
+	dense := lanegraph.Spec{Kinds: kinds, PieceLength: 1}
+	for i := range 100 {
+		dense.Nodes = append(dense.Nodes, model.Node{Name: strings.Repeat("n", i+1), X: float64(i%10) / 20, Y: float64(i/10) / 20})
+		for _, other := range dense.Nodes[:i] {
+			dense.Lanes = append(dense.Lanes, model.Lane{From: other.Name, To: dense.Nodes[i].Name})
+		}
+	}
+	graph, err := lanegraph.New(dense)
+	if err == nil {
+		_, err = graph.Rules()
+	}
+	if err == nil || !strings.Contains(err.Error(), "too dense") {
+		t.Errorf("4,950 lanes in half a metre: %v", err)
+	}
+}
+
+func TestPointsAreUniqueAndDoNotDependOnTheOrderOfTheFile(t *testing.T) {
+	for seed := range uint64(30) {
+		site, r, random := draw(t, seed)
+		random.Shuffle(len(site.Nodes), func(i, j int) { site.Nodes[i], site.Nodes[j] = site.Nodes[j], site.Nodes[i] })
+		slices.Reverse(site.Lanes)
+		shuffled := rulesOf(t, site)
+		for c := range cell(r.Size()) {
+			if twin := shuffled.Cell(r.Point(c)); r.Cell(r.Point(c)) != c || twin == model.NoCell || plane.Distance(r.At(c), shuffled.At(twin)) > 1e-6 {
+				t.Fatalf("seed %d: %v is not always %s", seed, r.Point(c), r.Describe(c))
+			}
+		}
+	}
+}
