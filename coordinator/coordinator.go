@@ -85,7 +85,7 @@ func assemble(site *planning.Site, settings Settings, memory Memory, lockstep bo
 	if err := site.Validate(); err != nil {
 		return nil, err
 	}
-	l, err := layout.New(site, &settings, !lockstep, memory.Robots...)
+	l, err := layout.New(site, &settings, !lockstep, memory)
 	if err != nil {
 		return nil, err
 	}

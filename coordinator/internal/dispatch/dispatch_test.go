@@ -17,7 +17,7 @@ import (
 func newDispatcher(without model.Technique, tasks ...model.Task) *Dispatcher {
 	site, settings := testsite.Draw("A...B....C 0........."), model.Defaults()
 	site.Stations[2].Confirm, settings.Without = true, without
-	l, _ := layout.New(site, &settings, true)
+	l, _ := layout.New(site, &settings, true, model.Memory{})
 	clock := timing.NewClock(l.KindSettings(), 1, timing.Grid)
 	_, distances := traffic.New(l, clock)
 	j := jobs.New(l, clock, 100)

@@ -18,7 +18,7 @@ func TestNoOrderOfEventsLosesALoadOrMiscountsAStation(t *testing.T) {
 	site := testsite.Draw("0AB")
 	site.Stations[0].Confirm, site.Stations[1].Dwell = true, time.Second
 	rapid.Check(t, func(t *rapid.T) {
-		l, _ := layout.New(site, new(model.Defaults()), true)
+		l, _ := layout.New(site, new(model.Defaults()), true, model.Memory{})
 		clock := timing.NewClock(l.KindSettings(), 1, timing.Grid)
 		j := New(l, clock, 10)
 		r, station := j.NewRobot(0, "r"), rapid.SampledFrom([]string{"A", "B"})

@@ -36,8 +36,8 @@ type Layout struct {
 }
 
 // New returns the layout of a valid site, whose default kind of robot has the given settings.
-// Without confirmations, no station asks for one. The records are those of the fleet before a restart.
-func New(site *planning.Site, settings *model.Settings, confirmations bool, records ...model.RobotRecord) (*Layout, error) {
+// Without confirmations, no station asks for one. The memory says which robots have been added and removed.
+func New(site *planning.Site, settings *model.Settings, confirmations bool, memory model.Memory) (*Layout, error) {
 	l := &Layout{
 		Site: site, CellSize: site.CellSize, stations: map[planning.Cell]*planning.Station{}, headings: map[planning.Cell]float64{},
 		names: map[string]planning.Cell{}, robots: map[string]*planning.Robot{},
@@ -45,7 +45,7 @@ func New(site *planning.Site, settings *model.Settings, confirmations bool, reco
 	for _, r := range site.Robots {
 		l.robots[r.Name] = &r
 	}
-	if err := l.addKinds(settings, records); err != nil {
+	if err := l.addKinds(settings, memory); err != nil {
 		return nil, err
 	}
 	l.Places = l.Kinds[0].Floor
@@ -69,7 +69,7 @@ func New(site *planning.Site, settings *model.Settings, confirmations bool, reco
 	return l, nil
 }
 
-func (l *Layout) addKinds(settings *model.Settings, records []model.RobotRecord) error {
+func (l *Layout) addKinds(settings *model.Settings, memory model.Memory) error {
 	graph, err := l.Site.Graph()
 	if err != nil {
 		return err
@@ -79,13 +79,7 @@ func (l *Layout) addKinds(settings *model.Settings, records []model.RobotRecord)
 		kind.Slack = max(0, l.CellSize/2-settings.RobotRadius-settings.Tolerance)
 		return nil
 	}
-	var joined []lanegraph.Place
-	for _, r := range records {
-		if start := graph.Cell(r.Start); l.robots[r.Name] == nil && r.SiteStart == nil && start != planning.NoCell && !graph.IsPiece(start) && graph.Kind(r.Kind) >= 0 {
-			joined = append(joined, lanegraph.Place{Name: r.Name, At: r.Start, Kind: r.Kind})
-		}
-	}
-	if l.Rules, err = graph.Rules(joined...); err != nil {
+	if l.Rules, err = graph.RulesFor(l.fleet(graph, memory)); err != nil {
 		return err
 	}
 	for i, kind := range graph.Kinds() {
@@ -97,6 +91,23 @@ func (l *Layout) addKinds(settings *model.Settings, records []model.RobotRecord)
 		l.addKind(floor, own, func(cell planning.Cell) bool { return l.Rules.MayRest(cell, i) }).Name = name
 	}
 	return nil
+}
+
+// fleet lists the robots that need parking.
+func (l *Layout) fleet(graph *lanegraph.Graph, memory model.Memory) (fleet []lanegraph.Place) {
+	recorded := map[string]bool{}
+	for _, r := range memory.Robots {
+		start := graph.Cell(r.Start)
+		if recorded[r.Name] = true; l.robots[r.Name] == nil && r.SiteStart == nil && start != planning.NoCell && !graph.IsPiece(start) && graph.Kind(r.Kind) >= 0 {
+			fleet = append(fleet, lanegraph.Place{Name: r.Name, At: r.Start, Kind: r.Kind})
+		}
+	}
+	for _, r := range l.Site.Robots {
+		if recorded[r.Name] || !slices.Contains(memory.Removed, r.Name) {
+			fleet = append(fleet, lanegraph.Place{Name: r.Name, At: r.Start, Kind: r.Kind})
+		}
+	}
+	return fleet
 }
 
 // Station finds a station by its name, or by its cell as "12,7".

@@ -105,6 +105,9 @@ func (p *classicMode) takeToken(r *robot, waiting []dispatch.Candidate) {
 	case t != nil && (!t.CutOff() || r.Traffic.Barred(here) || len(r.Traffic.Closed()) > 0):
 		if q.Stops = p.stops(r, t); p.goesOn(r, q.Stops, false) {
 			q.Rest = r.Kind.IsParking
+			if r.failures >= failuresBeforeWalk && p.cramped() {
+				q.Rest = makeshift(r, t.Goal(), nil)
+			}
 		}
 	case p.mayStay(r):
 		r.aimless, r.failures = false, 0

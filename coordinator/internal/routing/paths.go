@@ -96,7 +96,7 @@ func (p *Router) route(r *robot, avoid []planning.Cell) bool {
 		q.Risk = nil // steering by risk may wait past a gap that the plain search gets through
 		found, ok = p.find(r, q)
 	}
-	if !ok && r.failures >= 2 && q.Rest != nil && p.traffic.AnyClosed() {
+	if !ok && r.failures >= 2 && q.Rest != nil && p.cramped() {
 		q.Rest = makeshift(r, t.Goal(), avoid)
 		found, ok = p.find(r, q)
 	}
@@ -107,6 +107,11 @@ func (p *Router) route(r *robot, avoid []planning.Cell) bool {
 		}
 	}
 	return ok
+}
+
+// cramped reports whether there may be too few places of rest in reach.
+func (p *Router) cramped() bool {
+	return p.traffic.AnyClosed() || p.layout.Rules != nil && len(p.layout.Flaws()) > 0
 }
 
 // park sends a robot to the nearest place where it may rest. It keeps its task.

@@ -18,7 +18,7 @@ import (
 func newRouter(t *testing.T, mode model.Mode) (*Router, *robot) {
 	site, settings := testsite.Draw("0.A...B ......."), model.Defaults()
 	settings.Mode = mode
-	l, _ := layout.New(site, &settings, true)
+	l, _ := layout.New(site, &settings, true, model.Memory{})
 	clock := timing.NewClock(l.KindSettings(), 1, timing.Grid)
 	floor, distances := traffic.New(l, clock)
 	b := budget.New(distances, false)

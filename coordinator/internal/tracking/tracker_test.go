@@ -21,7 +21,7 @@ type rig struct {
 
 func newRig() *rig {
 	settings, start := model.Defaults(), planning.Point{X: 1}
-	l, _ := layout.New(testsite.Draw(".0.... ......"), &settings, true)
+	l, _ := layout.New(testsite.Draw(".0.... ......"), &settings, true, model.Memory{})
 	r := &rig{Tracker: New(l, l.Kinds[0], timing.NewClock(l.KindSettings(), 1, timing.Grid), start, 0)}
 	r.line.Known = start
 	r.see(1.5, 0.5)

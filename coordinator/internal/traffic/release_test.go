@@ -16,7 +16,7 @@ import (
 // lane has two robots in a row of eight cells. The one in cell 1 is bound for cell 7, and the one in cell 0 for cell 6.
 func lane(t *testing.T) (floor *Traffic, ahead, behind *Robot) {
 	site := testsite.Draw("01....pp")
-	l, _ := layout.New(site, new(model.Defaults()), true)
+	l, _ := layout.New(site, new(model.Defaults()), true, model.Memory{})
 	floor, distances := New(l, timing.NewClock(l.KindSettings(), 1, timing.Grid))
 	b := budget.New(distances, true)
 	behind, ahead = floor.Add(0, "behind", l.Kinds[0], planning.Point{}, 0), floor.Add(1, "ahead", l.Kinds[0], planning.Point{X: 1}, 0)

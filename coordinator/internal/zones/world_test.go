@@ -24,7 +24,7 @@ type world struct {
 
 func emptyWorld(t testing.TB, site *planning.Site, floor timing.Floor, random *rand.Rand) *world {
 	settings := model.Defaults()
-	l, err := layout.New(site, &settings, true)
+	l, err := layout.New(site, &settings, true, model.Memory{})
 	if err != nil {
 		t.Fatal(err)
 	}

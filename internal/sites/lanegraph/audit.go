@@ -22,7 +22,7 @@ type audit struct {
 type crew struct {
 	level, kind int
 	robots      []Place
-	// counts is false for the default kind on a level that has only others. It gets spare parking, for robots that are added.
+	// counts is false for a kind that has no robot on a level with others. It gets spare parking, for robots that are added.
 	counts  bool
 	regions []int32 // of the kind's lanes
 	home    int32   // the region in which it works
@@ -43,11 +43,15 @@ func newAudit(r *Rules, overlaps [][]element, fleet []Place) *audit {
 		key := [2]int{r.Level(r.Cell(p.At)), r.Kind(p.Kind)}
 		robots[key], staffed[key[0]] = append(robots[key], p), true
 	}
+	listed := map[[2]int]bool{}
+	for _, p := range r.spec.Robots {
+		listed[[2]int{r.Level(r.Cell(p.At)), r.Kind(p.Kind)}] = true
+	}
 	for kind := range r.spec.Kinds {
 		regions := r.Regions(kind, func(Cell) bool { return false })
 		for level, home := range a.homes(regions) {
 			own := robots[[2]int{level, kind}]
-			if counts := len(own) > 0 || !staffed[level]; home != NoRegion && (counts || kind == 0) {
+			if counts := len(own) > 0 || !staffed[level]; home != NoRegion && (counts || kind == 0 || listed[[2]int{level, kind}]) {
 				a.crews = append(a.crews, &crew{level, kind, own, counts, regions, home})
 			}
 		}

@@ -18,8 +18,10 @@ type lot struct {
 func (a *audit) chooseParking() {
 	starters := map[Cell]*crew{}
 	for _, c := range a.crews {
-		for _, p := range c.robots {
-			starters[a.Cell(p.At)] = c
+		for _, p := range a.spec.Robots {
+			if start := a.Cell(p.At); a.Kind(p.Kind) == c.kind && a.Level(start) == c.level {
+				starters[start] = c
+			}
 		}
 	}
 	for _, p := range a.spec.Parking {
@@ -54,8 +56,7 @@ func (a *audit) share() {
 		}
 	}
 	for _, c := range a.crews {
-		for have[c] < len(c.robots) && a.takeLot(c, map[*crew]bool{}) {
-			have[c]++
+		for have[c] < len(c.robots) && a.takeLot(c, have, map[*crew]bool{}) {
 		}
 	}
 	for _, l := range a.lots {
@@ -65,12 +66,17 @@ func (a *audit) share() {
 	}
 }
 
-// takeLot gives a crew one more place: a free one, or that of a crew which can take another in turn.
-func (a *audit) takeLot(c *crew, asked map[*crew]bool) bool {
+// takeLot gives a crew one more place: a free one, or else that of a crew which can spare it or take another in turn.
+func (a *audit) takeLot(c *crew, have map[*crew]int, asked map[*crew]bool) bool {
 	asked[c] = true
+	yields := func(other *crew) bool {
+		return !asked[other] && (have[other] > len(other.robots) || a.takeLot(other, have, asked))
+	}
 	for _, swap := range [2]bool{false, true} {
 		for _, l := range a.lots {
-			if slices.Contains(l.fits, c) && (l.crew == nil || swap && !asked[l.crew] && a.takeLot(l.crew, asked)) {
+			if slices.Contains(l.fits, c) && (l.crew == nil || swap && yields(l.crew)) {
+				have[l.crew]--
+				have[c]++
 				l.crew = c
 				return true
 			}

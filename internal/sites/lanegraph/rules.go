@@ -34,15 +34,18 @@ const (
 )
 
 // Rules works out the zones, the places of rest and the places to stop. It refuses lanes that overlap too much.
-// Joined are the robots of the fleet that the site does not list. They need parking too.
-func (g *Graph) Rules(joined ...Place) (*Rules, error) {
+func (g *Graph) Rules() (*Rules, error) { return g.RulesFor(g.spec.Robots) }
+
+// RulesFor is Rules for a fleet that differs from the site's, because robots have been added or removed.
+// The site's robots keep the parking that they start on, as long as no robot of the fleet needs it.
+func (g *Graph) RulesFor(fleet []Place) (*Rules, error) {
 	overlaps, err := g.overlaps()
 	if err != nil {
 		return nil, err
 	}
 	r := &Rules{Graph: g, rests: make([]Kinds, g.waypoints), passes: make([]Kinds, g.waypoints)}
 	r.zones, r.zoneCount = cover(g, overlaps)
-	a := newAudit(r, overlaps, slices.Concat(g.spec.Robots, joined))
+	a := newAudit(r, overlaps, fleet)
 	a.chooseParking()
 	a.chooseStations()
 	a.report()

@@ -123,7 +123,7 @@ func (p *peeling) peel(targets []element) {
 	clear(p.peeled)
 	clear(p.carried)
 	clear(p.waiting)
-	p.targets, p.ready, p.stalled = targets, p.ready[:0], p.stalled[:0]
+	p.targets, p.ready, p.stalled = targets, p.ready[:0], nil
 	for _, e := range targets {
 		p.accept(e)
 	}
@@ -182,35 +182,32 @@ func (p *peeling) try(x *exit) {
 	}
 }
 
-// unstick lets the peeling go on, by barring stops on as few waypoints as it can. It reports whether there is more to do.
+// unstick lets the peeling go on, by barring stops on some waypoints. It reports whether there is more to do.
+// It takes the exit that has waited longest. Later ones often wait only because of that one.
 func (p *peeling) unstick() bool {
-	if p.stalled = slices.DeleteFunc(p.stalled, func(x *exit) bool { return p.peeled[x.from] }); len(p.stalled) == 0 {
+	for len(p.stalled) > 0 && p.peeled[p.stalled[0].from] {
+		p.stalled = p.stalled[1:]
+	}
+	if len(p.stalled) == 0 {
 		return false
 	}
-	var best *exit
-	var bar []element
-	for _, x := range p.stalled {
-		if inWay, _ := p.pending(x); !slices.ContainsFunc(inWay, p.isEndpoint) && (best == nil || len(inWay) < len(bar)) {
-			best, bar = x, inWay
-		}
-	}
-	if best == nil {
-		best = p.stalled[0]
-		bar = p.passStations(best)
+	x := p.stalled[0]
+	bar, _ := p.pending(x)
+	if slices.ContainsFunc(bar, p.isEndpoint) {
+		bar = p.passStations(x, bar)
 	}
 	for _, e := range bar {
 		cell, kind := p.split(e)
 		p.passed[e], p.passes[cell] = true, p.passes[cell]|1<<kind
 		p.wake(e)
 	}
-	p.ready = append(p.ready, best)
+	p.ready = append(p.ready, x)
 	return true
 }
 
 // passStations deals with an exit that a robot on a station would block. It returns the waypoints on which to bar stops.
 // If that robot could drive off, the planner moves it aside, and there is no trap.
-func (p *peeling) passStations(x *exit) (bar []element) {
-	inWay, _ := p.pending(x)
+func (p *peeling) passStations(x *exit, inWay []element) (bar []element) {
 	trapped := slices.IndexFunc(inWay, func(e element) bool { return p.isEndpoint(e) && !p.drivesOff(e, x.from) })
 	if trapped >= 0 && !p.isEndpoint(x.from) {
 		return []element{x.from}
