@@ -20,6 +20,7 @@ type puppet struct {
 	Pose
 	plan               Plan
 	reached            uint64
+	speed              float64 // if not 1
 	stalled, mute      bool
 	deaf, acknowledges bool
 	says               *Pose // in place of the truth
@@ -37,7 +38,7 @@ func (p *puppet) ahead() []Waypoint {
 }
 
 func (p *puppet) drive() {
-	reach := tick.Seconds()
+	reach := tick.Seconds() * cmp.Or(p.speed, 1)
 	for _, w := range p.ahead() {
 		gap := plane.Distance(p.Pose, w.Pose)
 		if p.stalled {
@@ -86,7 +87,7 @@ func newShopFloor(t testing.TB, site *planning.Site, settings Settings) *shopFlo
 		}
 	}
 	for _, r := range site.Robots {
-		f.puppets[r.Name] = &puppet{Pose: c.fleet.Layout.Centre(site.Grid.Cell(r.Start))}
+		f.puppets[r.Name] = &puppet{Pose: c.fleet.Layout.Centre(c.fleet.Layout.Cell(r.Start))}
 	}
 	return f
 }
@@ -125,7 +126,7 @@ func (f *shopFloor) tick() {
 			holders[w.At] = name
 		}
 		for _, other := range names {
-			if other != name && plane.Distance(f.puppets[name].Pose, f.puppets[other].Pose) < 2*f.settings.RobotRadius {
+			if other != name && plane.Distance(f.puppets[name].Pose, f.puppets[other].Pose) < f.room(name, other) {
 				f.t.Fatalf("%s and %s touch", name, other)
 			}
 		}
@@ -133,6 +134,18 @@ func (f *shopFloor) tick() {
 	if f.router.Stats().Faults > 0 {
 		f.t.Fatal("the passing order has a cycle")
 	}
+}
+
+// room returns how far apart two robots must be.
+func (f *shopFloor) room(a, b string) float64 {
+	first, second := f.fleet.Named(a), f.fleet.Named(b)
+	switch {
+	case first == nil || second == nil:
+		return 2 * f.settings.RobotRadius
+	case first.Tracker.Level() != second.Tracker.Level():
+		return 0
+	}
+	return first.Kind.Settings.RobotRadius + second.Kind.Settings.RobotRadius
 }
 
 // audit checks a new plan against those before it.
