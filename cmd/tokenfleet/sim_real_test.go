@@ -91,6 +91,13 @@ func TestSimWithRealMotionFailsOnAJamAndStillReports(t *testing.T) {
 	}
 }
 
+func TestRealMotionIsTheDefaultOnLanes(t *testing.T) {
+	inFolderWith(t, "site.yaml", triangle)
+	if r := simReal(t, "site.yaml --tasks 10 --robots 2"); r.Motion != "real" || r.Done != 10 || r.Robots != 2 || *r.Clearance <= 0 {
+		t.Errorf("got %+v", r)
+	}
+}
+
 func TestLockstepRefusesLanes(t *testing.T) {
 	inFolderWith(t, "site.yaml", triangle, "e.yaml", "tokenfleet_experiment: 1\nsettings: {mode: fleet}\ncases: {site: site.yaml, motion: lockstep}")
 	scenario, err := maps.Load("site.yaml", 0)

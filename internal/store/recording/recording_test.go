@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/store/recording"
 	"github.com/tokenfleet/tokenfleet/internal/trials/soak"
 	"github.com/tokenfleet/tokenfleet/maps"
@@ -55,8 +56,11 @@ func calm(length time.Duration) soak.Config {
 
 func TestShiftsWithFaultsAreReproducedExactly(t *testing.T) {
 	restarts := 0
-	for seed := range uint64(25) {
+	for seed := range uint64(37) {
 		c := must(soak.Draw(seed))
+		if seed >= 25 {
+			c = must(soak.DrawLanes(seed))
+		}
 		path, result := record(t, c, 0)
 		runs, frames := replay(t, path)
 		for i, run := range runs {
@@ -82,6 +86,31 @@ func TestShiftsWithFaultsAreReproducedExactly(t *testing.T) {
 	}
 	if restarts < 5 {
 		t.Errorf("there were only %d restarts", restarts)
+	}
+}
+
+// onePlan is a fleet of one robot.
+type onePlan struct {
+	recording.Fleet
+	plan model.Plan
+}
+
+func (f onePlan) Robots() []model.RobotStatus    { return []model.RobotStatus{{Name: f.plan.Robot}} }
+func (f onePlan) Plan(string) (model.Plan, bool) { return f.plan, true }
+
+func TestAFrameKeepsWhatOnlyPlansOnLanesHave(t *testing.T) {
+	c, path := must(soak.DrawLanes(1)), filepath.Join(t.TempDir(), "recording")
+	plan := model.Plan{Robot: "r0", Version: 3, Released: 2, Waypoints: []model.Waypoint{
+		{Index: 7, At: model.Point{X: 500}, Pose: model.Pose{X: 0.3}}, // where it rejoins
+		{Index: 8, At: model.Point{X: 1000}, Pose: model.Pose{X: 1}, Speed: 0.4},
+		{Index: 9, At: model.Point{X: 2000}, Pose: model.Pose{X: 2, Yaw: 1.5}, Face: true},
+	}}
+	r := must(recording.Open(path, 0, c.Site, c.Settings))
+	r.Start(model.Memory{})
+	r.Frame(time.Second, onePlan{must(coordinator.New(c.Site, c.Settings, model.Memory{})), plan})
+	_ = r.Close()
+	if _, frames := replay(t, path); !reflect.DeepEqual(frames[0].Plans, []model.Plan{plan}) {
+		t.Errorf("got %+v", frames[0].Plans)
 	}
 }
 

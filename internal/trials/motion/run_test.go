@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"strings"
 	"testing"
@@ -77,6 +78,19 @@ func TestARunIsAFunctionOfItsSeed(t *testing.T) {
 	}
 	if !reflect.DeepEqual(results[0], results[1]) || reflect.DeepEqual(results[0], results[2]) {
 		t.Errorf("got %+v", results)
+	}
+}
+
+func TestRandomLanesAndMixedGridsFinishTheirTasks(t *testing.T) {
+	for seed := range uint64(20) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		site := testsite.Lanes(random, 4, 5, 1)
+		if seed%5 == 0 {
+			site = testsite.MixedGrid(random, 4, 5)
+		}
+		if r, err := simulate(t, &maps.Scenario{Site: site}, Demand{Tasks: 15}, 0); err != nil || r.Done != 15 {
+			t.Errorf("seed %d: %v", seed, err)
+		}
 	}
 }
 

@@ -28,7 +28,7 @@ func (f *laneFloor) vacant(r *robot, pose model.Pose) bool {
 	// It would be no fault of the coordinator's if the robot rejoined a lane that leads nowhere.
 	own := f.territory(r.listing)
 	if slices.ContainsFunc(f.roads.all, func(l *road) bool {
-		return l.level == r.level && !(own[l.from] && own[l.to]) && l.admits(r.listing.Kind) && l.distance(pose) < f.Site.CellSize/2+f.margin
+		return l.level == r.level && (!own[l.from] || !own[l.to]) && l.admits(r.listing.Kind) && l.distance(pose) < f.Site.CellSize/2+f.margin
 	}) {
 		return false
 	}
