@@ -25,21 +25,45 @@ func Lanes(random *rand.Rand, robots, stations, spare int) *planning.Site {
 		levels = []string{"ground", "upper"}
 	}
 	for {
-		site := &planning.Site{Kinds: kinds, CellSize: lanegraph.PieceLength(kinds[0])}
+		draft, complete := &planning.Site{Kinds: kinds, CellSize: lanegraph.PieceLength(kinds[0])}, true
+		var floors []*laneFloor // by station
 		for i, name := range levels {
 			share := func(total int) int { return (total + len(levels) - 1 - i) / len(levels) }
-			floor := newLaneFloor(random, site, name)
+			floor := newLaneFloor(random, draft, name)
 			floor.drawLanes(share(robots) + share(stations) + spare)
-			floor.furnish(share(robots), share(stations), spare)
+			complete = complete && floor.furnish(share(robots), share(stations), spare)
+			floors = append(floors, slices.Repeat([]*laneFloor{floor}, share(stations))...)
 		}
-		settle(random, site)
-		if _, err := site.Graph(); err != nil || len(site.Robots) < robots || len(site.Parking) < robots+spare*len(levels) {
+		if !complete {
 			continue
 		}
-		if len(site.Stations) == stations && len(site.Flaws()) == 0 {
+		if site := mend(random, draft, floors); site != nil {
 			return site
 		}
 	}
+}
+
+// mend moves the stations that have flaws until none has, so that hard lanes are kept. It returns nil if that does not help.
+func mend(random *rand.Rand, draft *planning.Site, floors []*laneFloor) *planning.Site {
+	origin, reach := oneOf(random, draft.Nodes...), oneOf(random, 0, 0.3, 3, 3, 100, 5000) // on a lane, near the lanes, or far away
+	dx, dy := between(random, -reach, reach)-origin.X, between(random, -reach, reach)-origin.Y
+	for range 4 + len(floors) {
+		site := settle(draft, dx, dy)
+		if _, err := site.Graph(); err != nil {
+			return nil
+		}
+		flaws := site.Flaws()
+		if len(flaws) == 0 {
+			return site
+		}
+		for _, flaw := range flaws {
+			i := slices.IndexFunc(site.Stations, func(s planning.Station) bool { return s.At == flaw.At })
+			if i < 0 || !floors[i].placeStation(i, i-slices.Index(floors, floors[i]) >= 2) {
+				return nil
+			}
+		}
+	}
+	return nil
 }
 
 func between(random *rand.Rand, low, high float64) float64 { return low + (high-low)*random.Float64() }
@@ -58,12 +82,10 @@ func drawKinds(random *rand.Rand) []model.Kind {
 	return kinds
 }
 
-// settle moves a drawing so that the origin lies on a lane, near the lanes, or far from them. Until now, the X of each
-// place has been the number of its node.
-func settle(random *rand.Rand, site *planning.Site) {
-	origin := oneOf(random, site.Nodes...)
-	reach := oneOf(random, 0, 0.3, 3, 3, 100, 5000)
-	dx, dy := between(random, -reach, reach)-origin.X, between(random, -reach, reach)-origin.Y
+// settle returns a draft as a site, moved by some metres. In a draft, the X of each place is the number of its node.
+func settle(draft *planning.Site, dx, dy float64) *planning.Site {
+	site := new(*draft)
+	site.Nodes, site.Stations, site.Parking, site.Robots = slices.Clone(site.Nodes), slices.Clone(site.Stations), slices.Clone(site.Parking), slices.Clone(site.Robots)
 	for i := range site.Nodes {
 		site.Nodes[i].X, site.Nodes[i].Y = site.Nodes[i].X+dx, site.Nodes[i].Y+dy
 	}
@@ -77,6 +99,7 @@ func settle(random *rand.Rand, site *planning.Site) {
 	for i := range site.Robots {
 		site.Robots[i].Start = points[site.Robots[i].Start.X]
 	}
+	return site
 }
 
 // laneFloor draws one level of a site. It knows nodes by their numbers in the site.
@@ -88,10 +111,11 @@ type laneFloor struct {
 	lanes   [][2]int // all of this level
 	through []int    // nodes that every kind can reach and leave
 	parked  []int
+	onLanes float64 // the share of the stations that are on through lanes
 }
 
 func newLaneFloor(random *rand.Rand, site *planning.Site, level string) *laneFloor {
-	f := &laneFloor{random: random, site: site, level: level}
+	f := &laneFloor{random: random, site: site, level: level, onLanes: oneOf(random, 0, 0.4, 0.4, 0.8)}
 	for _, k := range site.Kinds {
 		f.width = max(f.width, 2*(k.RobotRadius+k.Tolerance))
 	}
@@ -238,18 +262,28 @@ func (f *laneFloor) heading(probability float64) (face bool, yaw float64) {
 	return false, 0
 }
 
-// furnish adds stations, parking and robots, as far as there is room for them.
-func (f *laneFloor) furnish(robots, stations, spare int) {
-	site, onLanes := f.site, oneOf(f.random, 0, 0.4, 0.4, 1)
-	for i := range stations {
-		node, found := oneOf(f.random, f.through...), true
-		if !f.chance(onLanes) || slices.ContainsFunc(site.Stations, func(s planning.Station) bool { return s.At.X == node }) {
-			node, found = f.spur(f.someKinds(0.25*float64(min(1, i/2)), ""), false)
+// placeStation puts one of the site's stations on a through lane or on a spur. An exclusive one may be out of some kind's reach.
+func (f *laneFloor) placeStation(i int, mayBeExclusive bool) (found bool) {
+	node, found := oneOf(f.random, f.through...), true
+	if !f.chance(f.onLanes) || slices.ContainsFunc(f.site.Stations, func(s planning.Station) bool { return s.At.X == node }) {
+		var kinds []string
+		if mayBeExclusive {
+			kinds = f.someKinds(0.25, "")
 		}
-		if found {
-			s := planning.Station{Name: fmt.Sprint("s", len(site.Stations)), At: planning.Point{X: node}, Pickup: true, Delivery: true}
-			s.Face, s.Yaw = f.heading(0.4)
-			site.Stations = append(site.Stations, s)
+		node, found = f.spur(kinds, false)
+	}
+	f.site.Stations[i].At.X = node
+	return found
+}
+
+// furnish adds stations, parking and robots, and reports whether there was room for them.
+func (f *laneFloor) furnish(robots, stations, spare int) bool {
+	site := f.site
+	for i := range stations {
+		s := planning.Station{Name: fmt.Sprint("s", len(site.Stations)), At: planning.Point{X: -1}, Pickup: true, Delivery: true}
+		s.Face, s.Yaw = f.heading(0.4)
+		if site.Stations = append(site.Stations, s); !f.placeStation(len(site.Stations)-1, i >= 2) {
+			return false
 		}
 	}
 	for i := range robots + spare {
@@ -259,7 +293,7 @@ func (f *laneFloor) furnish(robots, stations, spare int) {
 		}
 		node, found := f.spur(kinds, true)
 		if !found {
-			return
+			return false
 		}
 		p := planning.Parking{Name: fmt.Sprint("p", len(site.Parking)), At: planning.Point{X: node}, Charger: f.chance(0.2)}
 		p.Face, p.Yaw = f.heading(0.25)
@@ -271,4 +305,5 @@ func (f *laneFloor) furnish(robots, stations, spare int) {
 			site.Robots = append(site.Robots, planning.Robot{Name: fmt.Sprint("r", len(site.Robots)), Start: p.At, Yaw: between(f.random, -math.Pi, math.Pi), Kind: kind})
 		}
 	}
+	return true
 }

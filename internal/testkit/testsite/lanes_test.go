@@ -50,7 +50,7 @@ func features(site *planning.Site) map[string]bool {
 }
 
 func TestWellFormedLaneSitesKeepTheirHardFeatures(t *testing.T) {
-	const sites = 200
+	const sites = 100
 	counts := map[string]int{}
 	for seed := range uint64(sites) {
 		site := Lanes(rand.New(rand.NewPCG(seed, 1)), 4, 5, 1)

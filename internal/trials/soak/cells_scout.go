@@ -59,6 +59,7 @@ func (f *cellFloor) offFloor(_ *robot, pose model.Pose) bool {
 
 func (*cellFloor) wayBack(*robot) (model.Pose, bool)           { return model.Pose{}, false }
 func (*cellFloor) reaches(planning.Robot, planning.Point) bool { return true }
+func (*cellFloor) wellFormed() bool                            { return true }
 func (*cellFloor) inTheWay(planning.Point) bool                { return false }
 
 func (f *cellFloor) anywhere(*robot) model.Pose {

@@ -45,6 +45,8 @@ type scout interface {
 	wayBack(r *robot) (model.Pose, bool)
 	// reaches reports whether a robot can drive from its start to a station or parking, and back.
 	reaches(r planning.Robot, to planning.Point) bool
+	// wellFormed reports whether the site is still well-formed with its present members.
+	wellFormed() bool
 	// inTheWay reports whether a robot that stays at a station keeps others from theirs.
 	inTheWay(station planning.Point) bool
 

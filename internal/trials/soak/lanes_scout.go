@@ -164,15 +164,21 @@ func (f *laneFloor) aisle() (points []planning.Point) {
 func (f *laneFloor) closeForGood() (points []planning.Point) {
 	lane := pick(f.dice, f.roads.all...)
 	open := func(l *road) bool { return !l.joins(lane.from, lane.to) }
-	if f.closedForGood || f.warehouse.absent != nil || slices.ContainsFunc(f.members, func(m member) bool {
-		return !slices.Equal(f.roads.territory(m.Robot, open), f.territory(m.Robot))
-	}) {
+	if f.closedForGood || f.warehouse.absent != nil {
 		return nil
 	}
-	if rest := f.without(lane); rest.Validate() != nil || len(rest.Flaws()) > 0 {
-		return nil
+	for _, k := range f.Site.Kinds { // a robot of any kind may yet join
+		for _, p := range f.Site.Parking {
+			if r := (planning.Robot{Start: p.At, Kind: k.Name}); !slices.Equal(f.roads.territory(r, open), f.territory(r)) {
+				return nil
+			}
+		}
 	}
 	f.shut = [2]int{lane.from, lane.to}
+	if !f.wellFormed() {
+		f.shut = [2]int{}
+		return nil
+	}
 	level := f.names.Level(f.names.Cell(f.roads.nodes[lane.from].point))
 	for c := range model.Cell(f.names.Size()) {
 		a, b := f.names.Segment(c)
@@ -183,20 +189,31 @@ func (f *laneFloor) closeForGood() (points []planning.Point) {
 	return points
 }
 
-// without returns the site with its present robots, and no lane between the nodes of a road.
-func (f *laneFloor) without(l *road) *planning.Site {
-	rest := f.staffed()
-	if rest.Grid == nil {
-		a, b := rest.Nodes[l.from].Name, rest.Nodes[l.to].Name
-		rest.Lanes = slices.DeleteFunc(slices.Clone(rest.Lanes), func(l model.Lane) bool { return l.From == a && l.To == b || l.From == b && l.To == a })
-		return rest
+func (f *laneFloor) staffed() *planning.Site {
+	rest, from, to := new(*f.Site), f.shut[0], f.shut[1]
+	rest.Robots = nil
+	for _, m := range f.members {
+		rest.Robots = append(rest.Robots, m.atHome())
 	}
-	rest.Grid = copyGrid(rest.Grid)
-	for d := planning.East; d <= planning.South; d++ {
-		if a, b := f.roads.nodes[l.from].point, f.roads.nodes[l.to].point; a.Step(d) == b {
-			rest.Grid.Forbid(a, d)
-			rest.Grid.Forbid(b, d.Opposite())
+	switch {
+	case from == to:
+	case rest.Grid == nil:
+		a, b := rest.Nodes[from].Name, rest.Nodes[to].Name
+		rest.Lanes = slices.DeleteFunc(slices.Clone(rest.Lanes), func(l model.Lane) bool { return l.From == a && l.To == b || l.From == b && l.To == a })
+	default:
+		rest.Grid = copyGrid(rest.Grid)
+		for d := planning.East; d <= planning.South; d++ {
+			if a, b := f.roads.nodes[from].point, f.roads.nodes[to].point; a.Step(d) == b {
+				rest.Grid.Forbid(a, d)
+				rest.Grid.Forbid(b, d.Opposite())
+			}
 		}
 	}
 	return rest
+}
+
+// wellFormed judges the site with its present members, and without the lane that is closed for good.
+func (f *laneFloor) wellFormed() bool {
+	site := f.staffed()
+	return site.Validate() == nil && len(site.Flaws()) == 0
 }

@@ -26,16 +26,6 @@ func (w *world) settingsOf(r planning.Robot) model.Settings {
 	return motion.SettingsOf(w.Site, w.Settings, r.Kind)
 }
 
-// staffed returns the site with the present members, each at its home.
-func (w *world) staffed() *planning.Site {
-	site := *w.Site
-	site.Robots = nil
-	for _, m := range w.members {
-		site.Robots = append(site.Robots, m.atHome())
-	}
-	return &site
-}
-
 // enrol counts a robot as a member, if parking is left for it. It tries the robot's start first.
 func (w *world) enrol(r planning.Robot) bool {
 	homes := []planning.Point{r.Start}
@@ -47,7 +37,7 @@ func (w *world) enrol(r planning.Robot) bool {
 			continue
 		}
 		// Where kinds differ, parking that suits one may leave another in everyone's way.
-		if w.members = append(w.members, member{r, home}); w.now == 0 || len(w.Site.Kinds) < 2 || len(w.staffed().Flaws()) == 0 {
+		if w.members = append(w.members, member{r, home}); w.now == 0 || w.floor.wellFormed() {
 			return true
 		}
 		w.members = w.members[:len(w.members)-1]
