@@ -24,7 +24,10 @@ func Lanes(random *rand.Rand, robots, stations, spare int) *planning.Site {
 	if robots >= 3 && stations >= 4 && random.IntN(4) == 0 {
 		levels = []string{"ground", "upper"}
 	}
-	for {
+	for tries := 1; ; tries++ {
+		if tries%20 == 0 { // these kinds hardly fit together
+			kinds = drawKinds(random)
+		}
 		draft, complete := &planning.Site{Kinds: kinds, CellSize: lanegraph.PieceLength(kinds[0])}, true
 		var floors []*laneFloor // by station
 		for i, name := range levels {
