@@ -56,7 +56,10 @@ func (w *world) list(like planning.Robot, over func()) bool {
 	var r *robot
 	name := like.Name
 	setDown := func(robots []planning.Robot) []planning.Robot {
-		start, found := w.vacantParking(like)
+		if len(w.Site.Kinds) > 0 {
+			robots = w.freeStarts(robots, like)
+		}
+		start, found := w.vacantParking(robots, like)
 		if !found {
 			return robots
 		}
@@ -88,11 +91,37 @@ func (w *world) list(like planning.Robot, over func()) bool {
 	})
 }
 
+func startsOn(robots []planning.Robot, at planning.Point) bool {
+	return slices.ContainsFunc(robots, func(listed planning.Robot) bool { return listed.Start == at })
+}
+
+// freeStarts makes room in a site's list for a robot that the fleet may not be able to do without. It deletes the robots
+// that were removed. If that is not enough, it moves the start of one that is elsewhere to parking where another stands.
+func (w *world) freeStarts(robots []planning.Robot, r planning.Robot) []planning.Robot {
+	robots = slices.DeleteFunc(robots, func(listed planning.Robot) bool {
+		return !slices.ContainsFunc(w.members, func(m member) bool { return m.Name == listed.Name })
+	})
+	if _, found := w.vacantParking(robots, r); found || w.byName[r.Name] != nil {
+		return robots
+	}
+	for i, listed := range robots {
+		other := w.byName[listed.Name]
+		if other == nil || other.dead || len(other.released) == 0 || !w.floor.reaches(r, listed.Start) || !w.floor.unused(r, listed.Start) {
+			continue
+		}
+		if to := slices.IndexFunc(w.Site.Parking, func(p planning.Parking) bool { return !startsOn(robots, p.At) && w.floor.reaches(listed, p.At) }); to >= 0 {
+			robots[i].Start = w.Site.Parking[to].At
+			break
+		}
+	}
+	return robots
+}
+
 // vacantParking returns parking for a robot that no other is in, may drive to or starts on.
-func (w *world) vacantParking(r planning.Robot) (planning.Point, bool) {
+func (w *world) vacantParking(robots []planning.Robot, r planning.Robot) (planning.Point, bool) {
 	for _, i := range w.dice.Perm(len(w.Site.Parking)) {
 		at := w.Site.Parking[i].At
-		if !slices.ContainsFunc(w.host.site.Robots, func(listed planning.Robot) bool { return listed.Start == at }) &&
+		if !startsOn(robots, at) &&
 			w.floor.reaches(r, at) && w.floor.unused(r, at) {
 			return at, true
 		}

@@ -111,10 +111,11 @@ func (f *laneFloor) noteVisits(r *robot) {
 }
 
 // checkSpeed sees that a robot that knows where it is keeps to the limit of some lane that it is on.
+// One that comes from beside the lanes straight to a waypoint is on no lane, and is told no limit.
 func (f *laneFloor) checkSpeed(r *robot) {
 	v, limit := r.body.Velocity(), 0.0
 	speed := math.Hypot(v.X, v.Y)
-	if speed < 0.2 || r.lie != nil || r.now-r.liedAt < settling {
+	if speed < 0.2 || r.lie != nil || r.now-r.liedAt < settling || r.forcedTo != nowhere && len(r.released) == 1 {
 		return
 	}
 	for _, l := range f.roads.all {
