@@ -15,11 +15,16 @@ func (r *robot) push(over func()) bool {
 	return r.shove(r.dice.between(-math.Pi, math.Pi), r.dice.between(0.1, 0.7), over)
 }
 
-// pushTowardsAnother shoves a robot at its nearest neighbour, if it has one within a cell or so.
+// pushTowardsAnother shoves a robot at a neighbour within a cell or so. Robots on lanes are further apart, so there it goes further.
 func (r *robot) pushTowardsAnother(over func()) bool {
 	for other := range r.neighbours {
-		if a, b := r.body.Pose(), other.body.Pose(); plane.Distance(a, b)-r.own.RobotRadius-other.own.RobotRadius < 0.9*r.Site.CellSize {
+		a, b := r.body.Pose(), other.body.Pose()
+		gap := (plane.Distance(a, b) - r.own.RobotRadius - other.own.RobotRadius) / r.Site.CellSize
+		if gap < 0.9 {
 			return r.shove(math.Atan2(b.Y-a.Y, b.X-a.X), r.dice.between(0.16, 0.5), over)
+		}
+		if gap < 2.5 && r.Site.Grid == nil {
+			return r.shove(math.Atan2(b.Y-a.Y, b.X-a.X), gap-r.dice.between(0, 0.4), over)
 		}
 	}
 	return false
