@@ -159,10 +159,12 @@ def write_world(arguments: Arguments, *flags: str) -> Path:
     return Path(folder)
 
 
-def robots_in(world: Path) -> list[str]:
-    """Name the site's robots, as `tokenfleet world` read them: the site file has no second reader."""
-    topics = [entry["ros_topic_name"] for entry in yaml.safe_load((world / "bridge.yaml").read_bytes())]
-    return [topic.removesuffix("/cmd_vel") for topic in topics if topic.endswith("/cmd_vel")]
+def robots_in(world: Path) -> dict[str, dict[str, Any]]:
+    """Return the site's robots by name, as `tokenfleet world` read them: the site file has no second reader.
+
+    Each has the parameters that its kind states, and on a site with several levels its frame.
+    """
+    return {robot["name"]: robot for robot in yaml.safe_load((world / "world-robots.yaml").read_bytes())}
 
 
 def rviz(arguments: Arguments, use_sim_time: bool) -> Actions:
@@ -170,13 +172,15 @@ def rviz(arguments: Arguments, use_sim_time: bool) -> Actions:
     if arguments["rviz"] != "true":
         return []
     require_packages("rviz:=true", "rviz2")
-    world = write_world(arguments)
+    world = write_world(arguments, "--robots-only")
+    robots = robots_in(world)
     layout = yaml.safe_load(Path(__file__).with_name("fleet.rviz").read_bytes())
     manager = layout["Visualization Manager"]
-    manager["Global Options"]["Fixed Frame"] = shared_setting(arguments, "map_frame") or "map"
+    level = next((robot.get("frame") for robot in robots.values()), None)
+    manager["Global Options"]["Fixed Frame"] = level or shared_setting(arguments, "map_frame") or "map"
     paths = next(display["Displays"] for display in manager["Displays"] if display["Name"] == "Paths")
     example, topic = paths.pop(), shared_setting(arguments, "path_topic") or "{robot}/fleet_path"
-    for robot in robots_in(world):
+    for robot in robots:
         paths.append(copy.deepcopy(example) | {"Name": robot})
         paths[-1]["Topic"]["Value"] = topic.replace("{robot}", robot)
     (world / "fleet.rviz").write_text(yaml.safe_dump(layout))

@@ -76,10 +76,12 @@ def robots(arguments: fleet.Arguments, shared: fleet.Parameters) -> fleet.Action
         link = bridge(arguments, world, "tokenfleet", "gazebo_relay")
         environment = {"GZ_IP": os.environ.get("GZ_IP") or "127.0.0.1"}
     output: fleet.Parameters = {"output": "nav2" if arguments["navigation"] == "nav2" else "cmd_vel"}
+    # A params_file describes the default kind, so the other kinds' own values override it.
+    followers = {name: shared | BASE | output | robot["parameters"] for name, robot in fleet.robots_in(world).items()}
     return [
         *simulator(arguments, world, seed, environment),
         link,
         *(nav2.servers(arguments, world) if arguments["localization"] == "tf" else []),
-        *(fleet.follower(arguments, robot, shared | BASE | output) for robot in fleet.robots_in(world)),
+        *(fleet.follower(arguments, robot, parameters) for robot, parameters in followers.items()),
         fleet.node("gazebo_referee", arguments, shared | {"tasks": arguments["tasks"], "use_sim_time": False}),
     ]

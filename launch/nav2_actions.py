@@ -26,6 +26,12 @@ CONTROLLER = {
 }
 # The shipped files inflate obstacles by this much more than the robot's radius, in metres.
 INFLATION = 0.05
+# Each shipped controller's parameters for a kind's speed and turn rate.
+SPEEDS = {
+    "rpp": {"speed": ["desired_linear_vel"], "turn_rate": ["rotate_to_heading_angular_vel"]},
+    "dwb": {"speed": ["max_vel_x", "max_speed_xy"], "turn_rate": ["max_vel_theta"]},
+    "mppi": {"speed": ["vx_max"], "turn_rate": ["wz_max"]},
+}
 # A server that logs one of these lives on, but its robot will never drive.
 DEAD_ENDS = {
     b"Aborting bringup": "Nav2 could not start; the first error above names the server and the cause",
@@ -58,6 +64,12 @@ def footprint(model: ElementTree.Element) -> fleet.Parameters:
     """Return the parameters that fit a shipped costmap to a robot's size."""
     radius = float(model.findtext("link/collision/geometry/cylinder/radius", ""))
     return {"robot_radius": radius, "inflation_layer.inflation_radius": round(radius + INFLATION, 6)}
+
+
+def speeds(controller: str, kind: fleet.Parameters) -> fleet.Parameters:
+    """Return the parameters that fit a shipped controller to the speeds that a robot's kind states."""
+    names = SPEEDS[controller]
+    return {f"FollowPath.{name}": float(kind[what]) for what in names if what in kind for name in names[what]}
 
 
 def for_every_robot(file: str, needed: str, world: Path) -> str:
@@ -113,10 +125,12 @@ def servers(arguments: fleet.Arguments, world: Path) -> fleet.Actions:
     map_file = {"yaml_filename": str(world / "world-map.yaml")}
     nodes = [server("nav2_map_server", "map_server", root, "", [map_file])]
     managed = ["map_server"]
+    robots = fleet.robots_in(world)
     for robot, model in robot_models(world).items():
         # The controller becomes active before AMCL, so that the coordinator sees no robot that cannot drive yet.
         if drives:
-            shipped = [fleet.config_file(f"nav2/{arguments['controller']}.yaml"), footprint(model)]
+            fitted = footprint(model) | speeds(arguments["controller"], robots[robot]["parameters"])
+            shipped = [fleet.config_file(f"nav2/{arguments['controller']}.yaml"), fitted]
             settings = [*(own_file or shipped), CONTROLLER]
             nodes.append(server("nav2_controller", "controller_server", root, robot, settings))
             managed.append(f"{robot}/controller_server")

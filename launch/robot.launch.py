@@ -22,7 +22,7 @@ def start(arguments: fleet.Arguments) -> fleet.Actions:
 def generate_launch_description() -> LaunchDescription:
     arguments = [
         fleet.argument("robot", "", "The robot's name in the site. Empty is params_file's."),
-        fleet.parameter("site", "The coordinator's site, for the cell size and the robot's start"),
+        fleet.parameter("site", "The coordinator's site, for the robot's kind and start, speed limits and headings"),
         *fleet.common_arguments(),
         fleet.parameter("localization", "How odometry comes into the map frame: tf, start_pose or none"),
         fleet.parameter("output", "cmd_vel drives the base; nav2 hands the released waypoints to FollowPath"),

@@ -39,7 +39,8 @@ def complete(arguments: fleet.Arguments) -> fleet.Arguments:
         defaults = {"localization": "tf", "params_file": fleet.config_file("nav2.yaml")}
     arguments = arguments | {name: value for name, value in defaults.items() if not arguments[name]}
     if int(arguments["fleet_size"]) > 0:
-        arguments["site"] = str(fleet.write_world(arguments, "--robots", arguments["fleet_size"]) / "world-site.yaml")
+        folder = fleet.write_world(arguments, "--robots-only", "--robots", arguments["fleet_size"])
+        arguments["site"] = str(folder / "world-site.yaml")
     return arguments
 
 

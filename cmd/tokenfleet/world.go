@@ -23,6 +23,7 @@ func newWorldCommand() *cobra.Command {
 		output   string
 		cellSize float64
 		robots   int
+		listOnly bool
 		options  gazebo.Options
 	)
 	cmd := &cobra.Command{
@@ -42,15 +43,22 @@ func newWorldCommand() *cobra.Command {
 				return fmt.Errorf("%d robots were asked for, and %s has %d; ask for 1 to %[3]d, or add robots to the site", robots, args[0], all)
 			}
 			if robots > 0 {
-				scenario.Site.Robots, scenario.Source = scenario.Site.Robots[:robots], ""
+				scenario.Site.Robots = scenario.Site.Robots[:robots]
 			}
-			if err := gazebo.Write(output, scenario.Site, options); err != nil {
+			if listOnly {
+				err = gazebo.WriteRobots(output, scenario.Site)
+			} else {
+				err = gazebo.Write(output, scenario, options)
+			}
+			if err == nil && robots > 0 {
+				err = writeSiteCopy(filepath.Join(output, fewerRobotsFile), *scenario)
+			}
+			if err != nil {
 				return err
 			}
-			if robots > 0 {
-				if err := os.WriteFile(filepath.Join(output, fewerRobotsFile), scenario.Marshal(), 0o644); err != nil {
-					return err
-				}
+			if listOnly {
+				_, err = fmt.Fprintf(cmd.OutOrStdout(), "wrote %s, with %d robots\n", filepath.Join(output, gazebo.RobotsFile), len(scenario.Site.Robots))
+				return err
 			}
 			_, err = fmt.Fprintf(cmd.OutOrStdout(), "wrote %s, %s and %s, with %d robots\n",
 				filepath.Join(output, gazebo.WorldFile), filepath.Join(output, gazebo.BridgeFile),
@@ -62,15 +70,26 @@ func newWorldCommand() *cobra.Command {
 	flags.StringVarP(&output, "output", "o", "", "the folder to write in")
 	flags.Var(unit.Length.Flag(&cellSize, 1), "cell-size", "a thesis scenario's cell size, in m; a site file has its own")
 	flags.Var(unit.Length.Flag(&options.RobotRadius, model.Defaults().RobotRadius), "robot-radius",
-		"the robots' radius, in m; without this flag, the site's own if it has one")
+		"the radius of the default kind of robot, in m; without this flag, the site's own if it has one")
 	flags.StringVar((*string)(&options.Odometry), "odometry", string(gazebo.Exact),
 		"what ROBOT/odom carries: exact (the true pose in the map frame), wheels (starts at zero), "+
 			"or tf (as wheels, and also on ROBOT/tf)")
 	flags.Float64Var(&options.Drift, "drift", 0, "the largest error that wheel odometry gathers, in m and rad per m")
 	flags.Int64Var(&options.Seed, "seed", 0, "the seed of each robot's drift")
 	flags.IntVar(&robots, "robots", 0, "keep only the site's first robots, and write that site as "+fewerRobotsFile+"; 0 keeps all")
+	flags.BoolVar(&listOnly, "robots-only", false, "write no world, only the list of robots in "+gazebo.RobotsFile)
 	flags.BoolVar(&options.Lidar, "lidar", false, "give each robot a lidar, on ROBOT/scan")
 	flags.Float64Var(&options.TimeScale, "time-scale", 1, "simulated seconds per real second, at most")
 	_ = cmd.MarkFlagRequired("output") // fails only for a flag that does not exist
 	return cmd
+}
+
+// writeSiteCopy writes a site into another folder. A site with lanes keeps its source, which its walls come from.
+func writeSiteCopy(path string, s maps.Scenario) (err error) {
+	if s.Site.Grid != nil || s.Source == "" {
+		s.Source = ""
+	} else if s.Source, err = filepath.Abs(s.SourcePath()); err != nil {
+		return err
+	}
+	return os.WriteFile(path, s.Marshal(), 0o644)
 }

@@ -32,7 +32,7 @@ func prepareGazebo(scenario *maps.Scenario, folder string, domain int) (simulati
 	options := gazebo.Options{
 		RobotRadius: cmp.Or(scenario.RobotRadius, model.Defaults().RobotRadius), Odometry: gazebo.Exact, TimeScale: pace(),
 	}
-	err := errors.Join(gazebo.Write(folder, scenario.Site, options), os.Unsetenv("GZ_RELAY"),
+	err := errors.Join(gazebo.Write(folder, scenario, options), os.Unsetenv("GZ_RELAY"),
 		os.Setenv("GZ_IP", "127.0.0.1"), os.Setenv("GZ_PARTITION", fmt.Sprint("tokenfleet", domain)))
 	return func(onEnd func()) func(string) (string, error) {
 		return startGazebo(folder, scenario.Site.Robots, onEnd)

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -22,30 +23,28 @@ var backgrounds = map[model.RobotState]string{
 	model.Blocked: "45", model.Handling: "42",
 }
 
+// listWidth is the columns that the list of robots needs beside the floor.
+const listWidth = 48
+
 // view draws the warehouse in a terminal that has room for it, and otherwise prints progress lines.
 type view struct {
-	out   *os.File
-	site  *planning.Site
-	tasks int
-	floor []string // two columns for each cell
-	state *msg.FleetState
-	shown *msg.FleetState
-	lines int // of the picture on the screen
+	out    *os.File
+	tasks  int
+	floor  *floor
+	levels map[string]int // of the robots
+	state  *msg.FleetState
+	shown  *msg.FleetState
+	lines  int // of the picture on the screen
 }
 
 func newView(out *os.File, site *planning.Site, tasks int) *view {
-	grid := site.Grid
-	v := &view{out: out, site: site, tasks: tasks, floor: make([]string, grid.Size())}
-	for c := range v.floor {
-		if v.floor[c] = "  "; !grid.Free(grid.Point(planning.Cell(c))) {
-			v.floor[c] = "▒▒"
-		}
+	width, height, _ := term.GetSize(int(out.Fd()))
+	if width >= 80+listWidth {
+		width -= listWidth
 	}
-	for _, station := range site.Stations {
-		v.floor[grid.Cell(station.At)] = "[]"
-	}
-	for _, parking := range site.Parking {
-		v.floor[grid.Cell(parking.At)] = ".."
+	v := &view{out: out, tasks: tasks, floor: newFloor(site, max(width, 80)/2, max(height-4, 10)), levels: map[string]int{}}
+	for _, robot := range site.Robots {
+		v.levels[robot.Name] = lanegraph.LevelOf(robot.Start)
 	}
 	return v
 }
@@ -55,7 +54,7 @@ func (v *view) draw(last bool) {
 		return
 	}
 	width, height, err := term.GetSize(int(v.out.Fd()))
-	if err == nil && os.Getenv("TERM") != "dumb" && width >= max(80, 2*v.site.Grid.Width()) && height > v.site.Grid.Height()+3 {
+	if err == nil && os.Getenv("TERM") != "dumb" && width >= max(80, 2*v.floor.width) && height > v.floor.height+3 {
 		v.paint(width)
 		v.shown = v.state
 	} else if v.shown == nil || v.tenths(v.state) > v.tenths(v.shown) || last && v.state.TasksDone > v.shown.TasksDone {
@@ -74,28 +73,24 @@ func (v *view) progress() string {
 
 // paint draws over the last picture in one write, which keeps it from flickering.
 func (v *view) paint(width int) {
-	grid, cells := v.site.Grid, slices.Clone(v.floor)
+	f, squares := v.floor, slices.Clone(v.floor.squares)
 	for i, robot := range v.state.Robots {
-		if at := v.site.Locate(robot.X, robot.Y); grid.Contains(at) {
-			cells[grid.Cell(at)] = badge(i, robot)
-		}
+		f.put(squares, v.levels[robot.Name], model.Pose{X: robot.X, Y: robot.Y}, badge(i, robot))
 	}
 	var picture strings.Builder
 	if v.lines > 0 {
 		fmt.Fprintf(&picture, "\r\x1b[%dA", v.lines)
 	}
-	for row := range grid.Height() {
-		for x := range grid.Width() {
-			picture.WriteString(cells[grid.Cell(planning.Point{X: x, Y: grid.Height() - 1 - row})])
-		}
-		if row < len(v.state.Robots) && width >= 2*grid.Width()+48 {
+	for row := range f.height {
+		picture.WriteString(strings.Join(squares[(f.height-1-row)*f.width:][:f.width], ""))
+		if row < len(v.state.Robots) && width >= 2*f.width+listWidth {
 			robot := v.state.Robots[row]
 			fmt.Fprintf(&picture, "   %s %-12.12s %-9s %.18s", badge(row, robot), printable(robot.Name), robot.State, note(robot))
 		}
 		picture.WriteString("\x1b[K\n")
 	}
-	fmt.Fprintf(&picture, "▒▒ shelf   [] station   .. parking   * loaded\x1b[K\n%s\x1b[K\n", v.progress())
-	v.lines = grid.Height() + 2
+	fmt.Fprintf(&picture, "%s   [] station   .. parking   * loaded\x1b[K\n%s\x1b[K\n", f.legend, v.progress())
+	v.lines = f.height + 2
 	fmt.Fprint(v.out, picture.String())
 }
 

@@ -28,7 +28,7 @@ const (
 )
 
 // writeBridge keeps the robots' ROS names relative, so that the bridge can run
-// in the fleet's namespace. warehouse.launch.py finds the robots by their cmd_vel entries.
+// in the fleet's namespace.
 func writeBridge(w io.Writer, site *planning.Site, o Options) error {
 	topics := []Topic{{"/clock", "/clock", "rosgraph_msgs/msg/Clock", "gz.msgs.Clock", ToROS}}
 	for _, robot := range site.Robots {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -29,15 +30,23 @@ const mostCartons = 2000
 // Robots collide with a solid one. The lidar sees no other kind.
 type box struct {
 	Name, Colour          string
-	X, Y, Z               float64
+	X, Y, Z, Yaw          float64
 	Width, Length, Height float64
 	Solid                 bool
 }
 
-// layout returns the floor, the racks, the walls, a flat mark on each station and parking cell, and the racks' goods.
-// Racks and walls are as high as a robot: the lidar sees them, and they hide no robot from above.
-func layout(site *planning.Site, robotRadius float64) []box {
-	size, height := site.CellSize, 1.2*robotRadius
+// gridBuilding is a hall with a rack on each of a grid's obstacles.
+type gridBuilding struct{ site *planning.Site }
+
+func (b gridBuilding) bounds() (low, high plane.Pose) {
+	s := b.site
+	return plane.Pose{X: s.OriginX, Y: s.OriginY},
+		plane.Pose{X: s.OriginX + float64(s.Grid.Width())*s.CellSize, Y: s.OriginY + float64(s.Grid.Height())*s.CellSize}
+}
+
+// boxes returns the floor, the racks, the walls, a flat mark on each station and parking cell, and the racks' goods.
+func (b gridBuilding) boxes(height float64) []box {
+	site, size := b.site, b.site.CellSize
 	// solid takes a rectangle in cells, and heights in metres.
 	solid := func(name, colour string, x, y, width, length, bottom, top float64) box {
 		return box{
@@ -67,11 +76,11 @@ func layout(site *planning.Site, robotRadius float64) []box {
 
 func marks(site *planning.Site) (boxes []box) {
 	// SDF reads "::" in a name as a scope, and the number keeps names apart after that change.
-	mark := func(kind, colour string, i int, name string, at planning.Point) {
+	mark := func(kind, colour string, i int, name string, at planning.Point, yaw float64) {
 		x, y := site.Centre(at)
 		boxes = append(boxes, box{
 			Name:   fmt.Sprintf("%s %d %s", kind, i, strings.ReplaceAll(name, ":", ";")),
-			Colour: colour, X: x, Y: y, Z: 0.001, Width: 0.8 * site.CellSize, Length: 0.8 * site.CellSize, Height: 0.002,
+			Colour: colour, X: x, Y: y, Z: 0.001, Yaw: yaw, Width: 0.8 * site.CellSize, Length: 0.8 * site.CellSize, Height: 0.002,
 		})
 	}
 	for i, s := range site.Stations {
@@ -81,10 +90,10 @@ func marks(site *planning.Site) (boxes []box) {
 		} else if s.Delivery && !s.Pickup {
 			colour = deliveryColour
 		}
-		mark("station", colour, i, s.Name, s.At)
+		mark("station", colour, i, s.Name, s.At, s.Yaw)
 	}
 	for i, p := range site.Parking {
-		mark("parking", parkingColour, i, p.Name, p.At)
+		mark("parking", parkingColour, i, p.Name, p.At, p.Yaw)
 	}
 	return boxes
 }
@@ -115,15 +124,15 @@ func cartons(site *planning.Site, rackHeight float64) (boxes []box) {
 // Degrees is its field of view, from left to right.
 type camera struct{ X, Y, Z, Pitch, Yaw, Degrees, Far float64 }
 
-func openingView(site *planning.Site) camera {
+func openingView(low, high plane.Pose, margin float64) camera {
 	const (
 		pitch   = 1.1
 		degrees = 50.0
 		shape   = 9.0 / 16 // the least height of the view, as a share of its width
 	)
-	halfWidth, halfLength := float64(site.Grid.Width())*site.CellSize/2, float64(site.Grid.Height())*site.CellSize/2
-	x, y := site.OriginX+halfWidth, site.OriginY+halfLength
-	halfWidth, halfLength = halfWidth+site.CellSize/2, halfLength+site.CellSize/2
+	halfWidth, halfLength := (high.X-low.X)/2, (high.Y-low.Y)/2
+	x, y := low.X+halfWidth, low.Y+halfLength
+	halfWidth, halfLength = halfWidth+margin, halfLength+margin
 	// The near edge looks the largest, so it sets the distance.
 	sin, cos := math.Sincos(pitch)
 	spread := math.Tan(degrees / 2 * math.Pi / 180)

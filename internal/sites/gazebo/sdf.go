@@ -1,6 +1,7 @@
 package gazebo
 
 import (
+	"cmp"
 	"embed"
 	"encoding/xml"
 	"io"
@@ -37,21 +38,25 @@ type wheel struct{ Radius, Mass, Inertia float64 }
 // LoadHeight is the value of ROBOT/load that lifts the crate out of a robot's body. 0 hides it again.
 func LoadHeight(robotRadius float64) float64 { return 0.85 * robotRadius }
 
-func writeSDF(w io.Writer, site *planning.Site, o Options) error {
+func writeSDF(w io.Writer, site *planning.Site, house building, o Options) error {
+	widest := o.RobotRadius
 	robots := make([]robotModel, len(site.Robots))
 	for i, robot := range site.Robots {
 		robots[i] = newRobotModel(site, robot, i, o)
+		widest = max(widest, robots[i].Radius)
 	}
+	low, high := house.bounds()
+	// Racks and walls are as high as a robot: the lidar sees them, and they hide no robot from above.
 	return templates.ExecuteTemplate(w, "world.sdf.tmpl", map[string]any{
-		"TimeScale": o.TimeScale, "Lidar": o.Lidar, "Boxes": layout(site, o.RobotRadius), "Robots": robots,
-		"Camera": openingView(site),
+		"TimeScale": o.TimeScale, "Lidar": o.Lidar, "Boxes": house.boxes(1.2 * widest), "Robots": robots,
+		"Camera": openingView(low, high, site.CellSize/2),
 	})
 }
 
 // newRobotModel makes odometry drift as real odometry does: the wheels differ from each other,
 // and from the size that the drive assumes. Each error is from half of Drift to all of it, either way.
 func newRobotModel(site *planning.Site, robot planning.Robot, place int, o Options) robotModel {
-	r := o.RobotRadius
+	r := cmp.Or(kindOf(site, robot).RobotRadius, o.RobotRadius)
 	mass := 400 * r * r * r // 11 kg at a radius of 0.3 m
 	random := rand.New(rand.NewPCG(uint64(o.Seed), uint64(place)))
 	draw := func() float64 { return o.Drift * (1 + random.Float64()) / 2 * float64(1-2*random.IntN(2)) }

@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"regexp"
 
+	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -20,6 +22,7 @@ const (
 	BridgeFile   = "bridge.yaml"
 	MapFile      = "world-map.yaml"
 	MapImageFile = "world-map.pgm"
+	RobotsFile   = "world-robots.yaml"
 )
 
 // Odometry says what a robot's odom topic carries.
@@ -34,7 +37,7 @@ const (
 
 // Options describe what the site does not: the robots' build, and the pace.
 type Options struct {
-	RobotRadius float64 // m
+	RobotRadius float64 // of the default kind, in m
 	Odometry    Odometry
 	Drift       float64 // the largest error that wheel odometry gathers, in m and rad per m
 	Seed        int64   // of each robot's share of Drift
@@ -47,9 +50,12 @@ var rosName = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
 
 func (o Options) check(site *planning.Site) error {
 	var problems []error
-	if !(o.RobotRadius >= 0.01 && o.RobotRadius <= site.CellSize/2) {
-		problems = append(problems, fmt.Errorf("the robot radius is %v m; it must be from 0.01 m to half a cell, %v m",
-			o.RobotRadius, site.CellSize/2))
+	most, what := site.CellSize/2, "half a cell"
+	if site.Grid == nil {
+		most, what = site.Kinds[0].RobotRadius+site.Kinds[0].Tolerance, "the room that the lanes leave"
+	}
+	if !(o.RobotRadius >= 0.01 && o.RobotRadius <= most) {
+		problems = append(problems, fmt.Errorf("the robot radius is %v m; it must be from 0.01 m to %s, %.6g m", o.RobotRadius, what, most))
 	}
 	if o.Odometry != Exact && o.Odometry != Wheels && o.Odometry != TF {
 		problems = append(problems, fmt.Errorf("odometry is %q; it must be %s, %s or %s", o.Odometry, Exact, Wheels, TF))
@@ -71,18 +77,49 @@ func (o Options) check(site *planning.Site) error {
 
 // Write puts the world's files into dir, which it makes if need be.
 // Nothing is written if the site or the options are refused.
-func Write(dir string, site *planning.Site, o Options) error {
+func Write(dir string, scenario *maps.Scenario, o Options) error {
+	site := scenario.Site
 	if err := o.check(site); err != nil {
 		return err
 	}
+	var house building = gridBuilding{site}
+	if site.Grid == nil {
+		var err error
+		if house, err = newLaneBuilding(scenario); err != nil {
+			return err
+		}
+	}
+	floor := house.nav2Map()
+	return writeFiles(dir, map[string]func(io.Writer) error{
+		WorldFile:    func(w io.Writer) error { return writeSDF(w, site, house, o) },
+		BridgeFile:   func(w io.Writer) error { return writeBridge(w, site, o) },
+		MapFile:      floor.describe,
+		MapImageFile: floor.draw,
+		RobotsFile:   func(w io.Writer) error { return listRobots(w, site) },
+	})
+}
+
+// WriteRobots writes only RobotsFile, which any site can have.
+func WriteRobots(dir string, site *planning.Site) error {
+	return writeFiles(dir, map[string]func(io.Writer) error{RobotsFile: func(w io.Writer) error { return listRobots(w, site) }})
+}
+
+// building is what stands still in a world.
+type building interface {
+	// boxes returns its pieces. What is solid has the given height.
+	boxes(height float64) []box
+	// bounds returns the corners of its floor.
+	bounds() (low, high plane.Pose)
+	nav2Map() nav2Map
+}
+
+func writeFiles(dir string, files map[string]func(io.Writer) error) error {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return err
 	}
-	for name, write := range map[string]func(io.Writer, *planning.Site, Options) error{
-		WorldFile: writeSDF, BridgeFile: writeBridge, MapFile: writeMap, MapImageFile: writeMapImage,
-	} {
+	for name, write := range files {
 		var content bytes.Buffer
-		if err := write(&content, site, o); err != nil {
+		if err := write(&content); err != nil {
 			return err
 		}
 		if err := os.WriteFile(filepath.Join(dir, name), content.Bytes(), 0o644); err != nil {

@@ -38,7 +38,7 @@ type sdfModel struct {
 func write(t *testing.T, site *planning.Site, o Options) (dir string, models []sdfModel, topics []Topic) {
 	t.Helper()
 	dir = filepath.Join(t.TempDir(), "new")
-	if err := Write(dir, site, o); err != nil {
+	if err := Write(dir, &maps.Scenario{Site: site}, o); err != nil {
 		t.Fatal(err)
 	}
 	var sdf struct {
@@ -221,7 +221,8 @@ func TestTheOpeningViewHasEveryCorner(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		c := openingView(&planning.Site{Grid: grid, CellSize: 1, OriginX: -7, OriginY: 40})
+		low, high := gridBuilding{&planning.Site{Grid: grid, CellSize: 1, OriginX: -7, OriginY: 40}}.bounds()
+		c := openingView(low, high, 0.5)
 		sin, cos := math.Sincos(c.Pitch)
 		spread := math.Tan(c.Degrees * math.Pi / 360)
 		for corner := range 4 {
@@ -263,7 +264,7 @@ func TestBadInputIsNamedAndWritesNothing(t *testing.T) {
 	} {
 		site, o, dir := smallSite(t), options, filepath.Join(t.TempDir(), "new")
 		spoil(site, &o)
-		if err := Write(dir, site, o); err == nil || !strings.Contains(err.Error(), want) {
+		if err := Write(dir, &maps.Scenario{Site: site}, o); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 		if _, err := os.Stat(dir); err == nil {

@@ -8,32 +8,54 @@ import (
 	"slices"
 
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
+	"github.com/tokenfleet/tokenfleet/internal/sites/walls"
+	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// Watch has the counts of one run. The site's edge counts as an obstacle.
+// Robot is a round footprint on one level.
+type Robot struct {
+	Name   string
+	Radius float64
+	Level  int
+}
+
+// Robots returns the footprints of some of a site's robots. The settings are those of the default kind.
+func Robots(site *planning.Site, listed []planning.Robot, fleet model.Settings) (robots []Robot) {
+	for _, r := range listed {
+		robots = append(robots, Robot{r.Name, robotconfig.SettingsOf(site, r, fleet).RobotRadius, lanegraph.LevelOf(r.Start)})
+	}
+	return robots
+}
+
+// Watch has the counts of one run. A grid's edge counts as an obstacle.
 type Watch struct {
 	WithRobots, WithObstacles int
-	// Closest is the least distance between two centres so far, and ClosestObstacle that from a centre to an obstacle.
+	// Gap is the least room between two footprints so far, and ObstacleGap that between one and an obstacle.
 	// They start at infinity. An obstacle is measured once it is within a cell of the footprint.
-	Closest, ClosestObstacle float64
+	Gap, ObstacleGap float64
+	// Closest is the distance between the centres of the two robots that had the least room.
+	Closest float64
 
 	site   *planning.Site
-	radius float64
-	names  []string
-	order  []int // the robots, by x
+	walls  *walls.Walls
+	robots []Robot
+	widest float64 // radius
+	order  []int   // the robots, by x
 	// touching has the pairs in contact at the last look. A robot paired with itself touches an obstacle.
 	touching, before map[[2]int]bool
 }
 
-// NewWatch returns a watch that has seen nothing.
-func NewWatch(site *planning.Site, radius float64, names []string) *Watch {
+// NewWatch returns a watch that has seen nothing. The obstacles of a site with lanes are the walls, which may be nil.
+func NewWatch(site *planning.Site, around *walls.Walls, robots []Robot) *Watch {
 	w := &Watch{
-		site: site, radius: radius, names: names, Closest: math.Inf(1), ClosestObstacle: math.Inf(1),
+		site: site, walls: around, robots: robots, Gap: math.Inf(1), ObstacleGap: math.Inf(1), Closest: math.Inf(1),
 		touching: map[[2]int]bool{}, before: map[[2]int]bool{},
 	}
-	for i := range names {
-		w.order = append(w.order, i)
+	for i, r := range robots {
+		w.order, w.widest = append(w.order, i), max(w.widest, r.Radius)
 	}
 	return w
 }
@@ -49,22 +71,30 @@ func (w *Watch) Look(poses []plane.Pose) (begun []string) {
 		pair := [2]int{min(a, b), max(a, b)}
 		if w.touching[pair] = true; !w.before[pair] {
 			*count++
-			begun = append(begun, fmt.Sprintf("%s touches %s at (%.2f, %.2f) m", w.names[a], other, poses[a].X, poses[a].Y))
+			begun = append(begun, fmt.Sprintf("%s touches %s at (%.2f, %.2f) m", w.robots[a].Name, other, poses[a].X, poses[a].Y))
 		}
 	}
 	slices.SortFunc(w.order, func(a, b int) int { return cmp.Compare(poses[a].X, poses[b].X) })
 	for i, a := range w.order {
-		d := w.toObstacle(poses[a], max(w.radius, min(w.ClosestObstacle, w.radius+w.site.CellSize)))
-		if w.ClosestObstacle = min(w.ClosestObstacle, d); d < w.radius {
+		radius := w.robots[a].Radius
+		gap := w.toObstacle(poses[a], radius+max(0, min(w.ObstacleGap, w.site.CellSize))) - radius
+		if w.ObstacleGap = min(w.ObstacleGap, gap); gap < 0 {
 			touch(a, a, "an obstacle", &w.WithObstacles)
 		}
 		for _, b := range w.order[i+1:] {
-			if poses[b].X-poses[a].X >= max(w.Closest, 2*w.radius) {
+			if poses[b].X-poses[a].X > radius+w.widest+max(w.Gap, 0) {
 				break
 			}
+			if w.robots[a].Level != w.robots[b].Level {
+				continue
+			}
 			d := plane.Distance(poses[a], poses[b])
-			if w.Closest = min(w.Closest, d); d < 2*w.radius {
-				touch(a, b, w.names[b], &w.WithRobots)
+			gap := d - (radius + w.robots[b].Radius)
+			if gap < w.Gap || gap == w.Gap && d < w.Closest {
+				w.Gap, w.Closest = gap, d
+			}
+			if gap < 0 {
+				touch(a, b, w.robots[b].Name, &w.WithRobots)
 			}
 		}
 	}
@@ -73,6 +103,11 @@ func (w *Watch) Look(poses []plane.Pose) (begun []string) {
 
 // toObstacle returns the distance to the nearest obstacle, or infinity if none is within reach.
 func (w *Watch) toObstacle(p plane.Pose, reach float64) float64 {
+	if w.walls != nil {
+		return w.walls.Distance(p, reach)
+	} else if w.site.Grid == nil {
+		return math.Inf(1)
+	}
 	low, high := w.site.Locate(p.X-reach, p.Y-reach), w.site.Locate(p.X+reach, p.Y+reach)
 	half, nearest := w.site.CellSize/2, math.Inf(1)
 	for at := low; at.Y <= high.Y; at.Y++ {

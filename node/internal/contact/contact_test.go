@@ -19,7 +19,7 @@ func floor() *planning.Site {
 func TestEachContactIsCountedOnce(t *testing.T) {
 	site := floor()
 	site.Grid.Block(planning.Point{X: 5, Y: 5})
-	r := NewWatch(site, 0.3, []string{"a", "b"})
+	r := NewWatch(site, nil, []Robot{{"a", 0.3, 0}, {"b", 0.3, 0}})
 	for _, step := range []struct {
 		b    plane.Pose
 		want string
@@ -46,17 +46,22 @@ func TestTheSweepMissesNoPair(t *testing.T) {
 		poses := rapid.SliceOfN(rapid.Custom(func(t *rapid.T) plane.Pose {
 			return plane.Pose{X: rapid.Float64Range(1, 9).Draw(t, "x"), Y: rapid.Float64Range(1, 9).Draw(t, "y")}
 		}), 2, 30).Draw(t, "poses")
-		closest, contacts := math.Inf(1), 0
+		robots := rapid.SliceOfN(rapid.SampledFrom([]Robot{{"", 0.3, 0}, {"", 0.9, 0}, {"", 0.2, 1}}), len(poses), len(poses)).Draw(t, "robots")
+		least, contacts := math.Inf(1), 0
 		for i, a := range poses {
-			for _, b := range poses[:i] {
-				if closest = min(closest, plane.Distance(a, b)); plane.Distance(a, b) < 0.6 {
+			for j, b := range poses[:i] {
+				if robots[i].Level != robots[j].Level {
+					continue
+				}
+				gap := plane.Distance(a, b) - (robots[i].Radius + robots[j].Radius)
+				if least = min(least, gap); gap < 0 {
 					contacts++
 				}
 			}
 		}
-		r := NewWatch(floor(), 0.3, make([]string, len(poses)))
-		if r.Look(poses); r.Contacts() != contacts || r.Closest != closest {
-			t.Fatalf("got %d and %v, want %d and %v", r.Contacts(), r.Closest, contacts, closest)
+		r := NewWatch(floor(), nil, robots)
+		if r.Look(poses); r.Contacts() != contacts || math.Abs(r.Gap-least) > 1e-12 {
+			t.Fatalf("got %d and %v, want %d and %v", r.Contacts(), r.Gap, contacts, least)
 		}
 	})
 }
@@ -64,10 +69,10 @@ func TestTheSweepMissesNoPair(t *testing.T) {
 func TestTheNearestObstacleIsMeasured(t *testing.T) {
 	site := floor()
 	site.Grid.Block(planning.Point{X: 5, Y: 5})
-	w := NewWatch(site, 0.3, []string{"a"})
+	w := NewWatch(site, nil, []Robot{{"a", 0.25, 0}})
 	for _, step := range []struct{ x, y, want float64 }{{3, 3, math.Inf(1)}, {4.25, 4, 1.25}, {3, 3, 1.25}, {0.5, 3, 0.5}} {
-		if w.Look([]plane.Pose{{X: step.x, Y: step.y}}); w.ClosestObstacle != step.want {
-			t.Errorf("after (%v, %v): got %v, want %v", step.x, step.y, w.ClosestObstacle, step.want)
+		if w.Look([]plane.Pose{{X: step.x, Y: step.y}}); w.ObstacleGap+0.25 != step.want {
+			t.Errorf("after (%v, %v): got %v, want %v", step.x, step.y, w.ObstacleGap+0.25, step.want)
 		}
 	}
 }

@@ -43,24 +43,37 @@ func (x *exam) coordinatorSettings() {
 // followerSettings checks that the follower's parameters fit the coordinator's, and that one that runs has the same.
 func (x *exam) followerSettings() {
 	r := x.robot
-	differs := func(name string, own, theirs any, severe bool) {
+	differs := func(name string, own, theirs any, severe bool, remedy string) {
 		if own != theirs {
 			x.add(model.Alert{
-				Code: codeSettings, Severe: severe, Remedy: "give both the same value, in the /** section of the parameter file",
+				Code: codeSettings, Severe: severe, Remedy: remedy,
 				Message: fmt.Sprintf("%s is %v for the follower, and %v for the coordinator", name, own, theirs),
 			})
 		}
 	}
+	const share = "give both the same value, in the /** section of the parameter file"
 	for _, name := range slices.Concat(mustAgree, shouldAgree) {
-		differs(name, r.follower.value(name), x.fleet.coordinator.value(name), slices.Contains(mustAgree, name))
+		remedy := share
+		if r.planned.value(name) != x.fleet.coordinator.value(name) {
+			remedy = "the coordinator takes it from the robot's kind or level; give the follower the site, and leave this parameter out for it"
+		}
+		differs(name, r.follower.value(name), r.planned.value(name), slices.Contains(mustAgree, name), remedy)
 	}
-	differs("plan_topic", r.plan, r.coordinatorPlan, true)
-	differs("odom_topic", r.odom, r.coordinatorOdom, len(x.graph[r.coordinatorOdom].Publishers) == 0)
+	differs("plan_topic", r.plan, r.coordinatorPlan, true, share)
+	differs("odom_topic", r.odom, r.coordinatorOdom, len(x.graph[r.coordinatorOdom].Publishers) == 0, share)
 	x.ownOutput()
+	x.readsSite()
 	for _, e := range x.graph[r.plan].Subscribers {
 		if _, isFollower := x.parameters[e.Node]["output"]; isFollower {
 			x.runsWith(e, r.follower, slices.Concat(mustAgree, shouldAgree, checkedBy))
 		}
+	}
+}
+
+// readsSite checks that a follower on lanes can look up what its plans do not carry.
+func (x *exam) readsSite() {
+	if x.fleet.graph != nil && x.robot.follower.Site == "" {
+		x.warn(codeSettings, "give the follower the coordinator's site", "the follower has no site, so it ignores speed limits and stations' headings")
 	}
 }
 
@@ -84,8 +97,8 @@ func (x *exam) runsWith(e msg.Endpoint, s *settings, names []string) {
 	}
 	for _, name := range names {
 		value, known := running[name]
-		// A node that takes its tolerance from the site lists the default.
-		fromSite := name == "tolerance" && value == model.Defaults().Tolerance && s.Tolerance == x.fleet.scenario.Tolerance
+		// A node that takes a value from the site lists the default.
+		fromSite := value == new(defaults()).value(name) && (!s.isGiven(name) || name == "tolerance" && s.Tolerance == x.fleet.scenario.Tolerance)
 		if known && !fromSite && x.meaning(name, value) != x.meaning(name, s.value(name)) {
 			x.warn(codeSettings, "give the doctor the same files and values as that node, launch arguments included; or restart the node with the new ones",
 				"%s runs with %s %q, and the doctor checked %q", e.Node, name, fmt.Sprint(value), fmt.Sprint(s.value(name)))

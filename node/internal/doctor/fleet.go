@@ -9,6 +9,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/node/internal/localize"
@@ -19,6 +20,7 @@ import (
 // fleet is what the parameters say should be there.
 type fleet struct {
 	scenario    *maps.Scenario
+	graph       *lanegraph.Graph // nil on a grid
 	coordinator *settings
 	robots      []*robot // those to check
 	resolve     func(topic string) (string, error)
@@ -29,6 +31,8 @@ type robot struct {
 	name     string
 	follower *settings
 	start    plane.Pose
+	listed   planning.Robot
+	planned  *settings // the coordinator's, for this robot's kind and level
 
 	odom, plan, ack, tf, cmdVel string
 	action, server              string
@@ -52,6 +56,11 @@ func readFleet(own *settings, from sources) (*fleet, error) {
 	f := &fleet{coordinator: coordinator, resolve: from.resolve}
 	if f.scenario, err = robotconfig.LoadSite(&coordinator.Node, coordinator.isGiven); err != nil {
 		return nil, err
+	}
+	if site := f.scenario.Site; site.Grid == nil {
+		if f.graph, err = site.Graph(); err != nil {
+			return nil, err
+		}
 	}
 	chosen, err := f.choose(own)
 	if err != nil {
@@ -101,14 +110,19 @@ func (f *fleet) names() (names []string) {
 
 // newRobot takes a follower's site for a copy of the coordinator's, since its path may be one on the robot.
 func (f *fleet) newRobot(who planning.Robot, follower *settings) *robot {
-	if follower.Site != "" && f.scenario.Tolerance > 0 && !follower.isGiven("tolerance") {
-		follower.Tolerance = f.scenario.Tolerance
+	site, planned := f.scenario.Site, *f.coordinator
+	planned.Settings = robotconfig.SettingsOf(site, who, planned.Settings)
+	planned.MapFrame = localize.Frame(site, who, planned.MapFrame)
+	if follower.Site != "" {
+		follower.MapFrame = localize.Frame(site, who, follower.MapFrame)
+		robotconfig.TakeDefaultKind(&follower.Settings, f.scenario, follower.isGiven)
+		robotconfig.Adopt(site, who, &follower.Settings, follower.isGiven)
 	}
 	start, given := follower.givenStart()
 	if !given {
-		start = localize.Start(f.scenario.Site, who)
+		start = localize.Start(site, who)
 	}
-	return &robot{name: who.Name, follower: follower, start: start}
+	return &robot{name: who.Name, follower: follower, start: start, listed: who, planned: &planned}
 }
 
 func (r *robot) resolveNames(coordinator *settings, resolve func(string) (string, error)) (err error) {

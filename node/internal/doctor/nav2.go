@@ -78,7 +78,7 @@ func (x *exam) nav2Settings() {
 	}
 	review := nav2check.Check(parameters, nav2check.Fleet{
 		ControllerID: s.ControllerID, GoalCheckerID: s.GoalCheckerID, ProgressCheckerID: s.ProgressCheckerID,
-		Tolerance: s.Tolerance, Speed: s.Speed, Omni: s.Drive(s.CellSize).Omni, SimTime: s.SimTime,
+		Tolerance: s.Tolerance, Speed: s.Speed, Omni: s.Drive(s.CellSize).Omni, SimTime: s.SimTime, Lanes: x.fleet.graph != nil,
 	})
 	for _, problem := range review.Problems {
 		problem.Message = "in " + r.server + ", " + problem.Message

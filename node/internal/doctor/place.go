@@ -3,9 +3,11 @@ package doctor
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
 	"github.com/tokenfleet/tokenfleet/model"
 )
 
@@ -35,7 +37,8 @@ func (x *exam) place() {
 		return
 	}
 	r, site, tolerance := x.robot, x.fleet.scenario.Site, x.robot.follower.Tolerance
-	cell, away := site.Locate(pose.X, pose.Y), plane.Distance(pose, r.start)
+	away := plane.Distance(pose, r.start)
+	spot, free := x.spot(pose)
 	at := fmt.Sprintf("%s puts the robot at (%.2f, %.2f) m, facing %.2f rad", r.odom, pose.X, pose.Y, pose.Yaw)
 	relocate := map[config.Localization]string{
 		config.InMapFrame: "check that the poses are in the map that the site was made from",
@@ -51,25 +54,48 @@ func (x *exam) place() {
 	case plane.Length(pose.X, pose.Y) <= nearOrigin && plane.Length(r.start.X, r.start.Y) > site.CellSize:
 		x.fail(model.CodeAtOrigin, "if the odometry starts at zero, give it a frame of its own and set localization to tf or start_pose; otherwise "+relocate,
 			"%s, which is the map's origin, and its start is at (%.2f, %.2f) m", at, r.start.X, r.start.Y)
-	case !site.Grid.Contains(cell):
-		x.fail(codeOffSite, "stand the robot on its start; "+relocate, "%s, outside the site, which reaches from (%.2f, %.2f) to (%.2f, %.2f) m", at, site.OriginX, site.OriginY,
-			site.OriginX+site.CellSize*float64(site.Grid.Width()), site.OriginY+site.CellSize*float64(site.Grid.Height()))
-	case !site.Grid.Free(cell):
-		x.fail(codeOffSite, "stand the robot on its start; "+relocate, "%s, in cell %v, which is an obstacle", at, cell)
+	case !free:
+		x.fail(codeOffSite, "stand the robot on its start; "+relocate, "%s, %s", at, spot)
 	case other != "":
-		x.fail(codeSharedCell, "move one of them; if they are apart, check that each has its own odometry and frames", "%s, in cell %v, where %s is too", at, cell, other)
+		x.fail(codeSharedCell, "move one of them; if they are apart, check that each has its own odometry and frames", "%s, %s, where %s is too", at, strings.Replace(spot, "the free cell", "cell", 1), other)
 	case !driven && away > tolerance:
 		x.warn(codeOffStart, "stand the robot on its start; "+relocate, "%s, %.2f m from its start at (%.2f, %.2f) m", at, away, r.start.X, r.start.Y)
 	default:
-		x.pass("%s, in the free cell %v, %.2f m from its start", at, cell, away)
+		x.pass("%s, %s, %.2f m from its start", at, spot, away)
 	}
 	x.steadiness(pose)
 }
 
-func (x *exam) otherRobotIn(pose plane.Pose) string {
+// spot describes where a position is on the site, and reports whether the coordinator can place the robot there.
+func (x *exam) spot(pose plane.Pose) (where string, free bool) {
 	site := x.fleet.scenario.Site
+	if g, who := x.fleet.graph, x.robot.listed; g != nil {
+		reach := site.CellSize / 2
+		if nearest := g.Nearest(lanegraph.LevelOf(who.Start), g.Kind(who.Kind), pose, reach); nearest != lanegraph.NoCell {
+			return "at " + g.Describe(nearest), true
+		}
+		return fmt.Sprintf("more than %.2f m from every lane that it may use", reach), false
+	}
+	switch cell := site.Locate(pose.X, pose.Y); {
+	case !site.Grid.Contains(cell):
+		return fmt.Sprintf("outside the site, which reaches from (%.2f, %.2f) to (%.2f, %.2f) m", site.OriginX, site.OriginY,
+			site.OriginX+site.CellSize*float64(site.Grid.Width()), site.OriginY+site.CellSize*float64(site.Grid.Height())), false
+	case !site.Grid.Free(cell):
+		return fmt.Sprintf("in cell %v, which is an obstacle", cell), false
+	default:
+		return fmt.Sprintf("in the free cell %v", cell), true
+	}
+}
+
+func (x *exam) otherRobotIn(pose plane.Pose) string {
+	r, site := x.robot, x.fleet.scenario.Site
 	for _, other := range x.fleet.robots {
-		if at, placed := x.robots[other.name].pose(); placed && other != x.robot && site.Locate(at.X, at.Y) == site.Locate(pose.X, pose.Y) {
+		at, placed := x.robots[other.name].pose()
+		shares := site.Locate(at.X, at.Y) == site.Locate(pose.X, pose.Y)
+		if site.Grid == nil {
+			shares = other.planned.MapFrame == r.planned.MapFrame && plane.Distance(at, pose) < r.planned.RobotRadius+other.planned.RobotRadius
+		}
+		if placed && other != r && shares {
 			return other.name
 		}
 	}

@@ -69,7 +69,7 @@ func table() config.Table[settings] {
 			config.StringSetting("controller_id", followers, func(s *S) *string { return &s.ControllerID }),
 			config.StringSetting("goal_checker_id", followers, func(s *S) *string { return &s.GoalCheckerID }),
 			config.StringSetting("progress_checker_id", followers, func(s *S) *string { return &s.ProgressCheckerID }),
-			config.FloatSetting("path_spacing", followers, func(s *S) *float64 { return &s.Spacing }),
+			config.MeasureSetting("path_spacing", "m", followers, func(s *S) *float64 { return &s.Spacing }),
 			config.BoolSetting("stop_at_corners", followers, func(s *S) *bool { return &s.StopAtCorners }),
 			config.BoolSetting("clear_costmap", followers, func(s *S) *bool { return &s.ClearCostmap }),
 		})

@@ -14,10 +14,14 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
+	"github.com/tokenfleet/tokenfleet/internal/sites/walls"
+	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/node/internal/contact"
 	"github.com/tokenfleet/tokenfleet/node/internal/params"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
+	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 const (
@@ -32,6 +36,7 @@ type fleet struct {
 	node     *rcl.Node
 	settings settings
 	robots   []*robot
+	atlas    *robotconfig.Atlas
 	tf       map[string]*tfTopic
 	referee  *contact.Watch
 	poses    []plane.Pose
@@ -79,22 +84,40 @@ func (f *fleet) start() error {
 	if err != nil {
 		return err
 	}
-	var names []string
+	if f.atlas, err = robotconfig.NewAtlas(site); err != nil {
+		return err
+	}
+	var listed []planning.Robot
 	for _, place := range places {
-		names = append(names, site.Robots[place].Name)
+		listed = append(listed, site.Robots[place])
 		if err := f.addRobot(site, place); err != nil {
 			return err
 		}
 	}
-	f.referee, f.poses = contact.NewWatch(site, s.RobotRadius, names), make([]plane.Pose, len(names))
+	f.referee, f.poses = contact.NewWatch(site, f.mappedWalls(scenario), contact.Robots(site, listed, s.Settings)), make([]plane.Pose, len(listed))
 	period := time.Duration(float64(time.Second) / s.OdomRate)
-	f.groups = max(int((period+maxStep-1)/maxStep), min(len(names)/groupSize, maxGroups))
+	f.groups = max(int((period+maxStep-1)/maxStep), min(len(listed)/groupSize, maxGroups))
 	f.dt = period / time.Duration(f.groups)
 	if s.ClockRate > 0 {
 		return f.leadClock()
 	}
 	f.node.Timer(f.dt, f.followClock)
 	return nil
+}
+
+// mappedWalls returns the walls round a site's lanes, if it has a source map to tell them.
+func (f *fleet) mappedWalls(scenario *maps.Scenario) *walls.Walls {
+	if scenario.Site.Grid != nil || scenario.Source == "" || len(lanegraph.Levels(scenario.Site.Nodes)) > 1 {
+		return nil
+	}
+	around, err := walls.Of(scenario)
+	if err != nil {
+		f.node.Logger().Warn("contact with walls is not counted", zap.Error(err))
+	}
+	if err != nil || !around.Mapped {
+		return nil
+	}
+	return around
 }
 
 // move simulates one step.
@@ -139,7 +162,7 @@ func (f *fleet) summarize(w io.Writer, took time.Duration) {
 	}
 	closest := "none"
 	if d := f.referee.Closest; !math.IsInf(d, 0) {
-		closest = fmt.Sprintf("%.2f m between centres (contact is under %.2f m)", d, 2*f.settings.RobotRadius)
+		closest = fmt.Sprintf("%.2f m between centres (contact is under %.2f m)", d, d-f.referee.Gap)
 	}
 	simulated := (time.Duration(f.steps) * f.dt).Seconds()
 	fmt.Fprintf(w, "robots: %d\nsimulated: %.1f s, at %.1f times real time\nstalls: %d\nslow-downs: %d\n"+

@@ -26,9 +26,9 @@ type robot struct {
 	law      *drive.Follower // nil if it obeys cmd_vel
 	driver   peer            // whoever sends its cmd_vel
 
-	odometry             *rcl.Publisher[msg.Odometry]
-	tf                   *tfTopic
-	odomFrame, baseFrame string
+	odometry                       *rcl.Publisher[msg.Odometry]
+	tf                             *tfTopic
+	mapFrame, odomFrame, baseFrame string
 }
 
 // tfTopic gathers a step's transforms into one message, however many robots share the topic.
@@ -39,8 +39,10 @@ type tfTopic struct {
 
 func (f *fleet) addRobot(site *planning.Site, place int) error {
 	s, who := &f.settings, site.Robots[place]
-	names, law := s.Names(who.Name), s.Drive(site.CellSize)
-	r := &robot{settings: s, start: localize.Start(site, who)}
+	own := s.Robot
+	own.Settings = robotconfig.SettingsOf(site, who, s.Settings)
+	names, law := s.Names(who.Name), own.Drive(site.CellSize)
+	r := &robot{settings: s, start: localize.Start(site, who), mapFrame: localize.Frame(site, who, s.MapFrame)}
 	// Seeding by the place in the site gives a robot the same luck whichever process simulates it.
 	r.base = body.New(s.body(law), r.start, uint64(s.Seed)<<20+uint64(place))
 	r.nameFrames(who.Name, names)
@@ -64,7 +66,7 @@ func (f *fleet) addRobot(site *planning.Site, place int) error {
 	switch topic := robotconfig.Expand(s.CmdVelTopic, who.Name); {
 	case s.DrivenBy == byPlan:
 		r.law = drive.New(law)
-		err = r.followPlans(f.node, names)
+		err = r.followPlans(f.node, names, f.atlas, who)
 	case s.Stamped:
 		_, err = rcl.Subscribe(f.node, topic, rcl.BestEffort(1), func(t *msg.TwistStamped) { command(&t.Twist) })
 	default:
@@ -73,11 +75,12 @@ func (f *fleet) addRobot(site *planning.Site, place int) error {
 	return err
 }
 
-func (r *robot) followPlans(n *rcl.Node, names config.RobotNames) error {
+func (r *robot) followPlans(n *rcl.Node, names config.RobotNames, atlas *robotconfig.Atlas, who planning.Robot) error {
 	var acknowledge func(version uint64)
 	var taken uint64
 	plans, err := rcl.Subscribe(n, names.PlanTopic, rcl.Latched(1), func(p *msg.Plan) {
-		if r.law.SetPlan(p.Plan()) {
+		plan := p.Plan()
+		if atlas.Complete(&plan, who, p.Header.FrameID); r.law.SetPlan(plan) {
 			taken = p.Version
 		}
 		if r.law.Seen() { // or else with a repeat of the plan
@@ -101,7 +104,7 @@ func (r *robot) nameFrames(name string, names config.RobotNames) {
 		r.baseFrame = names.BaseFrame
 	}
 	if s.Localization == config.InMapFrame {
-		r.odomFrame = s.MapFrame
+		r.odomFrame = r.mapFrame
 	}
 }
 
@@ -139,7 +142,7 @@ func (r *robot) gatherTransforms(now time.Duration) {
 			Transform: msg.Transform{Translation: msg.Vector3{X: p.X, Y: p.Y}, Rotation: msg.QuaternionOf(p.Yaw)},
 		})
 	}
-	add(r.settings.MapFrame, r.odomFrame, r.base.Correction())
+	add(r.mapFrame, r.odomFrame, r.base.Correction())
 	add(r.odomFrame, r.baseFrame, r.base.Odometry())
 }
 

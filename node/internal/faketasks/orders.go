@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/config"
+	"github.com/tokenfleet/tokenfleet/internal/trials/motion"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
@@ -37,7 +38,7 @@ func table() config.Table[settings] {
 	type S = settings
 	return append(robotconfig.Shared(func(s *S) *config.Node { return &s.Node }, "site", "cell_size", "seed"),
 		config.IntSetting("tasks", "how many orders to send", func(s *S) *int { return &s.Tasks }),
-		config.FloatSetting("rate", "orders per second, at random times; 0 sends them all at once",
+		config.MeasureSetting("rate", "Hz", "orders per second, at random times; 0 sends them all at once",
 			func(s *S) *float64 { return &s.Rate }),
 		config.SecondsSetting("timeout", "seconds of real time without progress, after which the run fails",
 			func(s *S) *time.Duration { return &s.Timeout }),
@@ -70,24 +71,54 @@ type order struct {
 	asked        time.Time // when it was last sent
 }
 
-// draw makes the orders that the simulator makes from the same seed, with a step as a second.
-func (s *settings) draw(ctx context.Context, scenario *maps.Scenario) ([]*order, error) {
-	const atOnce = 1e12
-	workload, err := sim.NewWorkload(ctx, scenario, sim.Demand{Tasks: s.Tasks, Rate: cmp.Or(s.Rate, atOnce), Delays: new(0)})
+// draw makes the orders that the simulator makes from the same seed.
+func (s *settings) draw(ctx context.Context, scenario *maps.Scenario) (orders []*order, err error) {
+	confirms := map[string]bool{}
+	for _, station := range scenario.Site.Stations {
+		confirms[station.Name] = station.Confirm
+	}
+	add := func(due time.Duration, pickup, delivery string) {
+		o := &order{due: due}
+		o.Task = model.Task{ID: s.IDPrefix + strconv.Itoa(len(orders)+1), Pickup: pickup, Delivery: delivery}
+		o.confirm[model.Pickup], o.confirm[model.Deliver] = confirms[pickup], confirms[delivery]
+		orders = append(orders, o)
+	}
+	if motion.Needed(scenario.Site) {
+		err = s.drawOnLanes(scenario, add)
+	} else {
+		err = s.drawOnGrid(ctx, scenario, add)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", s.Site, err)
 	}
-	stations := map[planning.Point]planning.Station{}
-	for _, station := range scenario.Site.Stations {
-		stations[station.At] = station
-	}
-	var orders []*order
-	for i, t := range workload.Draw(s.Seed).Tasks {
-		pickup, delivery := stations[t.Pickup], stations[t.Delivery]
-		o := &order{due: time.Duration(t.Step) * time.Second}
-		o.Task = model.Task{ID: s.IDPrefix + strconv.Itoa(i+1), Pickup: pickup.Name, Delivery: delivery.Name}
-		o.confirm[model.Pickup], o.confirm[model.Deliver] = pickup.Confirm, delivery.Confirm
-		orders = append(orders, o)
-	}
 	return orders, nil
+}
+
+// drawOnGrid takes a step of the lockstep simulator for a second.
+func (s *settings) drawOnGrid(ctx context.Context, scenario *maps.Scenario, add func(due time.Duration, pickup, delivery string)) error {
+	const atOnce = 1e12
+	workload, err := sim.NewWorkload(ctx, scenario, sim.Demand{Tasks: s.Tasks, Rate: cmp.Or(s.Rate, atOnce), Delays: new(0)})
+	if err != nil {
+		return err
+	}
+	names := map[planning.Point]string{}
+	for _, station := range scenario.Site.Stations {
+		names[station.At] = station.Name
+	}
+	for _, t := range workload.Draw(s.Seed).Tasks {
+		add(time.Duration(t.Step)*time.Second, names[t.Pickup], names[t.Delivery])
+	}
+	return nil
+}
+
+// drawOnLanes draws only tasks that one of the site's robots can do, by its kind and its level.
+func (s *settings) drawOnLanes(scenario *maps.Scenario, add func(due time.Duration, pickup, delivery string)) error {
+	workload, err := motion.NewWorkload(scenario, motion.Demand{Tasks: s.Tasks, PerHour: s.Rate * time.Hour.Seconds()})
+	if err != nil {
+		return err
+	}
+	for due, t := range workload.Tasks(s.Seed) {
+		add(due, t.Pickup, t.Delivery)
+	}
+	return nil
 }

@@ -33,6 +33,7 @@ type nav2 struct {
 	guide    *drive.Guide
 	action   *action
 	server   *server
+	limiter  *limiter // nil unless the site has lanes
 	alerts   *alerts
 
 	pose     plane.Pose
@@ -40,14 +41,19 @@ type nav2 struct {
 	failedAt plane.Pose // where the last one was
 }
 
-func newNav2(n *rcl.Node, s *settings, cellSize float64) (*nav2, error) {
+func newNav2(n *rcl.Node, s *settings, p *place) (*nav2, error) {
 	v := &nav2{node: n, settings: s, name: robotconfig.Expand(s.Action, s.Name), alerts: newAlerts(n, s.Name)}
-	v.guide = drive.NewGuide(s.Drive(cellSize), v)
+	v.guide = drive.NewGuide(s.Drive(p.cellSize), v)
 	var err error
 	if v.action, err = newAction(n, v.name, v.ended); err != nil {
 		return nil, fmt.Errorf("output is nav2, which needs nav2_msgs: %w", err)
 	}
-	v.server = newServer(n, s, v.name, v.action.ready, v.alerts)
+	v.server = newServer(n, s, v.name, v.action.ready, v.alerts, p.atlas.HasLanes())
+	if p.atlas.HasLanes() {
+		if v.limiter, err = newLimiter(n, v.server.name); err != nil {
+			return nil, fmt.Errorf("the site has lanes, whose speed limits cannot be sent to Nav2: %w", err)
+		}
+	}
 	return v, nil
 }
 
@@ -70,6 +76,7 @@ func (v *nav2) follow(pose plane.Pose, b beat) drive.State {
 	v.guide.RoundCorners(!v.settings.StopAtCorners && !v.server.mayCutCorners)
 	hadCut := v.guide.CutTooFar()
 	state := v.guide.Step(pose, b.dt)
+	v.limiter.set(v.guide.SpeedLimit(), v.server.speed)
 	if v.guide.CutTooFar() && !hadCut {
 		v.node.Logger().Warn("the robot left its line at a corner, so it stops at every corner from now on; " +
 			"shorten the controller's lookahead, raise tolerance, or set stop_at_corners")
@@ -150,5 +157,7 @@ func (v *nav2) finish() {
 	})
 	if err := v.node.Spin(ctx); err != nil || len(v.action.live) > 0 {
 		v.node.Logger().Warn(v.name + ": the goal's cancellation was not confirmed; at worst the robot drives to its last released waypoint")
+		return
 	}
+	v.limiter.lift()
 }

@@ -44,6 +44,7 @@ type output interface {
 type follower struct {
 	node      *rcl.Node
 	settings  settings
+	place     place
 	localizer *localize.Listener
 	output    output
 	pace      pace
@@ -53,6 +54,7 @@ type follower struct {
 	taken           uint64 // and of the newest that the output has taken
 	acknowledge     func(version uint64)
 	suspected       map[model.Code]bool // what has been logged of the odometry
+	lostLane        bool                // it has been logged that the site lacks a lane
 	began, heard    time.Time           // in real time: the node's start, and the last odometry
 	stopped         string              // why the robot is held, as last logged; empty if it is not
 }
@@ -73,20 +75,23 @@ func Run(ctx context.Context, n *rcl.Node) error {
 
 func (f *follower) start() error {
 	s := &f.settings
-	cellSize, start, err := s.place(f.node.Given)
-	if err != nil {
+	var err error
+	if f.place, err = s.place(f.node.Given); err != nil {
+		return err
+	}
+	for _, difference := range f.place.differences {
+		f.node.Logger().Warn(difference + "; the coordinator plans with the kind's, so leave this parameter out for this robot")
+	}
+	f.localizer, f.pace = localize.Listen(f.node, &s.Node), pace{timeout: s.OdomTimeout, simulated: f.node.SimTime()}
+	if err := f.localizer.Add(s.Name, f.place.start); err != nil {
 		return err
 	}
 	if s.Output == toNav2 {
-		f.output, err = newNav2(f.node, s, cellSize)
+		f.output, err = newNav2(f.node, s, &f.place)
 	} else {
-		f.output, err = newWheels(f.node, s, cellSize)
+		f.output, err = newWheels(f.node, s, f.place.cellSize)
 	}
 	if err != nil {
-		return err
-	}
-	f.localizer, f.pace = localize.Listen(f.node, &s.Node), pace{timeout: s.OdomTimeout, simulated: f.node.SimTime()}
-	if err := f.localizer.Add(s.Name, start); err != nil {
 		return err
 	}
 	names := s.Names(s.Name)
@@ -110,11 +115,21 @@ func (f *follower) now() time.Duration { return msg.TimeOf(f.node.Now()).Duratio
 func (f *follower) onPlan(p *msg.Plan) {
 	isNew := p.Version > f.version
 	f.version = max(f.version, p.Version)
-	if frame := p.Header.FrameID; frame != "" && !localize.SameFrame(frame, f.settings.MapFrame) {
+	frame := p.Header.FrameID
+	if frame != "" && !localize.SameFrame(frame, f.settings.MapFrame) {
 		if isNew {
-			f.node.Logger().Warn(fmt.Sprintf("ignoring a plan in frame %q; set map_frame, now %q, to the coordinator's", frame, f.settings.MapFrame))
+			f.node.Logger().Warn(fmt.Sprintf("ignoring a plan in frame %q; set map_frame, now %q, to the coordinator's, "+
+				"or on a site with levels give the follower the coordinator's site", frame, f.settings.MapFrame))
 		}
-	} else if f.output.setPlan(p.Plan()) {
+		return
+	}
+	plan := p.Plan()
+	if !f.place.atlas.Complete(&plan, f.place.robot, frame) && !f.lostLane {
+		f.lostLane = true
+		f.node.Logger().Warn(fmt.Sprintf("a plan leads over a lane that %s lacks, so its speed limit is not known; "+
+			"give the follower the coordinator's site, and restart it", f.settings.Site))
+	}
+	if f.output.setPlan(plan) {
 		f.taken = p.Version
 		f.confirm()
 	} else if isNew {

@@ -35,20 +35,22 @@ func (clearResponse) ROSType() string { return "nav2_msgs/srv/ClearEntireCostmap
 // Both are optional, so a client that cannot be made, as under narrow SROS2 permissions, is only a warning.
 type server struct {
 	log           *zap.Logger
+	name          string
 	mayCutCorners bool
+	speed         float64 // the controller's own, or 0 until that is known
 	controller    string
 
 	clear       *rcl.Client[clearRequest, clearResponse]
 	forgetClear func()
 }
 
-func newServer(n *rcl.Node, s *settings, action string, actionIsThere func() bool, a *alerts) *server {
+func newServer(n *rcl.Node, s *settings, action string, actionIsThere func() bool, a *alerts, lanes bool) *server {
 	v := &server{log: n.Logger(), mayCutCorners: true, forgetClear: func() {}}
 	name := robotconfig.Expand(s.Server, s.Name)
 	if !strings.HasPrefix(name, "/") {
 		name = path.Join(path.Dir(action), name)
 	}
-	if s.ClearCostmap {
+	if v.name = name; s.ClearCostmap {
 		var err error
 		if v.clear, err = rcl.NewClient[clearRequest, clearResponse](n, path.Join(path.Dir(name), "local_costmap/clear_entirely_local_costmap")); err != nil {
 			v.log.Warn("Nav2's costmap will not be cleared", zap.Error(err))
@@ -61,7 +63,7 @@ func newServer(n *rcl.Node, s *settings, action string, actionIsThere func() boo
 	}
 	fleet := nav2check.Fleet{
 		ControllerID: s.ControllerID, GoalCheckerID: s.GoalCheckerID, ProgressCheckerID: s.ProgressCheckerID,
-		Tolerance: s.Tolerance, Speed: s.Speed, Omni: s.Drive(s.CellSize).Omni, SimTime: n.SimTime(),
+		Tolerance: s.Tolerance, Speed: s.Speed, Omni: s.Drive(s.CellSize).Omni, SimTime: n.SimTime(), Lanes: lanes,
 	}
 	wait, misses := 0, 0
 	read := func() {
@@ -92,7 +94,7 @@ func (v *server) take(review nav2check.Review, stopAtCorners bool) {
 	if review.Controller != v.controller || review.MayCutCorners != v.mayCutCorners {
 		v.log.Info("read Nav2's parameters", zap.String("controller", review.Controller), zap.Bool("stops_at_corners", stopAtCorners || review.MayCutCorners))
 	}
-	v.controller, v.mayCutCorners = review.Controller, review.MayCutCorners
+	v.controller, v.mayCutCorners, v.speed = review.Controller, review.MayCutCorners, review.Speed
 }
 
 // clearCostmap has the server forget the obstacles that it has seen. The next scan brings back those that are real.

@@ -66,9 +66,9 @@ func table() config.Table[settings] {
 				func(s *S) *string { return &s.GoalCheckerID }),
 			config.StringSetting("progress_checker_id", "Nav2's progress checker; empty if it has only one",
 				func(s *S) *string { return &s.ProgressCheckerID }),
-			config.FloatSetting("path_spacing", "the distance between the poses of a path for Nav2, in m",
+			config.MeasureSetting("path_spacing", "m", "the distance between the poses of a path for Nav2, in m",
 				func(s *S) *float64 { return &s.Spacing }),
-			config.BoolSetting("stop_at_corners", "give Nav2 one straight stretch at a time, so that it cuts no corner",
+			config.BoolSetting("stop_at_corners", "end each goal for Nav2 at the next corner, so that it cuts none",
 				func(s *S) *bool { return &s.StopAtCorners }),
 		})
 }
@@ -107,23 +107,40 @@ func (s *settings) givenStart() (plane.Pose, bool) {
 	return start, plane.Finite(start)
 }
 
-// place returns the cell size and the robot's start, from the site if there is one.
-func (s *settings) place(given func(parameter string) bool) (cellSize float64, start plane.Pose, err error) {
-	cellSize = s.CellSize
-	start, known := s.givenStart()
-	if s.Site != "" {
+// place is what the follower knows of its robot from the site, or without one from its parameters.
+type place struct {
+	robot    planning.Robot
+	cellSize float64
+	start    plane.Pose
+	atlas    *robotconfig.Atlas
+	// differences are the given parameters that are not those of the robot's kind.
+	differences []string
+}
+
+// place reads the site if there is one, and takes the settings of the robot's kind and its level's frame from it.
+func (s *settings) place(given func(parameter string) bool) (p place, err error) {
+	var known bool
+	p.cellSize = s.CellSize
+	if p.start, known = s.givenStart(); s.Site != "" {
 		scenario, err := robotconfig.LoadSite(&s.Node, given)
 		if err != nil {
-			return 0, start, err
+			return p, err
 		}
 		site := scenario.Site
-		cellSize = site.CellSize
-		if i := slices.IndexFunc(site.Robots, func(r planning.Robot) bool { return r.Name == s.Name }); i >= 0 && !known {
-			start, known = localize.Start(site, site.Robots[i]), true
+		robot, listed := robotconfig.Listed(site, s.Name)
+		p.robot, p.cellSize, p.differences = robot, site.CellSize, robotconfig.Adopt(site, robot, &s.Settings, given)
+		if listed {
+			s.MapFrame = localize.Frame(site, robot, s.MapFrame)
+		}
+		if listed && !known {
+			p.start, known = localize.Start(site, robot), true
+		}
+		if p.atlas, err = robotconfig.NewAtlas(site); err != nil {
+			return p, err
 		}
 	}
 	if !known && s.Localization == config.StartPose {
 		err = fmt.Errorf("localization is start_pose, and the start of %q is unknown; give a site that has this robot, or start", s.Name)
 	}
-	return cellSize, start, err
+	return p, err
 }

@@ -27,7 +27,7 @@ func TestSettings(t *testing.T) {
 			err = cmp.Or(err, s.Set(name, value))
 		}
 		if err = cmp.Or(err, s.Validate()); err == nil {
-			_, _, err = s.place(func(string) bool { return false })
+			_, err = s.place(func(string) bool { return false })
 		}
 		if !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%s: got %v, want %s", given, err, want)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -78,6 +79,14 @@ func New(c *config.Node) *Localizer {
 func Start(site *planning.Site, r planning.Robot) plane.Pose {
 	x, y := site.Centre(r.Start)
 	return plane.Pose{X: x, Y: y, Yaw: r.Yaw}
+}
+
+// Frame returns the frame of a robot's poses and plans: its level's name if the site has several levels, and otherwise the map frame.
+func Frame(site *planning.Site, r planning.Robot, mapFrame string) string {
+	if levels := lanegraph.Levels(site.Nodes); len(levels) > 1 {
+		return cmp.Or(levels[lanegraph.LevelOf(r.Start)], mapFrame)
+	}
+	return mapFrame
 }
 
 // Add makes a robot known, afresh if it was. If its transforms are on a topic

@@ -4,6 +4,7 @@ package nav2check
 import (
 	"cmp"
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 
@@ -15,6 +16,9 @@ import (
 // CodeSetting is the code of an alert about one of the server's parameters.
 const CodeSetting model.Code = "nav2_setting"
 
+// SpeedLimitTopic is where the follower sends speed limits, in the server's namespace. It is Nav2's default.
+const SpeedLimitTopic = "speed_limit"
+
 // Pure pursuit cuts a right angle by cutShare of its lookahead. That may use up roundingShare of the tolerance.
 const cutShare, roundingShare = 0.32, 0.6
 
@@ -23,6 +27,7 @@ type Fleet struct {
 	ControllerID, GoalCheckerID, ProgressCheckerID string
 	Tolerance, Speed                               float64
 	Omni, SimTime                                  bool
+	Lanes                                          bool // the follower sends speed limits
 }
 
 // Review is what follows from the parameters.
@@ -33,6 +38,8 @@ type Review struct {
 	Controller string
 	// MayCutCorners is set unless the controller is known to round a corner within the tolerance.
 	MayCutCorners bool
+	// Speed is the controller's top speed, or 0 if that is not known.
+	Speed float64
 }
 
 type check struct {
@@ -46,6 +53,9 @@ func Check(parameters map[string]any, fleet Fleet) Review {
 	c := &check{fleet: fleet, parameters: parameters, Review: Review{MayCutCorners: true}}
 	if simulated, known := parameters["use_sim_time"].(bool); known && simulated != fleet.SimTime {
 		c.fail("use_sim_time", "and the follower's is not, so they run on different clocks", "give both the same value")
+	}
+	if topic := c.text("speed_limit_topic"); fleet.Lanes && topic != "" && path.Base(topic) != SpeedLimitTopic {
+		c.fail("speed_limit_topic", "so the robot does not keep to the lanes' speed limits", "set it to "+SpeedLimitTopic)
 	}
 	controller := c.choose("controller_plugins", "controller_id", fleet.ControllerID)
 	goal := c.choose("goal_checker_plugins", "goal_checker_id", fleet.GoalCheckerID)
@@ -149,6 +159,7 @@ func (c *check) mppi(id string) {
 }
 
 func (c *check) speed(name string) {
+	c.Speed = max(c.Speed, c.number(name))
 	switch speed, planned := c.number(name), c.fleet.Speed; {
 	case speed > 1.5*planned:
 		c.fail(name, fmt.Sprintf("and the coordinator doubts poses that move faster than 1.5 times speed, %v m/s", planned),

@@ -12,7 +12,7 @@ import (
 // line is where one robot may drive. It shares no code with the follower or the coordinator, which it checks.
 type line struct {
 	coming []*msg.Plan // those that are newer than the last pose
-	// points are the released waypoints, and the one before them: a waypoint counts as reached a little early.
+	// points are the released waypoints, and the way to them: a waypoint counts as reached a little early.
 	points []msg.Waypoint
 }
 
@@ -24,8 +24,13 @@ func (l *line) take(p *msg.Plan) {
 	if len(released) == 0 {
 		return
 	}
-	before := slices.DeleteFunc(l.points, func(w msg.Waypoint) bool { return w.Index+1 != released[0].Index })
-	l.points = append(before, released...)
+	const early = 0.5 // metres, which may be several short lanes
+	end := 1 + slices.IndexFunc(l.points, func(w msg.Waypoint) bool { return w.Index+1 == released[0].Index })
+	start := max(0, end-1)
+	for start > 0 && math.Hypot(l.points[start].X-released[0].X, l.points[start].Y-released[0].Y) < early {
+		start--
+	}
+	l.points = append(l.points[start:end], released...)
 }
 
 // distance returns how far a pose is from the line of its time, or 0 before the first plan. Times must not go back.

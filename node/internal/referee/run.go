@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/config"
+	"github.com/tokenfleet/tokenfleet/internal/sites/walls"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/params"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
@@ -66,7 +67,13 @@ func Run(ctx context.Context, n *rcl.Node) error {
 	if len(scenario.Site.Robots) == 0 {
 		return fmt.Errorf("%s has no robots to judge", s.Site)
 	}
-	r := &referee{shift: newShift(scenario.Site, s.RobotRadius, func(begun string) { n.Logger().Error("contact: " + begun) })}
+	var around *walls.Walls
+	if scenario.Site.Grid == nil {
+		if around, err = walls.Of(scenario); err != nil {
+			return err
+		}
+	}
+	r := &referee{shift: newShift(scenario.Site, around, s.Settings, func(begun string) { n.Logger().Error("contact: " + begun) })}
 	version := gazeboVersion(context.WithoutCancel(ctx)) // a run that ends at once has a version too
 	if err := r.connect(n, &s); err != nil {
 		return err
@@ -92,7 +99,7 @@ func gazeboVersion(ctx context.Context) string {
 }
 
 func (r *referee) connect(n *rcl.Node, s *settings) error {
-	show, err := showLoads(n, r.names, r.radius)
+	show, err := showLoads(n, r.robots)
 	errs := []error{err}
 	note := func(_ *rcl.Subscription, err error) { errs = append(errs, err) }
 	for i, name := range r.names {

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/internal/plane"
+	"github.com/tokenfleet/tokenfleet/internal/sites/walls"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/contact"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -27,7 +29,7 @@ type moment struct {
 
 // shift gathers the figures of one run.
 type shift struct {
-	radius   float64
+	robots   []contact.Robot
 	names    []string
 	contacts *contact.Watch
 	lines    []line
@@ -42,12 +44,13 @@ type shift struct {
 	furthest    float64       // from a line
 }
 
-func newShift(site *planning.Site, radius float64, onContact func(string)) *shift {
-	s := &shift{radius: radius, lines: make([]line, len(site.Robots)), troubles: newTroubles(), onContact: onContact}
-	for _, robot := range site.Robots {
-		s.names = append(s.names, robot.Name)
+func newShift(site *planning.Site, around *walls.Walls, fleet model.Settings, onContact func(string)) *shift {
+	s := &shift{robots: contact.Robots(site, site.Robots, fleet), lines: make([]line, len(site.Robots)), troubles: newTroubles(), onContact: onContact}
+	grown := slices.Clone(s.robots)
+	for i, robot := range s.robots {
+		s.names, grown[i].Radius = append(s.names, robot.Name), robot.Radius+skin
 	}
-	s.contacts, s.visits = contact.NewWatch(site, radius+skin, s.names), newVisits(site, s.names)
+	s.contacts, s.visits = contact.NewWatch(site, around, grown), newVisits(site, s.names)
 	return s
 }
 

@@ -18,7 +18,7 @@ func twoRobots() *shift {
 	return newShift(&planning.Site{
 		Grid: grid, CellSize: 1, Robots: []planning.Robot{{Name: "a"}, {Name: "b"}},
 		Stations: []planning.Station{{Name: "shelf", At: planning.Point{X: 3, Y: 1}}},
-	}, 0.3, func(string) {})
+	}, nil, model.Defaults(), func(string) {})
 }
 
 // pass drives a along y at 1 m/s from x = 1.5, past b, which stands at (5.5, 2.5).

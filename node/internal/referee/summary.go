@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"time"
 )
 
@@ -44,8 +45,11 @@ from the station at pickup or delivery: %s
 nearest approach to the station: %s
 `, version, len(s.names), s.visits.done, tasks, s.last.Seconds(), (s.last-s.first).Seconds()/took.Seconds(),
 		s.contacts.Contacts(), s.contacts.WithRobots, s.contacts.WithObstacles,
-		gap(s.contacts.Closest-2*s.radius), gap(s.contacts.ClosestObstacle-s.radius), s.furthest,
+		gap(s.contacts.Gap+2*skin), gap(s.contacts.ObstacleGap+skin), s.furthest,
 		s.troubles.rejoins, s.troubles.stalls, s.troubles.delays, spread(counted), spread(nearest))
+	if askew := s.visits.headings(); len(askew) > 0 {
+		fmt.Fprintf(w, "from the station's heading: worst %.3f rad, of %d\n", slices.Max(askew), len(askew))
+	}
 }
 
 // verdict is nil if nothing touched and the tasks are done. A run without tasks may end before Gazebo has started.

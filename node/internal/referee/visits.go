@@ -22,6 +22,9 @@ type visit struct {
 	at      time.Duration
 	// The true distances from the station: when the coordinator counted the action, and the least within visitSpan.
 	counted, nearest float64
+	// If the station has a heading: the robot's angle from it when the action was counted.
+	faces bool
+	askew float64
 }
 
 // visits follows the tasks, and measures how near the robots really came to their stations.
@@ -54,15 +57,17 @@ func (v *visits) hear(s *msg.TaskStatus) {
 }
 
 func (v *visits) add(robot, place string, at time.Duration) {
-	var cell planning.Point
+	var station planning.Station
 	if i := slices.IndexFunc(v.site.Stations, func(s planning.Station) bool { return s.Name == place }); i >= 0 {
-		cell = v.site.Stations[i].At
-	} else if _, err := fmt.Sscanf(place, "%d,%d", &cell.X, &cell.Y); err != nil {
+		station = v.site.Stations[i]
+	} else if _, err := fmt.Sscanf(place, "%d,%d", &station.At.X, &station.At.Y); err != nil {
 		return
 	}
 	if i := slices.Index(v.names, robot); i >= 0 {
-		x, y := v.site.Centre(cell)
-		v.all = append(v.all, &visit{robot: i, station: plane.Pose{X: x, Y: y}, at: at, counted: math.Inf(1), nearest: math.Inf(1)})
+		x, y := v.site.Centre(station.At)
+		v.all = append(v.all, &visit{
+			robot: i, station: plane.Pose{X: x, Y: y, Yaw: station.Yaw}, faces: station.Face, at: at, counted: math.Inf(1), nearest: math.Inf(1),
+		})
 	}
 }
 
@@ -76,9 +81,19 @@ func (v *visits) look(m *moment) {
 		}
 		d := plane.Distance(m.poses[visit.robot], visit.station)
 		if visit.nearest = min(visit.nearest, d); m.at <= visit.at {
-			visit.counted = d
+			visit.counted, visit.askew = d, math.Abs(plane.Wrap(m.poses[visit.robot].Yaw-visit.station.Yaw))
 		}
 	}
+}
+
+// headings returns the angles of the visits to stations with a heading.
+func (v *visits) headings() (askew []float64) {
+	for _, visit := range v.all {
+		if visit.faces && !math.IsInf(visit.counted, 0) {
+			askew = append(askew, visit.askew)
+		}
+	}
+	return askew
 }
 
 // distances returns both distances of the visits for which there were poses, in rising order.

@@ -103,8 +103,7 @@ func (r *Robot) Drive(cellSize float64) drive.Config {
 // Expand puts a robot's name into a pattern.
 func Expand(pattern, robot string) string { return strings.ReplaceAll(pattern, "{robot}", robot) }
 
-// LoadSite loads the site that the parameters name. It takes robot_radius and tolerance from a site that
-// states them, unless they were given, so that every node of a fleet has the same without repeating them.
+// LoadSite loads the site that the parameters name, and takes the default kind's settings from it.
 func LoadSite(n *config.Node, given func(parameter string) bool) (*maps.Scenario, error) {
 	if n.Site == "" {
 		return nil, errors.New("site is not set; give the coordinator's, as in -p site:=warehouse.yaml")
@@ -113,11 +112,6 @@ func LoadSite(n *config.Node, given func(parameter string) bool) (*maps.Scenario
 	if err != nil {
 		return nil, err
 	}
-	if scenario.RobotRadius > 0 && !given("robot_radius") {
-		n.RobotRadius = scenario.RobotRadius
-	}
-	if scenario.Tolerance > 0 && !given("tolerance") {
-		n.Tolerance = scenario.Tolerance
-	}
+	TakeDefaultKind(&n.Settings, scenario, given)
 	return scenario, nil
 }

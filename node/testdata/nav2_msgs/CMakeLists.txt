@@ -6,5 +6,5 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(nav_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
-rosidl_generate_interfaces(${PROJECT_NAME} action/FollowPath.action srv/ClearEntireCostmap.srv DEPENDENCIES nav_msgs std_msgs)
+rosidl_generate_interfaces(${PROJECT_NAME} action/FollowPath.action msg/SpeedLimit.msg srv/ClearEntireCostmap.srv DEPENDENCIES nav_msgs std_msgs)
 ament_package()

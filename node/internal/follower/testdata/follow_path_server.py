@@ -14,6 +14,7 @@ from typing import Any
 import rclpy
 from geometry_msgs.msg import Twist
 from nav2_msgs.action import FollowPath
+from nav2_msgs.msg import SpeedLimit
 from nav2_msgs.srv import ClearEntireCostmap
 from nav_msgs.msg import Odometry
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
@@ -49,10 +50,12 @@ class Server(Node):
         self.there = False
         self.goal: Any = None
         self.refusals = 0
+        self.limit = 0.0
         self.outcomes: dict[bytes, Future] = {}
         self.points: list[tuple[float, float]] = []
         self.commands = self.create_publisher(Twist, "cmd_vel", 1)
         self.create_subscription(Odometry, "odom", self.drive, 1)
+        self.create_subscription(SpeedLimit, "speed_limit", self.restrict, 10)
         self.create_service(ClearEntireCostmap, "local_costmap/clear_entirely_local_costmap", self.clear)
         self.server = ActionServer(
             self,
@@ -94,6 +97,9 @@ class Server(Node):
         elif self.script:
             self.ghost = self.script[0] == "ghost"
             self.end(self.script.pop(0))
+
+    def restrict(self, limit: SpeedLimit) -> None:
+        self.limit = limit.speed_limit
 
     def clear(self, _: Any, response: Any) -> Any:
         print("cleared")
@@ -149,7 +155,7 @@ class Server(Node):
         curvature = 2 * math.sin(turn) / math.dist(at, carrot)
         top = self.settings["FollowPath.desired_linear_vel"]
         speed = max(0.25, top / max(1.0, TIGHT_RADIUS * abs(curvature)))
-        speed = min(speed, max(0.05, speed * left / APPROACH))
+        speed = min(speed, max(0.05, speed * left / APPROACH), self.limit or top)
         return speed, speed * curvature
 
 
