@@ -112,3 +112,17 @@ func TestANav2FileThatWouldBeIgnoredIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestNav2AndTheFollowerTakeEachKindsSizeAndSpeed(t *testing.T) {
+	t.Parallel()
+	var fitted int
+	for _, node := range installed(t).dryLaunch("warehouse.launch.py", "robots:=gazebo", "navigation:=nav2", "site:=angled-6").Nodes {
+		settings := fmt.Sprint(node.Parameters)
+		if strings.Contains(settings, "robot_radius:0.5") && (strings.Contains(settings, "desired_linear_vel:0.8") || strings.Contains(settings, "speed:0.8")) {
+			fitted++
+		}
+	}
+	if fitted != 4 {
+		t.Errorf("%d nodes fit a tugger; each of the two has a controller server and a follower", fitted)
+	}
+}

@@ -72,7 +72,11 @@ type scene struct {
 }
 
 func newScene(t *testing.T, sections map[string]values) *scene {
-	f, err := readSections(t, twoRobots, sections)
+	return newSceneOn(t, twoRobots, sections)
+}
+
+func newSceneOn(t *testing.T, site string, sections map[string]values) *scene {
+	f, err := readSections(t, site, sections)
 	if err != nil {
 		t.Fatal(err)
 	}
