@@ -145,8 +145,8 @@ func release(r *roster.Robot) {
 	if r.Traffic.Release() {
 		r.Tracker.SetOff(r.Traffic.Line())
 	}
-	if r.Traffic.StopTold() {
-		r.Job.NoteReleased(!had)
+	if r.Traffic.StopTold() && r.Job.NoteReleased(!had) {
+		r.Tracker.AwaitTurn()
 	}
 }
 

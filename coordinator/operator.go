@@ -68,7 +68,10 @@ func (c *Coordinator) add(name string, start planning.Point, yaw *float64) error
 	case !kind.Admits(cell):
 		return model.Refuse(CodeInvalid, "robot %q cannot stand at %s; choose a waypoint on a lane that its kind may use", name, l.Name(cell))
 	}
-	if places, spare := c.fleet.Room(kind, l.Level(cell)); spare < 1 {
+	if places, spare := c.fleet.Room(kind, l.Level(cell)); spare < 1 && len(l.Kinds) > 1 {
+		return model.Refuse(CodeNoRoom, "each of the %d parking places for its kind is needed by a robot, and any others are kept for other kinds; "+
+			"add parking to the site, remove a robot of its kind, or restart the coordinator to share out the parking again", places)
+	} else if spare < 1 {
 		return model.Refuse(CodeNoRoom, "each of the %d parking cells is needed by a robot; add parking to the site or remove a robot", places)
 	}
 	for r := range c.fleet.Each {

@@ -81,12 +81,12 @@ func (c *Coordinator) rejoin(r *roster.Robot) {
 	if len(joins) == 0 || !centred && c.fleet.Paused(r) {
 		return
 	}
-	join, obstructor := c.fleet.ChooseJoin(r, joins)
-	if obstructor != nil {
+	join, _, found := c.fleet.ChooseJoin(r, joins)
+	if !found {
 		return
 	}
 	r.Traffic.Place(join, r.Tracker.Pose().Yaw)
-	r.Tracker.Rejoin(join, !centred || len(r.Traffic.Withdrawn()) > 0)
+	r.Tracker.Rejoin(join, !centred || len(join.Lead) > 0 || len(r.Traffic.Withdrawn()) > 0)
 	if r.Job.Progress().Interrupted {
 		r.ResumeStop()
 	}

@@ -109,7 +109,7 @@ func (m *Monitor) strayAlert(r *roster.Robot) model.Alert {
 	if r.Traffic.Placed() {
 		return alert
 	}
-	if _, other := m.ChooseJoin(r, r.Tracker.Joins()); other != nil {
+	if _, other, _ := m.ChooseJoin(r, r.Tracker.Joins()); other != nil {
 		alert.Remedy = fmt.Sprintf("it is too near robot %q or in its released cells: move them apart, and it rejoins by itself", other.Name)
 	} else if m.Paused(r) {
 		alert.Remedy = "resume it and the fleet, and it rejoins by itself"

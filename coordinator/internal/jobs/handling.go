@@ -82,13 +82,14 @@ func (r *Robot) enter(phase model.Phase) {
 }
 
 // NoteReleased says that the robot's next stop is released, and that a plan with its action is going out.
-// Together says that the station had not been released before.
-func (r *Robot) NoteReleased(together bool) {
+// Together says that the station had not been released before. It reports whether this is the first such plan.
+func (r *Robot) NoteReleased(together bool) (first bool) {
 	r.enter(model.PhaseReleased)
-	r.asked = true
+	first, r.asked = !r.asked, true
 	if together && !r.progress.Interrupted {
 		r.progress.Told, r.unsaved = true, true
 	}
+	return first
 }
 
 // NoteUnseen says that the robot is silent or off its line. That time is no dwell time.

@@ -74,10 +74,23 @@ type Ways interface {
 // Join is a way for a robot that stands off its line to get onto a waypoint.
 type Join struct {
 	Cell planning.Cell
-	// Piece is the one that the robot first drives onto, at Foot. It is NoCell if the robot drives straight to the waypoint.
-	Piece planning.Cell
-	Foot  model.Pose // otherwise the waypoint
-	Speed float64    // the limit on that piece
+	// Lead is empty if the robot drives straight there. Otherwise it begins at the nearest point of a lane.
+	Lead []Stretch
+}
+
+// Stretch is a part of a Join, from a position along a piece.
+type Stretch struct {
+	From model.Pose // with the heading of the stretch
+	Move
+}
+
+// Cells returns the join's waypoint, and the pieces that lead there.
+func (j Join) Cells() []planning.Cell {
+	cells := []planning.Cell{j.Cell}
+	for _, s := range j.Lead {
+		cells = append(cells, s.Piece)
+	}
+	return cells
 }
 
 // Space relates positions and footprints to cells.

@@ -81,8 +81,7 @@ func (f gridFloor) CellAt(_ int, at model.Pose) planning.Cell {
 }
 
 func (f gridFloor) Joins(_ int, at model.Pose) []Join {
-	cell := f.CellAt(0, at)
-	return []Join{{Cell: cell, Piece: planning.NoCell, Foot: f.Centre(cell)}}
+	return []Join{{Cell: f.CellAt(0, at)}}
 }
 
 func (f gridFloor) CellsNear(_ int, at model.Pose, radius float64) (cells []planning.Cell) {

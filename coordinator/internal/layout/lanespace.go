@@ -14,35 +14,20 @@ import (
 // cell's length of a lane. A closure is a cell, plus the number of cells for each of the narrowest kinds that it spares.
 
 // ends returns the waypoints of the cell that is nearest to a position, the nearer one first.
-func (f *laneFloor) ends(level int, at model.Pose) (nearest, near, far planning.Cell) {
-	if nearest = f.rules.Nearest(level, f.kind, at, f.cellSize/2); nearest == planning.NoCell {
-		return nearest, nearest, nearest
+func (f *laneFloor) ends(level int, at model.Pose) (near, far planning.Cell) {
+	nearest := f.rules.Nearest(level, f.kind, at, f.cellSize/2)
+	if nearest == planning.NoCell {
+		return nearest, nearest
 	}
 	if near, far = f.rules.Ends(nearest); plane.Distance(at, f.rules.At(far)) < plane.Distance(at, f.rules.At(near)) {
 		near, far = far, near
 	}
-	return nearest, near, far
+	return near, far
 }
 
 func (f *laneFloor) CellAt(level int, at model.Pose) planning.Cell {
-	_, near, _ := f.ends(level, at)
+	near, _ := f.ends(level, at)
 	return near
-}
-
-// Joins leads straight onto the lane first, because only the lane is known to be clear of walls.
-func (f *laneFloor) Joins(level int, at model.Pose) (joins []Join) {
-	piece, near, far := f.ends(level, at)
-	foot, _ := plane.Project(at, f.rules.At(near), f.rules.At(far))
-	if plane.Distance(at, f.rules.At(near)) <= f.tolerance || plane.Distance(foot, f.rules.At(near)) <= f.tolerance/2 {
-		return []Join{{Cell: near, Piece: planning.NoCell, Foot: f.rules.At(near)}}
-	}
-	for _, ends := range [2][2]planning.Cell{{far, near}, {near, far}} {
-		if m := f.rules.Move(ends[0], ends[1], f.kind); m != nil {
-			foot.Yaw = m.Yaw
-			joins = append(joins, Join{ends[1], piece, foot, m.Speed})
-		}
-	}
-	return joins
 }
 
 func (f *laneFloor) appendShadow(closures []planning.Cell, level int, a, b model.Pose, reach float64) []planning.Cell {

@@ -123,7 +123,7 @@ func (f *Roster) restoreRobot(record model.RobotRecord, behind bool) error {
 	}
 	f.restoreStart(r, record, &seen)
 	if behind {
-		way.Version, way.Untold = way.Version+2, 0
+		way.Version += 2
 	}
 	if err := r.Traffic.Restore(way, r.start); err != nil {
 		return err

@@ -104,15 +104,19 @@ func (f *Roster) Each(yield func(*Robot) bool) {
 }
 
 // ChooseJoin returns the first of some ways to a waypoint that is safe for a stray. If none is, it returns a robot that is in the way.
-func (f *Roster) ChooseJoin(stray *Robot, joins []layout.Join) (join layout.Join, obstructor *Robot) {
+// While the stray is paused, it can only join a waypoint that it is on.
+func (f *Roster) ChooseJoin(stray *Robot, joins []layout.Join) (join layout.Join, obstructor *Robot, found bool) {
 	for _, join = range joins {
+		if len(join.Lead) > 0 && f.Paused(stray) || !stray.Traffic.MayJoin(join) {
+			continue
+		}
 		other := f.obstructor(stray, join)
 		if other == nil {
-			return join, nil
+			return join, nil, true
 		}
 		obstructor = cmp.Or(obstructor, other)
 	}
-	return join, obstructor
+	return join, obstructor, false
 }
 
 func (f *Roster) obstructor(stray *Robot, join layout.Join) *Robot {

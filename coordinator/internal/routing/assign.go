@@ -67,7 +67,9 @@ func (p *fleetMode) apply(candidates []dispatch.Candidate) {
 	for _, c := range candidates {
 		if had := c.Robot(); had != c.Proposed {
 			if changes = append(changes, change{c, had != planning.Nobody}); had != planning.Nobody {
-				c.Notes.Setbacks++
+				if c.Notes.Setbacks++; p.traffic.AnyClosed() { // distances then mislead, and the task could go back and forth
+					c.Notes.Setbacks += maxSetbacks / 4
+				}
 				p.jobs.Detach(c.Task)
 				p.robots[had].free()
 			}

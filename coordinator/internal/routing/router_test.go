@@ -27,7 +27,7 @@ func newRouter(t *testing.T, mode model.Mode) (*Router, *robot) {
 		t.Fatal(err)
 	}
 	p := New(fleet, b)
-	p.robots[0].Traffic.Place(layout.Join{Piece: planning.NoCell}, 0)
+	p.robots[0].Traffic.Place(layout.Join{}, 0)
 	p.SetInService(0, true)
 	return p, p.robots[0]
 }

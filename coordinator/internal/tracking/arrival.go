@@ -57,6 +57,12 @@ func (t *Tracker) closeIn(line *layout.Line) {
 	}
 }
 
+// AwaitTurn gives a robot that stands on a station the time to turn to it, now that a plan asks it to stop there.
+func (t *Tracker) AwaitTurn() {
+	now := t.clock.Elapsed()
+	t.arrival.aimed, t.arrival.turnedAt, t.arrival.since = false, now, now
+}
+
 // Arrived reports whether the robot has come as near as it will to the waypoint that it last reached.
 func (t *Tracker) Arrived() bool {
 	a, patience := &t.arrival, nearPatience

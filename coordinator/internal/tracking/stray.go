@@ -1,6 +1,7 @@
 package tracking
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -24,7 +25,7 @@ type stray struct {
 	briefUntil time.Duration
 
 	joining  bool            // it has been sent to a waypoint, to rejoin there
-	joinWay  []planning.Cell // that waypoint, and the piece that leads there if it must drive along one
+	joinWay  []planning.Cell // that waypoint, and the pieces that lead there
 	joinedAt time.Duration
 }
 
@@ -83,8 +84,13 @@ func (t *Tracker) Settle(start planning.Point) (joins []layout.Join, centred boo
 	if expected := centred && !t.located && t.layout.Point(cell) == start; !t.standing() && !expected {
 		return nil, false
 	}
+	if !t.located && centred && t.layout.Point(cell) == start {
+		joins = []layout.Join{{Cell: cell}}
+	} else {
+		joins = t.Joins()
+	}
 	t.located = true
-	return t.Joins(), centred
+	return joins, centred
 }
 
 // Joins lists the ways from the newest pose to a waypoint, the best first.
@@ -99,10 +105,7 @@ func (t *Tracker) Joins() []layout.Join {
 func (t *Tracker) Rejoin(join layout.Join, astray bool) {
 	now := t.clock.Elapsed()
 	t.progress, t.along, t.lineSince, t.arrival = 0, 0, now, arrival{}
-	t.astray, t.joining, t.joinWay, t.joinedAt = astray, astray, []planning.Cell{join.Cell}, now
-	if join.Piece != planning.NoCell {
-		t.joinWay = append(t.joinWay, join.Piece)
-	}
+	t.astray, t.joining, t.joinWay, t.joinedAt = astray, astray, join.Cells(), now
 }
 
 // Obstructs reports whether this robot, whose released line is given, makes it unsafe for a stray to join a waypoint.
@@ -111,20 +114,35 @@ func (t *Tracker) Obstructs(released []planning.Visit, stray *Tracker, join layo
 	if t.level != stray.level {
 		return false
 	}
-	tolerance, centre := stray.settings.Tolerance, t.layout.Centre(join.Cell)
-	nears := func(a, b model.Pose, spread float64) bool {
-		gap := min(plane.Gap(a, b, stray.pose, join.Foot), plane.Gap(a, b, join.Foot, centre))
-		return gap < t.settings.RobotRadius+spread+stray.settings.RobotRadius+tolerance/2 && gap < plane.OffLine(stray.pose, a, b)-tolerance/8
+	tolerance, centre, onLanes := stray.settings.Tolerance, t.layout.Centre(join.Cell), t.layout.Rules != nil
+	way, room := []model.Pose{stray.pose}, t.settings.RobotRadius+stray.settings.RobotRadius+tolerance/2
+	for _, s := range join.Lead {
+		way = append(way, s.From)
 	}
-	for i := 0; i < len(released) && t.layout.Rules != nil; i++ {
+	if way = append(way, centre); onLanes {
+		room += tolerance / 2
+	}
+	nears := func(a, b model.Pose, spread float64) bool {
+		gap := math.Inf(1)
+		for i, to := range way[1:] {
+			gap = min(gap, plane.Gap(a, b, way[i], to))
+		}
+		return gap < room+spread && gap < plane.OffLine(stray.pose, a, b)-tolerance/8
+	}
+	for i := 0; i < len(released) && onLanes; i++ {
 		if nears(t.layout.Centre(released[max(0, i-1)].Cell), t.layout.Centre(released[i].Cell), t.settings.Tolerance) {
 			return true
 		}
 	}
-	unseen := t.located && !t.heard && (stray.kind.Closes(t.near, join.Cell) || stray.kind.Closes(t.near, join.Piece))
+	enters := func(closures []planning.Cell) bool {
+		return stray.kind.Closes(closures, join.Cell) || slices.ContainsFunc(join.Lead, func(s layout.Stretch) bool {
+			return s.Enters(func(cell planning.Cell) bool { return stray.kind.Closes(closures, cell) })
+		})
+	}
+	unseen := t.located && !t.heard && enters(t.near)
 	return unseen && plane.Distance(stray.pose, centre) > tolerance ||
 		t.heard && len(t.near) > 0 && nears(t.sure, t.sure, 0) || t.mayBeAsDoubted() && nears(t.doubt.pose, t.doubt.pose, 0) ||
-		t.joining && t.layout.Rules != nil && stray.kind.Closes(t.kind.Shadow(t.joinWay), join.Piece)
+		t.joining && onLanes && enters(t.kind.Shadow(t.joinWay))
 }
 
 // NoteNear works out where the robot may be, if it is not known to be on its line.

@@ -63,10 +63,16 @@ func (r *Robot) Draft(version uint64, errand Errand) model.Plan {
 	if errand.Begun && r.NextStop() != OffPath {
 		plan.Waypoints[r.NextStop()].Action = model.NoAction
 	}
-	if r.join != nil {
-		foot := model.Waypoint{Index: r.first - 1, At: l.Point(r.join.Piece), Pose: r.join.Foot, Arrival: clock.Now(), Departure: clock.Now()}
-		plan.Waypoints, plan.Released = slices.Insert(plan.Waypoints, 0, foot), plan.Released+1
-		plan.Waypoints[1].Speed = r.join.Speed
+	return r.withLead(plan)
+}
+
+// withLead puts the robot's way to rejoin before a plan. Those waypoints are named by the pieces that they begin.
+func (r *Robot) withLead(plan model.Plan) model.Plan {
+	now := r.traffic.clock.Now()
+	for _, s := range slices.Backward(r.lead) {
+		plan.Waypoints[0].Speed = s.Speed
+		w := model.Waypoint{Index: plan.Waypoints[0].Index - 1, At: r.kind.Point(s.Piece), Pose: s.From, Speed: s.Speed, Arrival: now, Departure: now}
+		plan.Waypoints, plan.Released = slices.Insert(plan.Waypoints, 0, w), plan.Released+1
 	}
 	return plan
 }
@@ -82,7 +88,7 @@ type Memory struct {
 // Memory returns what must be stored.
 func (r *Robot) Memory() Memory {
 	return Memory{
-		Version: r.plan.Version, First: r.first, Released: r.releasedCells(), Withdrawn: r.withdrawn,
+		Version: r.plan.Version, First: r.first, Released: r.releasedCells(), Withdrawn: r.mayDrive(),
 		Untold: r.Released() - r.told, Paused: r.paused,
 	}
 }

@@ -101,16 +101,13 @@ func (r *Robot) KeepClear(touched []planning.Cell) {
 
 // Withdraw takes back the plan of a robot that is no longer on it. The robot then has no place.
 func (r *Robot) Withdraw() {
-	r.withdrawal = withdrawal{withdrawn: layout.Union(r.withdrawn, r.releasedCells()), voidedBy: r.plan.Version + 1}
-	if r.join != nil {
-		r.withdrawn = layout.Union(r.withdrawn, []planning.Cell{r.join.Piece})
-	}
+	r.withdrawal = withdrawal{withdrawn: layout.Union(r.mayDrive(), r.releasedCells()), voidedBy: r.plan.Version + 1}
 	// The gap keeps new indices above those of a release that a store has lost.
 	gap := r.motion.Lookahead
 	if r.traffic.layout.Rules != nil {
 		gap = lanegraph.MaxWaypoints
 	}
-	r.first, r.told, r.join = r.first+uint64(r.Released()+gap), 0, nil
+	r.first, r.told, r.lead = r.first+uint64(r.Released()+gap), 0, nil
 	r.token.Remove(r.id)
 	r.ForgetStops()
 }
@@ -118,8 +115,8 @@ func (r *Robot) Withdraw() {
 // Place releases to a robot without a place the waypoint that it is to join. That room must be released to nobody.
 func (r *Robot) Place(join layout.Join, yaw float64) {
 	cell := join.Cell
-	if r.told = 1; join.Piece != planning.NoCell {
-		r.join, r.first, yaw = &join, r.first+1, join.Foot.Yaw
+	if r.told, r.lead, r.first = 1, join.Lead, r.first+uint64(len(join.Lead)); len(r.lead) > 0 {
+		yaw = r.lead[len(r.lead)-1].Yaw
 	}
 	r.token.Place(r.id, []planning.Cell{cell}, max(0, r.traffic.clock.Step()))
 	r.traffic.Disturb(cell)
@@ -129,8 +126,15 @@ func (r *Robot) Place(join layout.Join, yaw float64) {
 	r.heading, r.known, r.hasPlan, r.changed = r.kind.Align(yaw), r.kind.Point(cell), true, true
 }
 
+// MayJoin reports whether a join is over one piece at most, or keeps out of the cells that are closed to the robot.
+func (r *Robot) MayJoin(join layout.Join) bool {
+	r.open(nil)
+	defer r.shut(nil)
+	return len(join.Lead) < 2 || !slices.ContainsFunc(join.Lead, func(s layout.Stretch) bool { return s.Enters(r.Barred) })
+}
+
 // Joined notes that the robot is on its line, so that its plan no longer leads there.
-func (r *Robot) Joined() { r.changed, r.join = r.changed || r.join != nil, nil }
+func (r *Robot) Joined() { r.changed, r.lead = r.changed || r.lead != nil, nil }
 
 // restoreLine releases again the cells that a forerunner had released.
 func (r *Robot) restoreLine(released []planning.Cell) error {

@@ -21,7 +21,7 @@ func lane(t *testing.T) (floor *Traffic, ahead, behind *Robot) {
 	b := budget.New(distances, true)
 	behind, ahead = floor.Add(0, "behind", l.Kinds[0], planning.Point{}, 0), floor.Add(1, "ahead", l.Kinds[0], planning.Point{X: 1}, 0)
 	for _, r := range []*Robot{ahead, behind} {
-		r.Place(layout.Join{Cell: planning.Cell(r.id), Piece: planning.NoCell}, 0)
+		r.Place(layout.Join{Cell: planning.Cell(r.id)}, 0)
 		r.SetInService(true)
 		found, ok := r.Find(planning.Query{Robot: r.id, Stops: []planning.Stop{{Cell: planning.Cell(6 + r.id)}}}, 0, b)
 		if !ok {

@@ -40,8 +40,8 @@ type Robot struct {
 	id      int
 	kind    *layout.Kind
 	motion  *timing.Motion
-	told    int          // how many of the released waypoints its plan lets it drive to
-	join    *layout.Join // how it gets onto its first waypoint, while that is by way of a piece
+	told    int              // how many of the released waypoints its plan lets it drive to
+	lead    []layout.Stretch // how it gets onto its first waypoint, while it rejoins its lanes
 
 	inService bool // it can be relied on to drive. Otherwise nothing is released to it
 	paused    bool

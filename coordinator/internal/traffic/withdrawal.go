@@ -3,6 +3,7 @@ package traffic
 import (
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/internal/robot/odometry"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -41,3 +42,11 @@ func (r *Robot) Heed(trusted time.Duration) {
 
 // EndWithdrawal takes it that the robot will not drive the withdrawn plan.
 func (r *Robot) EndWithdrawal() { r.withdrawal, r.unsaved = withdrawal{}, true }
+
+// mayDrive returns the cells that the robot may drive although they are not released: its withdrawn plan, and its way to rejoin.
+func (r *Robot) mayDrive() []planning.Cell {
+	if len(r.lead) == 0 {
+		return r.withdrawn
+	}
+	return layout.Union(r.withdrawn, layout.Join{Cell: r.Base(), Lead: r.lead}.Cells())
+}

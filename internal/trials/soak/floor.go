@@ -72,6 +72,7 @@ func newFloor(w *world) floor {
 type account struct {
 	visits    []visit       // where it has truly been
 	released  line          // by its newest plan
+	ledFrom   uint64        // the index that this began with when it was last checked
 	liedAt    time.Duration // when it last had a false pose
 	stalledAt time.Duration // when it last could not move
 

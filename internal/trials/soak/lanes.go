@@ -73,8 +73,8 @@ func (f *laneFloor) checkPose(r *robot) {
 	}
 	for other := range r.neighbours {
 		// A robot that was put too near another's line by force must only come no nearer.
-		distance := other.released.distance(pose) + f.margin
-		if distance < r.own.RobotRadius+other.clearance() && distance < other.released.distance(r.forcedTo) && !f.BreakRelease {
+		distance := f.kept(other).distance(pose) + f.margin
+		if distance < r.own.RobotRadius+other.clearance() && distance < f.kept(other).distance(r.forcedTo) && !f.BreakRelease {
 			f.fail(ErrRule, "%s at %.2f reaches over the line %s, which is released to %s", r.name, pose, route(f.checker.plans[other.name]), other.name)
 		}
 	}
@@ -141,7 +141,7 @@ func (f *laneFloor) checkMove(r *robot, from, to model.Waypoint) {
 	}
 	under := func(l *road) bool {
 		return l.level == r.level && l.admits(r.listing.Kind) &&
-			l.distance(move.a) < rounding && l.distance(move.b) < rounding && l.share(move.a) <= l.share(move.b)
+			l.distance(move.a) < rounding && l.distance(move.b) < rounding && (l.share(move.a) <= l.share(move.b) || f.leads(from)) // a stray may back out
 	}
 	here, there := f.names.Cell(from.At), f.names.Cell(to.At)
 	x, y := f.Site.Centre(to.At)
@@ -150,9 +150,9 @@ func (f *laneFloor) checkMove(r *robot, from, to model.Waypoint) {
 		f.fail(ErrRule, "%s was released a move from %.2f to %.2f, which is on no lane that it may drive that way", r.name, move.a, move.b)
 	case !slices.ContainsFunc(f.roads.all, func(l *road) bool { return l.speed == to.Speed && under(l) }):
 		f.fail(ErrRule, "%s was told a limit of %v m/s on the way to %.2f, which is not the lane's", r.name, to.Speed, move.b)
-	case here == model.NoCell || there == model.NoCell || apart(to.Pose, model.Pose{X: x, Y: y}) > 0.01:
+	case here == model.NoCell || there == model.NoCell || !f.leads(to) && apart(to.Pose, model.Pose{X: x, Y: y}) > 0.01:
 		f.fail(ErrRule, "%s was released a move from %v to %v, which do not name %.2f and %.2f", r.name, from.At, to.At, move.a, move.b)
-	case f.checker.closed[from.At] || f.names.IsPiece(here): // a robot that is caught in a closed aisle, or rejoins in one, may drive out of it
+	case f.checker.closed[from.At] || f.leads(from): // a robot that is caught in a closed aisle, or rejoins in one, may drive out of it
 	case f.checker.closed[to.At] || f.checker.closed[f.names.Point(f.names.Piece(here, there))]:
 		f.fail(ErrRule, "the way from %v to %v is closed, and was released to %s", from.At, to.At, r.name)
 	}
@@ -160,12 +160,38 @@ func (f *laneFloor) checkMove(r *robot, from, to model.Waypoint) {
 
 func (f *laneFloor) claim(plan model.Plan) {
 	r := f.byName[plan.Robot]
+	kept := f.kept(r)
 	for other := range r.neighbours {
-		if gap, need := r.released.gap(other.released), r.clearance()+other.clearance(); gap < need-rounding {
+		need := r.clearance() + other.clearance()
+		gap := kept.gap(f.kept(other))
+		// A robot that was put too near another's line must get no nearer while it rejoins.
+		if lead := r.released.gap(f.kept(other)); len(kept) < len(r.released) && r.ledFrom != r.released[0].Index && r.lie == nil &&
+			lead+f.margin < f.kept(other).distance(r.body.Pose()) {
+			gap = lead
+		}
+		if gap < need-rounding {
 			f.fail(ErrRule, "the lines released to %s and %s are %.3f m apart, and they need %.3f m: %s and %s",
 				r.name, other.name, gap, need, route(plan), route(f.checker.plans[other.name]))
 		}
 	}
+	if len(r.released) > 0 {
+		r.ledFrom = r.released[0].Index
+	}
+}
+
+// kept returns a robot's released line without the way by which it rejoins.
+func (f *laneFloor) kept(r *robot) line {
+	kept := r.released
+	for len(kept) > 0 && f.leads(kept[0]) {
+		kept = kept[1:]
+	}
+	return kept
+}
+
+// leads reports whether a waypoint is on a way to rejoin. It is then named by a piece.
+func (f *laneFloor) leads(w model.Waypoint) bool {
+	c := f.names.Cell(w.At)
+	return c != model.NoCell && f.names.IsPiece(c)
 }
 
 func (*laneFloor) disown(model.Plan) {} // claim looks at the newest plans themselves

@@ -9,7 +9,7 @@ import (
 func soakLanes(t *testing.T, seeds uint64, adjust func(*Config)) map[uint64]Result {
 	t.Helper()
 	results := map[uint64]Result{}
-	if err := Soak(t.Context(), DrawLanes, 210, seeds, adjust, func(c Config, r Result) { results[c.Seed] = r }); err != nil {
+	if err := Soak(t.Context(), DrawLanes, 1, seeds, adjust, func(c Config, r Result) { results[c.Seed] = r }); err != nil {
 		t.Fatal(err)
 	}
 	return results

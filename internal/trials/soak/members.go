@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/internal/trials/motion"
@@ -90,6 +91,10 @@ func (w *world) join(like planning.Robot, over func()) bool {
 					w.place(r)
 					over()
 				})
+			case reply.Refusal.Code == model.CodeNoRoom && strings.Contains(reply.Refusal.Reason, "restart the coordinator") && w.dice.chance(0.02):
+				arrived() // the operator gives up
+				w.members = slices.DeleteFunc(w.members, func(m member) bool { return m.Name == r.Name })
+				over()
 			case reply.Refusal.Code == model.CodeNoRoom:
 				arrived()
 				w.after(step, try)

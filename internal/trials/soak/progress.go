@@ -62,7 +62,10 @@ func (c *checker) checkProgress() {
 	// Fleet mode lets newer tasks pass a waiting one for 600 steps, and classic mode for ever.
 	// Under endless load, classic mode may also block one loaded robot again and again.
 	passing := time.Duration(600 * c.Site.CellSize / c.Settings.Speed * float64(time.Second))
-	headway := c.faultEnded
+	headway, patience := c.faultEnded, patience
+	if c.Site.Grid == nil { // the random lanes are slow, and mostly single tracks, on which a robot waits for all the others in turn
+		patience += time.Duration(len(c.robots)) * time.Minute
+	}
 	for _, t := range c.ordered {
 		if headway = max(headway, t.handled); t.status.State.Ended() || c.unattended(t) ||
 			c.Settings.Mode == model.Classic && (t.status.State == model.Waiting || c.Backlog > 0) {
