@@ -81,6 +81,12 @@ func Bearing(from, to Pose) float64 { return math.Atan2(to.Y-from.Y, to.X-from.X
 
 // Gap returns the distance between the segment from a to b and the segment from c to d.
 func Gap(a, b, c, d Pose) float64 {
+	switch {
+	case a == b:
+		return OffLine(a, c, d)
+	case c == d:
+		return OffLine(c, a, b)
+	}
 	side := func(from, to, p Pose) float64 { return (to.X-from.X)*(p.Y-from.Y) - (to.Y-from.Y)*(p.X-from.X) }
 	const flat = 1e-12 // so that rounding cannot make two segments of one line cross
 	if side(a, b, c)*side(a, b, d) < -flat && side(c, d, a)*side(c, d, b) < -flat {

@@ -138,9 +138,10 @@ func (p *classicMode) takeToken(r *robot, waiting []dispatch.Candidate) {
 
 // mayStay reports whether a robot with nowhere to go may stay where its path ends. No task may need to deliver there.
 // A robot on a pickup takes the tasks that start there, so one that is tied to a task must go to parking.
+// So must one of several kinds, as it may not be able to do them.
 func (p *classicMode) mayStay(r *robot) bool {
 	end := r.Traffic.Destination()
-	return p.mayRest(r, end) && !p.jobs.Awaited(end) && (r.task() == nil || r.Kind.IsParking(end))
+	return p.mayRest(r, end) && !p.jobs.Awaited(end) && (r.task() == nil && len(p.layout.Kinds) == 1 || r.Kind.IsParking(end))
 }
 
 // locked reports whether another robot's path ends in a cell, or will when it has one again.

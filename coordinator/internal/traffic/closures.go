@@ -112,3 +112,13 @@ func (r *Robot) bar(closures []planning.Cell, reasons int32) {
 		}
 	}
 }
+
+// shadow remembers the closures round some cells, as they are asked for at every pose of a robot that is out of service.
+type shadow struct{ cells, closures []planning.Cell }
+
+func (s *shadow) of(kind *layout.Kind, cells []planning.Cell) []planning.Cell {
+	if !slices.Equal(cells, s.cells) {
+		s.cells, s.closures = cells, kind.Shadow(cells)
+	}
+	return s.closures
+}

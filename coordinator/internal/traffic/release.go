@@ -90,9 +90,9 @@ func (r *Robot) Advance(reached int, seenIn planning.Cell) {
 // KeepClear closes the cells that the robot may touch and has not been released, and opens those that it no longer may.
 // If it is out of service, its released cells are closed too, so that others plan round them.
 func (r *Robot) KeepClear(touched []planning.Cell) {
-	cells := r.kind.Shadow(r.withdrawn)
+	cells := r.withdrawnShadow.of(r.kind, r.withdrawn)
 	if !r.inService {
-		cells = layout.Union(cells, touched, r.kind.Shadow(r.releasedCells()))
+		cells = layout.Union(cells, touched, r.releasedShadow.of(r.kind, r.releasedCells()))
 	} else if len(touched) > 0 {
 		cells = layout.Union(cells, layout.Without(touched, r.releasedCells()))
 	}

@@ -48,6 +48,7 @@ type Robot struct {
 	closed    []planning.Cell // the closures on its account; sorted
 	exit      []planning.Cell // the cells, closed by the operator, through which it may leave a closed area
 	withdrawal
+	withdrawnShadow, releasedShadow shadow
 
 	// Where on its path it must pick up and deliver, or OffPath.
 	pickAt, dropAt int

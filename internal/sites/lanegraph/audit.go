@@ -123,6 +123,7 @@ func (a *audit) report() {
 	for _, c := range a.crews {
 		a.reportRobots(c)
 	}
+	a.reportStarts()
 	for _, p := range slices.Concat(a.spec.Stations, a.spec.Parking) {
 		a.reportEndpoint(a.Cell(p.At))
 	}
@@ -130,6 +131,21 @@ func (a *audit) report() {
 		if l.crew == nil && l.reason != "" {
 			a.Notes = append(a.Notes, Finding{InTheWay, l.cell, nil, fmt.Sprintf("%s is not used, because %s; move it to a dead end of its own", a.named[l.cell], l.reason)})
 		}
+	}
+}
+
+// reportStarts finds the site's robots that start too near each other.
+func (a *audit) reportStarts() {
+	starts := map[element]string{}
+	for _, p := range a.spec.Robots {
+		start := a.Cell(p.At)
+		own := a.element(start, a.Kind(p.Kind))
+		if i := slices.IndexFunc(a.overlaps[own], func(e element) bool { return starts[e] != "" }); i >= 0 {
+			other, _ := a.split(a.overlaps[own][i])
+			a.Flaws = append(a.Flaws, Finding{Trap, start, []Cell{other}, fmt.Sprintf(
+				"robots %q and %q start so near each other that they could touch; start one of them elsewhere", starts[a.overlaps[own][i]], p.Name)})
+		}
+		starts[own] = p.Name
 	}
 }
 

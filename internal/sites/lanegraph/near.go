@@ -36,6 +36,7 @@ func (x *index) square(level int, px, py float64) square {
 func (g *Graph) around(level int, a, b plane.Pose, reach float64, visit func(Cell)) {
 	x := &g.index
 	reach += x.longest / 2
+	middle, radius := plane.Pose{X: (a.X + b.X) / 2, Y: (a.Y + b.Y) / 2}, reach+plane.Distance(a, b)/2
 	low, high := x.square(level, min(a.X, b.X)-reach, min(a.Y, b.Y)-reach), x.square(level, max(a.X, b.X)+reach, max(a.Y, b.Y)+reach)
 	if (float64(high.x)-float64(low.x)+1)*(float64(high.y)-float64(low.y)+1) > float64(g.Size()) {
 		for c := range Cell(g.Size()) {
@@ -48,7 +49,9 @@ func (g *Graph) around(level int, a, b plane.Pose, reach float64, visit func(Cel
 	for at := low; at.y <= high.y; at.y++ {
 		for at.x = low.x; at.x <= high.x; at.x++ {
 			for _, c := range x.squares[at] {
-				visit(c)
+				if at := &g.cells[c].at; (at.X-middle.X)*(at.X-middle.X)+(at.Y-middle.Y)*(at.Y-middle.Y) <= radius*radius+slack {
+					visit(c)
+				}
 			}
 		}
 	}

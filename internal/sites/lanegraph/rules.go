@@ -30,7 +30,7 @@ const (
 	TooLittleParking Cause = iota
 	Unreachable            // for a note: by some kinds only
 	InTheWay               // parking that is left unused
-	Trap                   // robots on two stations could block each other for ever
+	Trap                   // robots on two stations or starts could block each other for ever
 )
 
 // Rules works out the zones, the places of rest and the places to stop. It refuses lanes that overlap too much.

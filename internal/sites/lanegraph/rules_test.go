@@ -1,6 +1,7 @@
 package lanegraph_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -251,12 +252,14 @@ func TestFlawsAndNotesSayWhatToChange(t *testing.T) {
 			"robots: [{name: r1, at: p}, {name: r2, at: q, kind: wide}]", flaw: "only 0 parking", note: `parking "q" is not used`},
 		"a station without a lane": {site: "stations: [{name: in, at: a}, {name: out, at: far}]\nparking: [{name: p, at: e}]\nrobots: [{name: r1, at: p}]",
 			flaw: `station "out" at node "far" has no way there and back`},
+		"starts that overlap": {site: ends + "kinds: [{name: wide, robot_radius: 0.6}]\nparking: [{name: p, at: e}]\nrobots: [{name: r1, at: c}, {name: r2, at: f, kind: wide}]",
+			flaw: `robots "r1" and "r2" start so near`},
 		"a start without a lane": {site: ends + "parking: [{name: p, at: e}]\nrobots: [{name: r1, at: far}]", flaw: `robot "r1" at node "far" has no way`},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := parse(t, row+c.site)
 			for want, found := range map[*string][]lanegraph.Finding{&c.flaw: r.Flaws, &c.note: r.Notes} {
-				if (*want == "") != (len(found) == 0) || len(found) > 0 && !strings.Contains(found[0].Message, *want) {
+				if (*want == "") != (len(found) == 0) || len(found) > 0 && !strings.Contains(fmt.Sprint(found), *want) {
 					t.Errorf("found %v, and not %q", found, *want)
 				}
 			}

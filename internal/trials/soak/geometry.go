@@ -2,6 +2,7 @@ package soak
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tokenfleet/tokenfleet/model"
 )
@@ -39,6 +40,17 @@ func (s segment) gap(t segment) float64 {
 		least = min(least, t.distance(s.at(share)))
 	}
 	return least
+}
+
+// collinear reports whether two segments share a stretch.
+func (s segment) collinear(t segment) bool {
+	var shared []model.Pose
+	for _, p := range [4]model.Pose{s.a, s.b, t.a, t.b} {
+		if max(s.distance(p), t.distance(p)) < rounding {
+			shared = append(shared, p)
+		}
+	}
+	return slices.ContainsFunc(shared, func(p model.Pose) bool { return apart(p, shared[0]) > rounding })
 }
 
 // line is some waypoints of one plan, or of several.

@@ -115,11 +115,14 @@ func (f *laneFloor) noteVisits(r *robot) {
 func (f *laneFloor) checkSpeed(r *robot) {
 	v, limit := r.body.Velocity(), 0.0
 	speed := math.Hypot(v.X, v.Y)
-	if speed < 0.2 || r.lie != nil || r.now-r.liedAt < settling || r.forcedTo != nowhere && len(r.released) == 1 {
+	if speed < 0.2 || r.lie != nil || r.now-r.liedAt < settling || r.forcedTo != nowhere {
 		return
 	}
+	if r.released.distance(r.body.Pose()) < r.own.Tolerance && !slices.ContainsFunc(r.released, func(w model.Waypoint) bool { return w.Speed > 0 }) {
+		return // checkMove has held these against the lanes
+	}
 	for _, l := range f.roads.all {
-		if l.level == r.level && l.admits(r.listing.Kind) && l.distance(r.body.Pose()) < r.own.Tolerance+f.margin {
+		if l.level == r.level && l.distance(r.body.Pose()) < r.own.Tolerance+f.margin && l.admits(r.listing.Kind) {
 			if limit = max(limit, l.speed); l.speed == 0 {
 				return
 			}

@@ -102,7 +102,10 @@ func (f *laneFloor) inTheWay(station planning.Point) bool {
 		own := f.settingsOf(m.Robot)
 		left := f.roads.territory(m.atHome(), f.clearOf(station, own.RobotRadius+own.Tolerance))
 		lost := func(p planning.Point) bool { return p != station && f.reaches(m.Robot, p) && !left[f.roads.byPoint[p]] }
-		if slices.ContainsFunc(f.Site.Stations, func(s planning.Station) bool { return lost(s.At) }) ||
+		// The reserve is not kept for each kind, so the only kind that can reach a station may be tied up.
+		if slices.ContainsFunc(f.Site.Stations, func(s planning.Station) bool {
+			return lost(s.At) || f.reaches(m.Robot, station) && !f.reaches(m.Robot, s.At) && f.roads.node(s.At).level == f.roads.node(station).level
+		}) ||
 			slices.ContainsFunc(f.Site.Parking, func(p planning.Parking) bool { return lost(p.At) }) {
 			return true
 		}
@@ -164,7 +167,8 @@ func (f *laneFloor) aisle() (points []planning.Point) {
 func (f *laneFloor) closeForGood() (points []planning.Point) {
 	lane := pick(f.dice, f.roads.all...)
 	open := func(l *road) bool { return !l.joins(lane.from, lane.to) }
-	if f.closedForGood || f.warehouse.absent != nil {
+	along := func(l *road) bool { return open(l) && l.level == lane.level && l.collinear(lane.segment) }
+	if f.closedForGood || f.warehouse.absent != nil || slices.ContainsFunc(f.roads.all, along) {
 		return nil
 	}
 	for _, k := range f.Site.Kinds { // a robot of any kind may yet join

@@ -72,10 +72,11 @@ func (o *operator) attend(r *robot, a model.Alert, lasted time.Duration) {
 			o.result.Helped[a.Code]++
 		}
 	case model.CodeOffPath:
-		// Only two robots that are both off their paths may need parting.
+		// Only two robots that are both off their paths may need parting. On lanes, so may one that was put into another's room.
 		for _, other := range o.robots {
 			_, astray := o.since[alertKey{other.name, model.CodeOffPath}]
-			if lasted >= mendAfter && astray && strings.Contains(a.Remedy, `"`+other.name+`"`) &&
+			crowded := len(o.Site.Kinds) > 0 && o.checker.moved[r.name] && apart(r.body.Pose(), other.body.Pose()) < r.clearance()+other.clearance()+o.Site.CellSize/2
+			if lasted >= mendAfter && (astray || crowded) && strings.Contains(a.Remedy, `"`+other.name+`"`) &&
 				r.shove(o.dice.between(-math.Pi, math.Pi), o.dice.between(0.1, 0.6), func() {}) {
 				o.result.Helped[a.Code]++
 			}
