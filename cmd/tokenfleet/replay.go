@@ -17,6 +17,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/internal/store/recording"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 func init() { commands = append(commands, newReplayCommand) }
@@ -93,7 +94,7 @@ func (p *replayPage) add(run *recording.Run, f recording.Frame) {
 	span := p.spans[run]
 	if run != p.run {
 		p.run, span[0] = run, p.played
-		p.otherSite = p.replay.Site != nil && !reflect.DeepEqual(p.replay.Site.Grid, run.Site.Grid)
+		p.otherSite = p.replay.Site != nil && !sameFloor(p.replay.Site, run.Site)
 	}
 	p.spans[run] = [2]time.Duration{span[0], p.played}
 	switch {
@@ -105,6 +106,10 @@ func (p *replayPage) add(run *recording.Run, f recording.Frame) {
 	default:
 		p.show(run, f)
 	}
+}
+
+func sameFloor(a, b *planning.Site) bool {
+	return reflect.DeepEqual([]any{a.Grid, a.Nodes, a.Lanes, a.CellSize}, []any{b.Grid, b.Nodes, b.Lanes, b.CellSize})
 }
 
 func (p *replayPage) skip(f recording.Frame) {

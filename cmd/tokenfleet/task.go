@@ -41,7 +41,7 @@ func newSubmitCommand(c *connection) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "submit {PICKUP DELIVERY | FILE.csv | -}",
 		Short: "Submit one task, or a CSV file of them",
-		Long: "Submit one task, or a CSV file of them. A station is given by its name, or by its cell as 12,7.\n" +
+		Long: "Submit one task, or a CSV file of them. A station is given by its name or, on a grid, by its cell as 12,7.\n" +
 			"A file has the columns pickup and delivery, and may have id and priority. Submitting the\n" +
 			"same file again adds nothing; to have its tasks done again, give a new --batch.",
 		Example: "  tokenfleet task submit dock1 shelf7 --id order-42\n  tokenfleet task submit orders.csv",

@@ -6,10 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/sites/places"
 	"github.com/tokenfleet/tokenfleet/internal/store/journal"
 	"github.com/tokenfleet/tokenfleet/internal/store/recording"
 	"github.com/tokenfleet/tokenfleet/model"
@@ -69,6 +71,7 @@ type Service struct {
 	recorder *recording.Recorder
 	remote   *Remote
 	opening  Opening
+	places   func() (*places.Index, error)
 
 	pending []pending // requests that the next Tick answers
 	disk    disk
@@ -96,6 +99,7 @@ func Open(site *planning.Site, settings model.Settings, options Options) (*Servi
 		site: site, settings: settings, options: options,
 		plans: map[string]model.Plan{}, starts: map[string]model.Pose{}, members: map[string]Member{},
 	}
+	s.places = sync.OnceValues(func() (*places.Index, error) { return places.New(site) })
 	s.remote = &Remote{service: s, calls: make(chan call, remoteQueue), closed: make(chan struct{})}
 	if err := s.open(); err != nil {
 		return nil, errors.Join(err, s.closeFiles())
@@ -288,6 +292,9 @@ func (s *Service) Alerts() []model.Alert {
 	}
 	return alerts
 }
+
+// Places returns the index of the site's places. The first call makes it. Any goroutine may call it.
+func (s *Service) Places() (*places.Index, error) { return s.places() }
 
 // Remote returns the handle for other goroutines.
 func (s *Service) Remote() *Remote { return s.remote }

@@ -24,7 +24,7 @@ func TestATaskFromSubmissionToMetrics(t *testing.T) {
 	b.expect("POST /api/v1/tasks", "\ufeff"+task, 200, `"repeat":true`)
 	b.expect("POST /api/v1/tasks", strings.Replace(task, "gate", "shelf", 1), 409, `"code":"id_in_use"`)
 	b.fleet.Await(t, "a robot to ask for confirmation", func(s *service.Snapshot) bool {
-		return slices.ContainsFunc(viewState(s).Robots, func(r api.Robot) bool { return r.Confirm == "pickup" })
+		return slices.ContainsFunc(viewState(b.places, s).Robots, func(r api.Robot) bool { return r.Confirm == "pickup" })
 	})
 	b.expect("GET /api/v1/state", "", 200, `"backlog":["gate"]`)
 	b.expect("POST /api/v1/confirm", `{"id": "a/b ü", "action": "deliver", "ok": true}`, 409, "not_handling")

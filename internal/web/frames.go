@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/internal/sites/places"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -15,8 +16,8 @@ import (
 const (
 	colX        = iota // hundredths of a cell from the site's origin
 	colY               // the same
-	colSkip            // cells of the path that lie behind the robot
-	colReleased        // cells of the path, from its start, that are released
+	colSkip            // the length of the path that lies behind the robot
+	colReleased        // the length of the path, from its start, that is released
 	colState           // 0 if the robot is not in the fleet, or else its state plus 1
 	colYaw             // degrees
 	colLag             // tenths of a second
@@ -24,6 +25,8 @@ const (
 	colLoaded
 	colPath // the number of its path plus 1
 	colTask // the number of its task's id plus 1
+	colKind
+	colLevel
 	columns
 )
 
@@ -31,9 +34,10 @@ type robotRow [columns]int
 
 // frameDelta is what changed since the frame before. Names, ids and paths are numbered as they appear.
 type frameDelta struct {
-	Time  int64        `json:"t"` // milliseconds since the first frame
-	Names []string     `json:"names,omitempty"`
-	IDs   []string     `json:"ids,omitempty"`
+	Time  int64    `json:"t"` // milliseconds since the first frame
+	Names []string `json:"names,omitempty"`
+	IDs   []string `json:"ids,omitempty"`
+	// Paths and their lengths are in cells. With lanes or several kinds, they are in hundredths, as colX is.
 	Paths [][]api.Cell `json:"paths,omitempty"`
 	// Rows has, for each robot that changed, the gap from the last that did,
 	// a mask of the columns that changed, and the difference in each.
@@ -46,37 +50,40 @@ type frameDelta struct {
 
 // frameEncoder turns frames into deltas.
 type frameEncoder struct {
+	places     *places.Index
+	origin     [2]float64
 	start      time.Duration
 	names, ids map[string]int
 	rows       []robotRow
-	cells      [][]planning.Point // each robot's newest path, whole
+	lines      []line // each robot's newest path, whole
 	paths      int
 	counts     *api.Counts
 	floor      *api.Floor
 	alerts     *[]api.Alert
 }
 
-func (e *frameEncoder) encode(site *planning.Site, f Frame) *frameDelta {
-	if e.names == nil {
-		e.start, e.names, e.ids = f.Time, map[string]int{}, map[string]int{}
-	}
+func newFrameEncoder(index *places.Index, start time.Duration) *frameEncoder {
+	return &frameEncoder{places: index, origin: originOf(index.Site), start: start, names: map[string]int{}, ids: map[string]int{}}
+}
+
+func (e *frameEncoder) encode(f Frame) *frameDelta {
 	d := &frameDelta{Time: (f.Time - e.start).Milliseconds()}
 	for _, robot := range f.Robots {
 		number(e.names, &d.Names, robot.Name)
 	}
-	for len(e.rows) < len(e.names) {
-		e.rows, e.cells = append(e.rows, robotRow{}), append(e.cells, nil)
-	}
 	rows := slices.Clone(e.rows)
+	for _, name := range d.Names {
+		rows, e.rows, e.lines = append(rows, e.firstRow(name)), append(e.rows, robotRow{}), append(e.lines, nil)
+	}
 	for i := range rows {
 		rows[i][colState] = 0
 	}
 	for _, robot := range f.Robots {
-		e.setStatus(d, &rows[e.names[robot.Name]-1], site, robot)
+		e.setStatus(d, &rows[e.names[robot.Name]-1], robot)
 	}
 	for _, plan := range f.Plans {
 		if n := e.names[plan.Robot]; n > 0 {
-			e.setPlan(d, &rows[n-1], &e.cells[n-1], plan)
+			e.setPlan(d, &rows[n-1], &e.lines[n-1], plan)
 		}
 	}
 	d.Rows, e.rows = differences(e.rows, rows), rows
@@ -89,10 +96,21 @@ func (e *frameEncoder) encode(site *planning.Site, f Frame) *frameDelta {
 	return d
 }
 
-func (e *frameEncoder) setStatus(d *frameDelta, row *robotRow, site *planning.Site, robot model.RobotStatus) {
-	whole := func(value float64) int { return int(max(-1e9, min(1e9, math.Round(finite(value))))) }
-	row[colX] = whole(100 * (robot.X - site.OriginX) / site.CellSize)
-	row[colY] = whole(100 * (robot.Y - site.OriginY) / site.CellSize)
+// firstRow has what the site says of a robot. Its plans tell its level from then on.
+func (e *frameEncoder) firstRow(name string) (row robotRow) {
+	robots := e.places.Site.Robots
+	if i := slices.IndexFunc(robots, func(r planning.Robot) bool { return r.Name == name }); i >= 0 {
+		row[colKind], row[colLevel] = e.places.Kind(name), e.places.Level(robots[i].Start)
+	}
+	return row
+}
+
+// scale is the number of hundredths of a cell in a metre.
+func (e *frameEncoder) scale() float64 { return 100 / e.places.Site.CellSize }
+
+func (e *frameEncoder) setStatus(d *frameDelta, row *robotRow, robot model.RobotStatus) {
+	row[colX] = whole((robot.X - e.origin[0]) * e.scale())
+	row[colY] = whole((robot.Y - e.origin[1]) * e.scale())
 	row[colYaw] = whole(robot.Yaw * 180 / math.Pi)
 	row[colState] = int(robot.State) + 1
 	row[colLag] = whole(10 * robot.Lag.Seconds())
@@ -107,17 +125,25 @@ func (e *frameEncoder) setStatus(d *frameDelta, row *robotRow, site *planning.Si
 }
 
 // setPlan stores a new path only if the plan is not simply the rest of the old one.
-func (e *frameEncoder) setPlan(d *frameDelta, row *robotRow, known *[]planning.Point, plan model.Plan) {
-	behind := len(*known) - len(plan.Waypoints)
-	same := func(p planning.Point, w model.Waypoint) bool { return p == w.At }
-	if behind < 0 || !slices.EqualFunc((*known)[behind:], plan.Waypoints, same) {
-		*known, behind = cellsOf(plan), 0
-		d.Paths = append(d.Paths, corners(*known))
+func (e *frameEncoder) setPlan(d *frameDelta, row *robotRow, known *line, plan model.Plan) {
+	var path line
+	if e.places.Graph == nil {
+		path = cellLine(plan.Waypoints)
+	} else {
+		path = scaledLine(plan.Waypoints, e.origin, e.scale())
+	}
+	behind := len(*known) - len(path)
+	if behind < 0 || !slices.Equal((*known)[behind:], path) {
+		*known, behind = path, 0
+		d.Paths = append(d.Paths, path.wholeCorners())
 		e.paths++
 		row[colPath] = e.paths
 	}
-	row[colSkip] = length(*known, behind+1)
-	row[colReleased] = length(*known, behind+plan.Released)
+	row[colSkip] = whole(known.length(behind + 1))
+	row[colReleased] = whole(known.length(behind + plan.Released))
+	if len(path) > 0 {
+		row[colLevel] = e.places.Level(plan.Waypoints[0].At)
+	}
 }
 
 // number returns a text's number, from 1, and adds the text to fresh if it had none.

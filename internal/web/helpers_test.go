@@ -11,6 +11,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/internal/web/webtest"
 	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 const testToken = "0123456789abcdef0123"
@@ -33,7 +34,12 @@ type bench struct {
 
 func newBench(t *testing.T, options Options, settings model.Settings) bench {
 	t.Helper()
-	f := webtest.Run(t, webtest.Small(), settings, 25)
+	return benchOn(t, webtest.Small(), options, settings)
+}
+
+func benchOn(t *testing.T, site *planning.Site, options Options, settings model.Settings) bench {
+	t.Helper()
+	f := webtest.Run(t, site, settings, 25)
 	options.Address = "127.0.0.1:0"
 	server, err := Start(f.Service, options)
 	if err != nil {

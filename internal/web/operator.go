@@ -2,11 +2,13 @@ package web
 
 import (
 	"context"
+	"errors"
 	"net/http"
 
 	"go.uber.org/zap"
 
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/internal/sites/places"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -15,13 +17,13 @@ import (
 // action is the body of an operator's request. Its flags are pointers, since
 // one that was left out must not pass for false and set robots moving.
 type action interface {
-	request() (request.Request, error)
+	request(*Server) (request.Request, error)
 }
 
 // operator returns the endpoint that carries out actions of one type, and logs who asked.
 func operator[A action](s *Server) endpoint {
 	return func(r *http.Request) (any, error) {
-		req, err := readAction[A](r)
+		req, err := readAction[A](s, r)
 		if err != nil {
 			return nil, err
 		}
@@ -42,7 +44,7 @@ func operator[A action](s *Server) endpoint {
 	}
 }
 
-func readAction[A action](r *http.Request) (request.Request, error) {
+func readAction[A action](s *Server, r *http.Request) (request.Request, error) {
 	var a A
 	body, err := readBody(r)
 	if err == nil {
@@ -51,20 +53,20 @@ func readAction[A action](r *http.Request) (request.Request, error) {
 	if err != nil {
 		return request.Request{}, err
 	}
-	return a.request()
+	return a.request(s)
 }
 
 type cancelTask struct {
 	ID string `json:"id"`
 }
 
-func (a cancelTask) request() (request.Request, error) {
+func (a cancelTask) request(*Server) (request.Request, error) {
 	return request.Cancel(a.ID), require(a.ID != "", "id")
 }
 
 type unloadTask cancelTask
 
-func (a unloadTask) request() (request.Request, error) {
+func (a unloadTask) request(*Server) (request.Request, error) {
 	return request.Unload(a.ID), require(a.ID != "", "id")
 }
 
@@ -75,7 +77,7 @@ type confirm struct {
 	Reason string `json:"reason"`
 }
 
-func (a confirm) request() (request.Request, error) {
+func (a confirm) request(*Server) (request.Request, error) {
 	if err := require(a.ID != "" && a.OK != nil, "id, action and ok"); err != nil {
 		return request.Request{}, err
 	}
@@ -92,7 +94,7 @@ type setPaused struct {
 	Paused *bool  `json:"paused"`
 }
 
-func (a setPaused) request() (request.Request, error) {
+func (a setPaused) request(*Server) (request.Request, error) {
 	if err := require(a.Paused != nil, "paused"); err != nil {
 		return request.Request{}, err
 	}
@@ -102,14 +104,24 @@ func (a setPaused) request() (request.Request, error) {
 type addRobot struct {
 	Robot string   `json:"robot"`
 	Cell  []int    `json:"cell"`
+	Place string   `json:"place"`
 	Yaw   *float64 `json:"yaw"`
 }
 
-func (a addRobot) request() (request.Request, error) {
-	if err := require(a.Robot != "" && len(a.Cell) == 2, "robot, and cell as [x, y]"); err != nil {
-		return request.Request{}, err
+func (a addRobot) request(s *Server) (request.Request, error) {
+	var cell planning.Point
+	var err error
+	switch {
+	case a.Robot != "" && len(a.Cell) == 2 && a.Place == "":
+		cell = planning.Point{X: a.Cell[0], Y: a.Cell[1]}
+	case a.Robot != "" && a.Cell == nil && a.Place != "":
+		cell, err = s.places.Start(a.Robot, a.Place, s.exact)
+	default:
+		return request.Request{}, invalid("the body must have robot, and either place, or cell as [x, y]")
 	}
-	cell := planning.Point{X: a.Cell[0], Y: a.Cell[1]}
+	if err != nil {
+		return request.Request{}, placeRefusal(err)
+	}
 	if a.Yaw != nil {
 		return request.AddRobotFacing(a.Robot, cell, *a.Yaw), nil
 	}
@@ -120,7 +132,7 @@ type removeRobot struct {
 	Robot string `json:"robot"`
 }
 
-func (a removeRobot) request() (request.Request, error) {
+func (a removeRobot) request(*Server) (request.Request, error) {
 	return request.RemoveRobot(a.Robot), require(a.Robot != "", "robot")
 }
 
@@ -129,17 +141,18 @@ type clearRobot struct {
 	Alert model.Code `json:"alert"`
 }
 
-func (a clearRobot) request() (request.Request, error) {
+func (a clearRobot) request(*Server) (request.Request, error) {
 	return request.ClearRobot(a.Robot, a.Alert), require(a.Robot != "" && a.Alert != "", "robot and alert")
 }
 
 type setClosed struct {
-	Cells  [][]int `json:"cells"`
-	Closed *bool   `json:"closed"`
+	Cells  [][]int  `json:"cells"`
+	Places []string `json:"places"`
+	Closed *bool    `json:"closed"`
 }
 
-func (a setClosed) request() (request.Request, error) {
-	if err := require(len(a.Cells) > 0 && a.Closed != nil, "cells and closed"); err != nil {
+func (a setClosed) request(s *Server) (request.Request, error) {
+	if err := require(len(a.Cells)+len(a.Places) > 0 && a.Closed != nil, "cells and closed, or places and closed"); err != nil {
 		return request.Request{}, err
 	}
 	if len(a.Cells) > api.MaxCells {
@@ -152,7 +165,24 @@ func (a setClosed) request() (request.Request, error) {
 		}
 		cells[i] = planning.Point{X: cell[0], Y: cell[1]}
 	}
+	if len(a.Places) > 0 {
+		named, err := s.places.Cells(a.Places, api.MaxCells-len(cells))
+		if err != nil {
+			return request.Request{}, placeRefusal(err)
+		}
+		cells = append(cells, named...)
+	}
 	return request.SetClosed(cells, *a.Closed), nil
+}
+
+func placeRefusal(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, places.ErrTooMany):
+		return refusal(codeTooLarge, "%v", err)
+	}
+	return invalid("%v", err)
 }
 
 func require(present bool, fields string) error {

@@ -14,7 +14,7 @@ import (
 var assets embed.FS
 
 // sharedScripts draw the map and its panels, for both pages.
-var sharedScripts = []string{"dom.js", "floor.js", "robots.js", "map.js", "panels.js"}
+var sharedScripts = []string{"dom.js", "site.js", "floor.js", "grid.js", "lanes.js", "robots.js", "map.js", "panels.js"}
 
 // page is one HTML file, with its style and scripts inside.
 type page struct {

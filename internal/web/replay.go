@@ -9,6 +9,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/internal/sites/places"
 	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -28,7 +29,8 @@ type Replay struct {
 	// Facts are listed under the title: settings, results, or why the run is stuck.
 	Facts []Fact
 
-	encoder frameEncoder
+	encoder *frameEncoder
+	err     error        // why the site cannot be shown
 	lines   bytes.Buffer // one JSON object a frame
 	frames  int
 	dropped int
@@ -66,7 +68,15 @@ func (r *Replay) Add(f Frame) {
 		r.dropped++
 		return
 	}
-	line, err := json.Marshal(r.encoder.encode(r.Site, f))
+	if r.encoder == nil {
+		var index *places.Index
+		if index, r.err = places.New(r.Site); r.err != nil {
+			r.dropped++
+			return
+		}
+		r.encoder = newFrameEncoder(index, f.Time)
+	}
+	line, err := json.Marshal(r.encoder.encode(f))
 	if err != nil || r.lines.Len()+len(line) >= limit {
 		r.dropped++
 		return
@@ -90,13 +100,16 @@ type replayHeader struct {
 
 // WriteReplay writes the page: one file that needs no server. The same replay gives the same bytes.
 func WriteReplay(w io.Writer, r *Replay) error {
+	if r.err != nil {
+		return fmt.Errorf("the replay of %q: %w", r.Title, r.err)
+	}
 	if r.frames == 0 {
 		return fmt.Errorf("the replay of %q has no frames", r.Title)
 	}
 	var data bytes.Buffer
 	text := base64.NewEncoder(base64.StdEncoding, &data)
 	packed := gzip.NewWriter(text)
-	header := replayHeader{r.Title, viewSite(r.Site, r.RobotRadius), r.Lockstep, r.Facts, r.dropped}
+	header := replayHeader{r.Title, viewSite(r.encoder.places, r.RobotRadius), r.Lockstep, r.Facts, r.dropped}
 	if err := json.NewEncoder(packed).Encode(header); err != nil {
 		return fmt.Errorf("encoding the replay's site: %w", err)
 	}

@@ -59,13 +59,14 @@ func TestCornersKeepAPath(t *testing.T) {
 			}
 		}
 		walked := []planning.Point{{}}
-		for _, corner := range corners(path) {
+		cells := cellLine(convert(path, func(p planning.Point) model.Waypoint { return model.Waypoint{At: p} }))
+		for _, corner := range cells.wholeCorners() {
 			for at := walked[len(walked)-1]; viewCell(at) != corner; walked = append(walked, at) {
 				at.X += max(-1, min(1, corner[0]-at.X))
 				at.Y += max(-1, min(1, corner[1]-at.Y))
 			}
 		}
-		if moves := length(path, len(path)); !slices.Equal(walked, slices.Compact(path)) || moves != len(walked)-1 {
+		if moves := cells.moves(len(path)); cells.length(len(path)) != float64(moves) || !slices.Equal(walked, slices.Compact(path)) || moves != len(walked)-1 {
 			t.Fatalf("the corners give %v, of %d moves", walked, moves)
 		}
 	})

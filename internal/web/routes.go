@@ -22,6 +22,7 @@ func (s *Server) endpoints() map[string]methods {
 		"/{$}":                  {get: always(s.page)},
 		"/metrics":              {get: always(metricsHandler(s.remote))},
 		"/api/v1/site":          {get: always(s.site)},
+		"/api/v1/cells":         {get: s.getCells},
 		"/api/v1/state":         {get: s.getState},
 		"/api/v1/history":       {get: func(*http.Request) (any, error) { return s.history.trend(), nil }},
 		"/api/v1/tasks":         {get: s.listTasks, post: s.submit},

@@ -18,6 +18,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/internal/service"
+	"github.com/tokenfleet/tokenfleet/internal/sites/places"
 )
 
 // Limits that keep slow or numerous clients from costing the coordinator much.
@@ -45,6 +46,8 @@ type Options struct {
 	Hosts []string
 	// Title names the fleet on the page. It may be empty.
 	Title string
+	// ExactStarts refuses to add a robot at a position that is not a waypoint's, because its odometry is counted from there.
+	ExactStarts bool
 	// Log may be nil.
 	Log *zap.Logger
 }
@@ -53,6 +56,8 @@ type Options struct {
 // reads immutable snapshots and queues requests, so no client can hold up the coordinator.
 type Server struct {
 	remote  *service.Remote
+	places  *places.Index
+	exact   bool // as Options.ExactStarts
 	log     *zap.Logger
 	guard   guard
 	url     string
@@ -68,14 +73,18 @@ type Server struct {
 
 // Start listens, and serves in the background until Close.
 func Start(service *service.Service, options Options) (*Server, error) {
-	s := &Server{remote: service.Remote(), log: cmp.Or(options.Log, zap.NewNop()), started: time.Now()}
+	index, err := service.Places()
+	if err != nil {
+		return nil, err
+	}
+	s := &Server{remote: service.Remote(), places: index, exact: options.ExactStarts, log: cmp.Or(options.Log, zap.NewNop()), started: time.Now()}
 	var page bytes.Buffer
 	if err := dashboardPage.write(&page, cmp.Or(options.Title, "dashboard"), ""); err != nil {
 		return nil, fmt.Errorf("building the dashboard: %w", err)
 	}
 	snapshot := s.remote.Snapshot()
 	s.page = newDocument("text/html; charset=utf-8", page.Bytes())
-	s.site = jsonDocument(viewSite(snapshot.Site, snapshot.Settings.RobotRadius))
+	s.site = jsonDocument(viewSite(index, snapshot.Settings.RobotRadius))
 
 	options.Address = cmp.Or(options.Address, defaultAddress)
 	address, err := net.ResolveTCPAddr("tcp", options.Address)

@@ -87,9 +87,10 @@ func BenchmarkState500(b *testing.B) {
 	f := webtest.RunBusy(b)
 	f.Lock()
 	defer f.Unlock()
+	index, _ := f.Service.Places() // the coordinator has accepted the site
 	var state document
 	for b.Loop() {
-		state = jsonDocument(viewState(f.Service.Snapshot()))
+		state = jsonDocument(viewState(index, f.Service.Snapshot()))
 		state.packed()
 	}
 	b.ReportMetric(float64(len(state.plain))/1000, "kB")

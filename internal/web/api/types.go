@@ -4,13 +4,19 @@ package api
 
 // Limits on a request.
 const (
-	MaxBodyBytes = 1 << 20
-	MaxBatch     = 1000 // tasks submitted, or listed, at once
-	MaxCells     = 10_000
+	MaxBodyBytes   = 1 << 20
+	MaxBatch       = 1000   // tasks submitted, or listed, at once
+	MaxCells       = 10_000 // closed or reopened at once
+	MaxListedCells = 250_000
 )
 
-// Cell is a grid point: [x, y].
+// Cell is a grid point: [x, y]. On lanes it is a waypoint or a piece, as in model.Point.
 type Cell = [2]int
+
+// Cells are those of some places.
+type Cells struct {
+	Cells []Cell `json:"cells"`
+}
 
 // Task is an order to carry a load.
 type Task struct {
@@ -75,6 +81,11 @@ type Robot struct {
 	// Path has the plan's first and last cells and those where it turns. Released counts moves along it.
 	Path     []Cell `json:"path"`
 	Released int    `json:"released"`
+	// Line is the path in metres, on a site with lanes or several kinds. ReleasedLength is in metres along it.
+	Line           [][2]float64 `json:"line,omitempty"`
+	ReleasedLength float64      `json:"released_length,omitempty"`
+	Kind           string       `json:"kind,omitempty"` // unless it is the default one
+	Level          string       `json:"level,omitempty"`
 }
 
 // Floor is what the operator has set for the whole site.
@@ -116,7 +127,7 @@ type Alert struct {
 	Remedy  string `json:"remedy"`
 }
 
-// Site is the floor and its places.
+// Site is the floor and its places. One with lanes has no width, height or rows, and its origin is the least x and y of its nodes.
 type Site struct {
 	Width       int        `json:"width"`
 	Height      int        `json:"height"`
@@ -128,12 +139,49 @@ type Site struct {
 	Rows     []string  `json:"rows"`
 	Stations []Station `json:"stations"`
 	Parking  []Place   `json:"parking"`
+	Kinds    []Kind    `json:"kinds,omitempty"`
+	Levels   []string  `json:"levels,omitempty"`
+	Nodes    []Node    `json:"nodes,omitempty"`
+	Lanes    []Lane    `json:"lanes,omitempty"`
+}
+
+// Kind is a model of robot.
+type Kind struct {
+	Name        string  `json:"name"`
+	RobotRadius float64 `json:"robot_radius"`
+}
+
+// Node is a place where lanes meet.
+type Node struct {
+	Name  string  `json:"name"`
+	Cell  Cell    `json:"cell"`
+	X     float64 `json:"x"`
+	Y     float64 `json:"y"`
+	Level string  `json:"level,omitempty"`
+	Lift  string  `json:"lift,omitempty"`
+}
+
+// Lane is a straight way between two nodes.
+type Lane struct {
+	From   string   `json:"from"`
+	To     string   `json:"to"`
+	OneWay bool     `json:"one_way"`
+	Speed  float64  `json:"speed,omitempty"`
+	Kinds  []string `json:"kinds,omitempty"`
+	Door   string   `json:"door,omitempty"`
+	// Cells are its pieces, which are of equal length, and the cuts between them, in turn from From.
+	Cells []Cell `json:"cells"`
 }
 
 // Place is a cell with a name.
 type Place struct {
-	Name string `json:"name"`
-	Cell Cell   `json:"cell"`
+	Name    string   `json:"name"`
+	Cell    Cell     `json:"cell"`
+	X       float64  `json:"x"`
+	Y       float64  `json:"y"`
+	Level   string   `json:"level,omitempty"`
+	Yaw     *float64 `json:"yaw,omitempty"` // the heading that a robot turns to here
+	Charger bool     `json:"charger,omitempty"`
 }
 
 // Station is a place where loads are handled.

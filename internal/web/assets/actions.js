@@ -6,8 +6,8 @@ const HANDLING = { pickup: "pickup", deliver: "delivery" };
 const setPaused = (robot, paused) =>
   act("set_paused", { robot, paused }, `${robot || "The fleet"} is ${paused ? "paused" : "resumed"}.`);
 
-async function setClosed(cells, closed) {
-  const success = `${plural(cells.length, "cell")} ${closed ? "closed" : "reopened"}.`;
+async function setClosed(cells, closed, what) {
+  const success = `${what} ${closed ? "closed" : "reopened"}.`;
   for (let i = 0; i < cells.length; i += MAX_CELLS) {
     if (!(await act("set_closed", { cells: cells.slice(i, i + MAX_CELLS), closed }, success))) return false;
   }
@@ -84,6 +84,9 @@ function confirmActions({ name, task: id, confirm: action }) {
   ];
 }
 
+// findCells asks the coordinator which cells a place is, so that the page and the ROS service read a text alike.
+const findCells = async (place) => (await call(`cells?${new URLSearchParams({ place })}`)).cells;
+
 // Operator wires the forms, and tells the panels which buttons to offer.
 class Operator {
   state = null; // the newest from the API
@@ -92,16 +95,20 @@ class Operator {
   constructor(map, openTab) {
     Object.assign(this, { map, openTab });
     for (const { name } of map.site.stations) $("stations").append(el("option", { value: name }));
+    for (const { name } of [...map.site.parking, ...map.site.stations]) $("places").append(el("option", { value: name }));
+    if (map.site.nodes) {
+      for (const input of document.querySelectorAll("[data-on-lanes]")) input.placeholder = input.dataset.onLanes;
+    }
     onSubmit($("task-form"), () => this.#submitTask());
     onSubmit($("aisle-form"), (submitter) => this.#setAisle(submitter !== $("aisle-reopen")));
     onSubmit($("robot-form"), () => this.#addRobot());
     $("aisle-mark").onclick = () => this.#setMarking(!map.marking);
-    $("aisle-reopen-all").onclick = () => setClosed(this.state.closed, false);
+    $("aisle-reopen-all").onclick = () => setClosed(this.state.closed, false, "Everything");
     $("aisle-form").oninput = () => this.#showMarked();
-    map.onmark = (from, to) => {
+    map.onmark = ({ box, from, to }) => {
       this.#setMarking(false);
-      this.#fill("floor", { "aisle-from": cellText(from), "aisle-to": cellText(to) }, "aisle-close");
-      this.#showMarked();
+      this.#fill("floor", { "aisle-from": from, "aisle-to": to }, "aisle-close");
+      this.#showMarked(box);
     };
   }
 
@@ -110,7 +117,7 @@ class Operator {
     Object.assign($("pause-fleet"), { disabled: false, className: paused ? "primary" : "", onclick: once(() => setPaused("", !paused)) });
     setText($("pause-fleet"), paused ? "Resume fleet" : "Pause fleet");
     $("aisle-reopen-all").hidden = !closed.length;
-    setText($("aisle-reopen-all"), `Reopen all ${plural(closed.length, "closed cell")}`);
+    setText($("aisle-reopen-all"), `Reopen all ${plural(closed.length, `closed ${this.map.site.noun}`)}`);
   }
 
   // A robot has one state and one alert at a time, so one in worse trouble may be paused as well.
@@ -130,13 +137,16 @@ class Operator {
     ];
   }
 
-  cellActions({ cell, station, closed }) {
+  // Closed is how many of the place's cells are closed.
+  placeActions({ title, noun, cells, station, place }, closed) {
     const asStation = [
       { label: "Pick up here", run: () => this.#fill("tasks", { "task-pickup": station.name }, "task-delivery") },
       { label: "Deliver here", run: () => this.#fill("tasks", { "task-delivery": station.name }, "task-submit") },
     ];
-    const add = { label: "Add a robot here…", run: () => this.#fill("floor", { "robot-cell": cellText(cell) }, "robot-name") };
-    return [...(station ? asStation : [add]), { label: closed ? "Reopen cell" : "Close cell", run: () => setClosed([cell], !closed) }];
+    const add = { label: "Add a robot here…", run: () => this.#fill("floor", { "robot-cell": place }, "robot-name") };
+    const close = { label: `Close ${noun}`, run: () => setClosed(cells, true, `${title} is`) };
+    const reopen = { label: `Reopen ${noun}`, run: () => setClosed(cells, false, `${title} is`) };
+    return [...(station ? asStation : [add]), ...(closed < cells.length ? [close] : []), ...(closed ? [reopen] : [])];
   }
 
   taskActions(task) {
@@ -178,15 +188,17 @@ class Operator {
     $("task-form").reset();
   }
 
-  #corners() {
-    const from = parseCell($("aisle-from").value);
-    const to = $("aisle-to").value.trim() ? parseCell($("aisle-to").value) : from;
-    return from && to && [from, to];
+  #aisle() {
+    return [$("aisle-from").value.trim(), $("aisle-to").value.trim()].filter(Boolean).join(":");
   }
 
-  #showMarked() {
-    this.map.marked = this.#corners();
-    this.map.repaint();
+  // showMarked shows what the form would close. A text that is only half typed shows nothing.
+  async #showMarked(box) {
+    const { map } = this;
+    const marked = (map.marked = { box, cells: [] });
+    map.repaint();
+    if (this.#aisle()) marked.cells = await findCells(this.#aisle()).catch(() => []);
+    map.repaint();
   }
 
   #setMarking(marking) {
@@ -196,20 +208,19 @@ class Operator {
   }
 
   async #setAisle(closed) {
-    const corners = this.#corners();
-    if (!corners) return toast("Write a cell as its column and row, such as 12,7.", "error");
-    const cells = this.map.site.freeCells(...corners);
-    if (!cells.length) return toast("There is no floor between those cells.", "error");
-    if (!(await setClosed(cells, closed))) return;
+    const cells = await findCells(this.#aisle()).catch((error) => {
+      toast(error.status ? `Refused: ${error.message}` : "The coordinator did not answer, and nothing has changed.", "error");
+    });
+    if (!cells || !(await setClosed(cells, closed, plural(cells.length, this.map.site.noun)))) return;
     $("aisle-form").reset();
     this.#showMarked();
   }
 
   async #addRobot() {
     const robot = $("robot-name").value.trim();
-    const cell = parseCell($("robot-cell").value);
-    if (!cell) return toast("Write a cell as its column and row, such as 12,7.", "error");
-    if (await act("add_robot", { robot, cell }, `${robot} is added.`)) $("robot-form").reset();
+    const heading = $("robot-yaw").value;
+    const yaw = heading ? (heading * Math.PI) / 180 : undefined;
+    if (await act("add_robot", { robot, place: $("robot-cell").value, yaw }, `${robot} is added.`)) $("robot-form").reset();
   }
 }
 

@@ -20,7 +20,7 @@ class Dashboard {
     this.operator = new Operator(this.map, (tab) => this.panels.openTab(tab));
     this.panels = new Panels(this.map, {
       robotActions: (robot) => this.operator.robotActions(robot),
-      cellActions: (place) => this.operator.cellActions(place),
+      placeActions: (place, closed) => this.operator.placeActions(place, closed),
       taskActions: (task) => this.operator.taskActions(task),
     });
     // If one of these fails, the next update says so.
@@ -46,10 +46,13 @@ class Dashboard {
   }
 
   #sceneOf(state, arrived) {
-    const { origin, cell_size: size } = this.site;
-    const robots = state.robots.map((r) => ({
-      ...r, x: (r.x - origin[0]) / size, y: (r.y - origin[1]) / size, skip: 0, task: r.task ?? "", waitingFor: r.waiting_for,
-    }));
+    const { site } = this;
+    const robots = state.robots.map(({ kind = "default", level = "", task = "", line = [], ...r }) => {
+      const [x, y] = site.fromMetres(r.x, r.y);
+      const path = site.exact ? line.map((corner) => site.fromMetres(...corner)) : r.path.map((cell) => cell.map((v) => v + 0.5));
+      const released = site.exact ? (r.released_length ?? 0) / site.cell_size : r.released;
+      return { ...r, x, y, kind, level, task, path, released, skip: 0, radius: site.radiusOf(kind), waitingFor: r.waiting_for };
+    });
     return makeScene(this.site, { arrived, robots, counts: state.counts, closed: state.closed }, state.backlog);
   }
 
@@ -113,12 +116,12 @@ let dashboard;
 async function refresh() {
   const state = await call("state");
   if (!dashboard) {
-    dashboard = new Dashboard(new Site(await call("site")), state.started);
+    dashboard = new Dashboard(makeSite(await call("site")), state.started);
   } else if (state.started !== dashboard.started) {
     return location.reload(); // the coordinator has restarted, perhaps with another site
   }
   if (state.stalled) showLink("Stalled", "error", "The coordinator has stopped updating. What you see may be old; look at its log.");
-  else if (state.paused) showLink("Paused", "warning", "The fleet is paused. Robots finish the cells that are released; this is not a safety-rated stop.");
+  else if (state.paused) showLink("Paused", "warning", "The fleet is paused. Robots finish what is released to them; this is not a safety-rated stop.");
   else showLink("Live", "good");
   await dashboard.update(state);
 }

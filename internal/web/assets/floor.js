@@ -1,40 +1,4 @@
-// The site, and the layer of the map that stands still. Positions are in cells, with y upwards.
-
-const STEPS = [[1, 0], [0, 1], [-1, 0], [0, -1]];
-
-class Site {
-  constructor(json) {
-    Object.assign(this, json);
-    this.stationByName = new Map(this.stations.map((s) => [s.name, s]));
-    this.stationAt = new Map(this.stations.map((s) => [cellText(s.cell), s]));
-    this.parkingAt = new Map(this.parking.map((p) => [cellText(p.cell), p]));
-    this.radius = this.robot_radius ? this.robot_radius / this.cell_size : 0.38;
-  }
-
-  free(x, y) {
-    return (this.rows[y]?.[x] ?? "#") !== "#";
-  }
-
-  allows(x, y, direction) {
-    return (parseInt(this.rows[y][x], 16) >> direction) & 1;
-  }
-
-  // cellOf finds a station given by its name or as "12,7".
-  cellOf(station) {
-    return this.stationByName.get(station)?.cell ?? parseCell(station);
-  }
-
-  // freeCells lists the floor in the rectangle between two corners.
-  freeCells(a, b) {
-    const cells = [];
-    for (let y = Math.min(a[1], b[1]); y <= Math.min(Math.max(a[1], b[1]), this.height); y++) {
-      for (let x = Math.min(a[0], b[0]); x <= Math.min(Math.max(a[0], b[0]), this.width); x++) {
-        if (this.free(x, y)) cells.push([x, y]);
-      }
-    }
-    return cells;
-  }
-}
+// What the layers of the map that stand still have in common, on a grid and on lanes.
 
 // readTheme takes the map's colours from the style sheet, so that they follow light and dark mode.
 function readTheme() {
@@ -51,121 +15,58 @@ class FloorLayer {
     this.site = site;
   }
 
-  // setTheme renders the obstacles at a pixel a cell, so that even a million cells are one drawImage.
   setTheme(theme) {
-    const { width, height, rows } = this.site;
     this.theme = theme;
-    this.bitmap = el("canvas", { width, height });
-    const c = this.bitmap.getContext("2d");
-    c.fillStyle = theme.obstacle;
-    rows.forEach((row, y) => {
-      for (const run of row.matchAll(/#+/g)) c.fillRect(run.index, height - 1 - y, run[0].length, 1);
-    });
-  }
-
-  paint(camera, closed) {
-    const { context: c, site, theme } = this;
-    const bounds = [camera.px(0), camera.py(site.height), site.width * camera.scale, site.height * camera.scale];
-    camera.clear(c);
-    c.fillStyle = theme.floor;
-    c.fillRect(...bounds);
-    if (camera.scale >= 9) this.paintGrid(camera, bounds);
-    c.imageSmoothingEnabled = camera.scale * camera.ratio < 1;
-    c.drawImage(this.bitmap, ...bounds);
-    c.strokeStyle = theme.obstacle;
-    c.lineWidth = 1;
-    c.strokeRect(...bounds);
-    if (camera.scale >= 7) this.paintRules(camera);
-    this.paintPlaces(camera);
-    this.paintClosed(camera, closed);
-    if (camera.scale >= (site.stations.length > 24 ? 40 : 20)) this.paintNames(camera);
-  }
-
-  paintGrid(camera, [left, top, width, height]) {
-    const c = this.context;
-    const { x0, x1, y0, y1 } = camera.visible(this.site);
-    c.fillStyle = this.theme.grid;
-    for (let x = x0; x <= x1; x++) c.fillRect(Math.round(camera.px(x)), top, 1, height);
-    for (let y = y0; y <= y1; y++) c.fillRect(left, Math.round(camera.py(y)), width, 1);
-  }
-
-  // paintRules marks the borders between free cells: a chevron where one way is allowed, a wall where none is.
-  paintRules(camera) {
-    const { context: c, site } = this;
-    const { x0, x1, y0, y1 } = camera.visible(site);
-    c.strokeStyle = this.theme.parking;
-    c.lineWidth = Math.max(1, camera.scale / 18);
-    for (let y = y0; y <= y1; y++) {
-      c.beginPath();
-      for (let x = x0; x <= x1; x++) {
-        for (let d = 0; d < 2; d++) {
-          const [dx, dy] = STEPS[d];
-          if (!site.free(x, y) || !site.free(x + dx, y + dy)) continue;
-          const forth = site.allows(x, y, d);
-          const back = site.allows(x + dx, y + dy, d + 2);
-          if (forth && back) continue;
-          const [mx, my] = [x + 0.5 + dx / 2, y + 0.5 + dy / 2];
-          const tip = 0.08 * (forth - back);
-          const half = tip ? 0.16 : 0.5;
-          c.moveTo(camera.px(mx - tip * dx - half * dy), camera.py(my - tip * dy - half * dx));
-          c.lineTo(camera.px(mx + tip * dx), camera.py(my + tip * dy));
-          c.lineTo(camera.px(mx - tip * dx + half * dy), camera.py(my - tip * dy + half * dx));
-        }
-      }
-      c.stroke();
-    }
   }
 
   paintPlaces(camera) {
     const { context: c, site, theme } = this;
     const detailed = camera.scale >= 9;
-    const paint = (places, colour, fill) => {
+    const side = Math.max(site.nodes ? 5 : 0, 0.8 * camera.scale);
+    const paint = (places, colour, fill, dashes) => {
       c.strokeStyle = c.fillStyle = colour;
-      for (const { cell } of places) {
-        if (!camera.sees(...cell)) continue;
-        const box = camera.box(cell, 0.1);
-        c.globalAlpha = detailed ? fill : 0.35;
+      for (const { cell, yaw } of places) {
+        const spot = site.spot(cell);
+        if (!camera.shows(spot)) continue;
+        const [x, y] = [camera.px(spot.x), camera.py(spot.y)];
+        const box = [x - side / 2, y - side / 2, side, side];
+        c.globalAlpha = detailed ? fill : site.nodes ? 0.7 : 0.35;
         c.fillRect(...box);
         c.globalAlpha = 0.7;
+        c.lineWidth = 1;
+        c.setLineDash(dashes);
         if (detailed) c.strokeRect(...box);
+        if (yaw !== undefined && camera.scale >= 5) this.paintHeading(x, y, yaw, side);
       }
     };
-    c.lineWidth = 1;
-    paint(site.stations, theme.station, 0.18);
-    c.setLineDash([3, 3]);
-    paint(site.parking, theme.parking, 0.06);
+    paint(site.stations, theme.station, 0.18, []);
+    paint(site.parking, theme.parking, 0.06, [3, 3]);
     c.setLineDash([]);
     c.globalAlpha = 1;
   }
 
-  paintClosed(camera, closed) {
+  // paintHeading draws an arrow whose head is outside the place's square, so that a robot there does not hide it.
+  paintHeading(x, y, yaw, side) {
     const c = this.context;
-    c.strokeStyle = c.fillStyle = this.theme.danger;
-    c.lineWidth = Math.max(1, camera.scale / 16);
-    for (const cell of closed) {
-      if (!camera.sees(...cell)) continue;
-      c.globalAlpha = camera.scale >= 9 ? 0.22 : 0.7;
-      c.fillRect(...camera.box(cell, 0));
-      c.globalAlpha = 1;
-      if (camera.scale < 9) continue;
-      const [x, y, side] = camera.box(cell, 0.3);
-      c.beginPath();
-      c.moveTo(x, y);
-      c.lineTo(x + side, y + side);
-      c.moveTo(x + side, y);
-      c.lineTo(x, y + side);
-      c.stroke();
-    }
+    const head = clamp(side / 3, 3, 8);
+    const length = 0.72 * side + head;
+    const tip = [x + length * Math.cos(yaw), y - length * Math.sin(yaw)];
+    Object.assign(c, { globalAlpha: 1, lineWidth: 1.5 });
+    c.setLineDash([]);
+    c.beginPath();
+    c.moveTo(x, y);
+    c.lineTo(...tip);
+    traceChevron(c, ...tip, yaw, head);
+    c.stroke();
   }
+}
 
-  // paintNames labels the stations that have a name of their own, as far as the labels fit.
-  paintNames(camera) {
-    const labels = new Labels(this.context, this.theme, this.theme.station, 10);
-    for (const { name, cell } of this.site.stations) {
-      if (!camera.sees(...cell) || name === cellText(cell)) continue;
-      labels.add(name, camera.px(cell[0] + 0.5), camera.py(cell[1] + (camera.scale >= 40 ? 0.24 : 0.5)));
-    }
-  }
+// traceChevron adds an arrow's head to the path. Its tip is at (x, y), in pixels.
+function traceChevron(c, x, y, yaw, size) {
+  const wing = (turn) => [x - 1.2 * size * Math.cos(yaw + turn), y + 1.2 * size * Math.sin(yaw + turn)];
+  c.moveTo(...wing(0.6));
+  c.lineTo(x, y);
+  c.lineTo(...wing(-0.6));
 }
 
 // Labels writes short texts with a halo, and leaves out any that would cover an earlier one.
@@ -175,13 +76,15 @@ class Labels {
       font: `600 ${size}px ${theme.font}`, textAlign: "center", textBaseline: "middle",
       fillStyle: colour, strokeStyle: theme.floor, lineWidth: 3, lineJoin: "round",
     });
-    Object.assign(this, { context, size, placed: [] });
+    Object.assign(this, { context, size, width: context.canvas.width / context.getTransform().a, placed: [] });
   }
 
   add(name, x, y) {
     if (this.placed.length >= 400) return;
     const text = name.length > 16 ? `${[...name].slice(0, 15).join("")}…` : name;
     const half = this.context.measureText(text).width / 2 + 1;
+    const { width } = this;
+    if (x > 0 && x < width) x = clamp(x, half, width - half);
     if (this.placed.some((p) => Math.abs(p.y - y) < this.size && Math.abs(p.x - x) < p.half + half)) return;
     this.placed.push({ x, y, half });
     this.context.strokeText(text, x, y);

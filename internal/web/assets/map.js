@@ -1,8 +1,8 @@
 // The map that both pages show: three canvases, and a camera worked by mouse, touch and keyboard.
 
-// Camera turns cells into CSS pixels. (x, y) is the point in the middle of the view.
+// Camera turns cells into CSS pixels. (x, y) is the point in the middle of the view, which shows one level.
 class Camera {
-  x = 0; y = 0; scale = 1; width = 1; height = 1; ratio = 1;
+  x = 0; y = 0; scale = 1; width = 1; height = 1; ratio = 1; level = "";
 
   px(x) {
     return this.width / 2 + (x - this.x) * this.scale;
@@ -26,6 +26,16 @@ class Camera {
     return (Math.abs(x - this.x) - 2) * this.scale < this.width / 2 && (Math.abs(y - this.y) - 2) * this.scale < this.height / 2;
   }
 
+  shows(spot) {
+    return spot.level === this.level && this.sees(spot.x, spot.y);
+  }
+
+  // seesSegment may also be true of a segment that only passes near the view.
+  seesSegment(a, b) {
+    const nearest = (middle, p, q) => clamp(middle, Math.min(p, q), Math.max(p, q));
+    return this.sees(nearest(this.x, a.x, b.x), nearest(this.y, a.y, b.y));
+  }
+
   visible(site) {
     const [x0, y0] = this.at(0, this.height).map((v) => Math.max(0, Math.floor(v) - 1));
     const [x1, y1] = this.at(this.width, 0).map(Math.ceil);
@@ -43,15 +53,15 @@ const MAX_SCALE = 120;
 class MapView {
   camera = new Camera();
   scene = { robots: [], backlog: [], closed: [] };
-  selection = null; // { robot } or { cell }
-  marked = null; // two corners
-  marking = false; // whether a drag marks cells instead of panning
+  selection = null; // as in site.js
+  marked = null; // { box, cells }: a dragged box, and the cells that a form would close
+  marking = false; // whether a drag marks an area instead of panning
   onselect = () => {};
   onmark = null;
   #fitted = true;
   #floorStale = true;
   #plansStale = true;
-  #drawn = []; // the robots as they are on the screen
+  #drawn = []; // the robots of all levels, as they are on the screen
   #request = 0;
   #pointers = new Map();
   #drag = null;
@@ -59,7 +69,8 @@ class MapView {
   constructor(site) {
     this.site = site;
     this.node = $("map");
-    this.floor = new FloorLayer($("floor-layer"), site);
+    this.camera.level = site.levels[0];
+    this.floor = new (site.nodes ? LaneLayer : GridLayer)($("floor-layer"), site);
     this.plans = new PlanLayer($("plan-layer"));
     this.robots = new RobotLayer($("robot-layer"), site);
     const applyTheme = () => {
@@ -73,7 +84,7 @@ class MapView {
     this.#listen();
   }
 
-  // show paints a scene now: { robots, backlog, closed }, the last two being lists of cells.
+  // show paints a scene now: { robots, backlog, closed }, with a list of spots and a list of cells.
   // Its robots are drawn a fraction of the way to where the next scene has them.
   show(scene, next = scene, fraction = 0) {
     if (scene.closed !== this.scene.closed && String(scene.closed) !== String(this.scene.closed)) this.#floorStale = true;
@@ -86,10 +97,24 @@ class MapView {
   paint() {
     cancelAnimationFrame(this.#request);
     this.#request = 0;
+    const robots = this.#onLevel();
     if (this.#floorStale) this.floor.paint(this.camera, this.scene.closed);
-    if (this.#floorStale || this.#plansStale) this.plans.paint(this.camera, $("planned").checked ? this.#drawn : [], this.scene.backlog);
+    if (this.#floorStale || this.#plansStale) this.plans.paint(this.camera, $("planned").checked ? robots : [], this.scene.backlog);
     this.#floorStale = this.#plansStale = false;
-    this.robots.paint(this.camera, this.#drawn, this.selection, this.marked);
+    this.robots.paint(this.camera, robots, this.selection, this.marked);
+  }
+
+  #onLevel() {
+    return this.#drawn.filter((robot) => robot.level === this.camera.level);
+  }
+
+  showLevel(level) {
+    if (level === this.camera.level) return;
+    this.camera.level = level;
+    $("level").selectedIndex = this.site.levels.indexOf(level);
+    if (this.marked) this.marked.box = null;
+    this.select(null);
+    this.fit();
   }
 
   repaint() {
@@ -105,12 +130,14 @@ class MapView {
   // reveal selects a robot, and brings it into view if it is outside.
   reveal(name) {
     const robot = this.#drawn.find((r) => r.name === name);
+    if (robot) this.showLevel(robot.level);
     if (robot && !this.camera.sees(robot.x, robot.y)) this.#look(robot.x, robot.y, this.camera.scale);
     this.select({ robot: name });
   }
 
   fit() {
-    this.#look(this.site.width / 2, this.site.height / 2, this.#fitScale());
+    const { x0, y0, x1, y1 } = this.site.bounds(this.camera.level);
+    this.#look((x0 + x1) / 2, (y0 + y1) / 2, this.#fitScale());
     this.#fitted = true;
   }
 
@@ -130,11 +157,13 @@ class MapView {
 
   #fitScale() {
     const { width, height } = this.camera;
-    return clamp(Math.min((width - 24) / this.site.width, (height - 24) / this.site.height), 0.02, MAX_SCALE);
+    const { x0, y0, x1, y1 } = this.site.bounds(this.camera.level);
+    return clamp(Math.min((width - 24) / (x1 - x0), (height - 24) / (y1 - y0)), 0.001, MAX_SCALE);
   }
 
   #look(x, y, scale) {
-    Object.assign(this.camera, { x: clamp(x, 0, this.site.width), y: clamp(y, 0, this.site.height), scale });
+    const { x0, y0, x1, y1 } = this.site.bounds(this.camera.level);
+    Object.assign(this.camera, { x: clamp(x, x0, x1), y: clamp(y, y0, y1), scale });
     this.#fitted = false;
     this.#moved();
   }
@@ -162,6 +191,9 @@ class MapView {
     $("zoom-out").onclick = () => this.zoom(1 / 1.5);
     $("zoom-fit").onclick = () => this.fit();
     $("planned").onchange = () => this.#moved();
+    $("levels").hidden = this.site.levels.length < 2;
+    $("level").append(...this.site.levels.map((level) => el("option", { value: level }, level || "(no name)")));
+    $("level").onchange = () => this.showLevel($("level").value);
     node.onpointerdown = (event) => this.#press(event);
     node.onpointermove = (event) => this.#move(event);
     node.onpointerup = node.onpointercancel = (event) => this.#lift(event);
@@ -190,9 +222,13 @@ class MapView {
     return [event.clientX - box.left, event.clientY - box.top];
   }
 
-  #cellAt(position) {
-    const [x, y] = this.camera.at(...position).map(Math.floor);
-    return [clamp(x, 0, this.site.width - 1), clamp(y, 0, this.site.height - 1)];
+  #area(from, to) {
+    return this.site.area(this.camera.at(...from), this.camera.at(...to), this.camera.level);
+  }
+
+  // reach is how near, in cells, a finger must come to something.
+  #reach() {
+    return Math.max(0.5, 10 / this.camera.scale);
   }
 
   #press(event) {
@@ -207,8 +243,7 @@ class MapView {
   #move(event) {
     const now = this.#position(event);
     const before = this.#pointers.get(event.pointerId);
-    const [x, y] = this.#cellAt(now);
-    setText($("pointer"), [this.site.stationAt.get(cellText([x, y]))?.name, `(${x}, ${y})`].join(" "));
+    setText($("pointer"), this.site.pointerText(this.camera.at(...now), this.camera.level, this.#reach()));
     if (!before) return;
     const drag = this.#drag;
     drag.moved ||= Math.hypot(now[0] - drag.start[0], now[1] - drag.start[1]) > 4;
@@ -219,7 +254,7 @@ class MapView {
       const span = (p) => Math.max(1, Math.hypot(p[0] - other[0], p[1] - other[1]));
       this.zoom(span(now) / span(before), ...other);
     } else if (drag.marks) {
-      this.marked = [this.#cellAt(drag.start), [x, y]];
+      this.marked = { box: this.#area(drag.start, now).box, cells: [] };
       this.repaint();
     } else {
       this.pan(now[0] - before[0], now[1] - before[1]);
@@ -229,18 +264,17 @@ class MapView {
   #lift(event) {
     if (!this.#pointers.delete(event.pointerId) || event.type === "pointercancel") return;
     const { start, moved, marks } = this.#drag;
-    if (marks) this.onmark(this.#cellAt(start), this.#cellAt(this.#position(event)));
+    if (marks) this.onmark(this.#area(start, this.#position(event)));
     else if (!moved) this.select(this.#pick(start));
   }
 
-  // pick finds what was clicked: the nearest robot within reach of a finger, or else a free cell.
+  // pick finds what was clicked: the nearest robot within reach, or else a part of the floor.
   #pick(position) {
     const [x, y] = this.camera.at(...position);
-    let reach = Math.max(0.5, 10 / this.camera.scale);
-    let found = this.site.free(Math.floor(x), Math.floor(y)) ? { cell: [Math.floor(x), Math.floor(y)] } : null;
-    for (const robot of this.#drawn) {
+    let [found, least] = [this.site.pick([x, y], this.camera.level, this.#reach()), Infinity];
+    for (const robot of this.#onLevel()) {
       const distance = Math.hypot(robot.x - x, robot.y - y);
-      if (distance < reach) [reach, found] = [distance, { robot: robot.name }];
+      if (distance < Math.min(least, Math.max(this.#reach(), robot.radius))) [least, found] = [distance, { robot: robot.name }];
     }
     return found;
   }

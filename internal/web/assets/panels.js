@@ -26,12 +26,13 @@ class Panels {
   #scene = { robots: [], byName: new Map(), closed: [] };
   #state = ""; // the only state that the list of robots shows
 
-  constructor(map, { span = duration, robotActions = () => [], cellActions = () => [], taskActions = () => [] }) {
-    Object.assign(this, { map, span, robotActions, cellActions, taskActions, openTab: setUpTabs() });
+  constructor(map, { span = duration, robotActions = () => [], placeActions = () => [], taskActions = () => [] }) {
+    Object.assign(this, { map, span, robotActions, placeActions, taskActions, openTab: setUpTabs() });
     $("robot-filter").oninput = () => this.#showRobots();
     map.onselect = () => {
       // The card goes to the other side of the map, so as not to cover what it describes.
-      const x = this.#scene.byName.get(map.selection?.robot)?.x ?? map.selection?.cell?.[0];
+      const { robot, cell, at } = map.selection ?? {};
+      const x = this.#scene.byName.get(robot)?.x ?? at?.[0] ?? (cell && map.site.spot(cell).x);
       $("details").classList.toggle("right", x < map.camera.x);
       this.#showRobots();
     };
@@ -91,7 +92,7 @@ class Panels {
   #showDetails() {
     const { selection } = this.map;
     const robot = this.#scene.byName.get(selection?.robot);
-    const details = robot ? this.#describeRobot(robot) : selection?.cell && this.#describeCell(selection.cell);
+    const details = robot ? this.#describeRobot(robot) : selection && !selection.robot && this.#describePlace(selection);
     $("details").hidden = !details;
     if (!details) return;
     setText($("details-title"), details.title);
@@ -99,40 +100,27 @@ class Panels {
     showButtons($("details-actions"), details.actions, details.title);
   }
 
-  #metres(x, y) {
-    const { origin, cell_size: size } = this.map.site;
-    return `${(origin[0] + x * size).toFixed(2)} m, ${(origin[1] + y * size).toFixed(2)} m`;
-  }
-
   #describeRobot(robot) {
+    const { site } = this.map;
     let planned = 0;
-    eachStretch(robot.path, robot.skip, Infinity, (x0, y0, x1, y1) => (planned += Math.abs(x1 - x0) + Math.abs(y1 - y0)));
+    eachStretch(robot.path, robot.skip, Infinity, (x0, y0, x1, y1) => (planned += Math.hypot(x1 - x0, y1 - y0)));
     const facts = [
       ["State", STATES[robot.state].label + (robot.loaded ? ", loaded" : "")],
+      ["Kind", site.kinds.length > 1 && robot.kind],
       ["Waits for", robot.waitingFor],
       ["Task", robot.task || "none"],
       ["Lag", this.span(Math.max(0, robot.lag))],
-      ["Path", `${plural(planned, "cell")}, ${whole(Math.max(0, robot.released - robot.skip))} released`],
-      ["Cell", `(${Math.floor(robot.x)}, ${Math.floor(robot.y)})`],
-      ["Position", this.#metres(robot.x, robot.y)],
+      ...site.robotFacts(robot, planned, Math.max(0, robot.released - robot.skip)),
+      ["Position", site.positionText(robot.x, robot.y)],
     ];
     return { title: robot.name, facts, actions: this.robotActions(robot) };
   }
 
-  #describeCell(cell) {
-    const { site } = this.map;
-    const station = site.stationAt.get(cellText(cell));
-    const parking = site.parkingAt.get(cellText(cell));
-    const closed = this.#scene.closed.some(([x, y]) => x === cell[0] && y === cell[1]);
-    const facts = [
-      ["Kind", (station ? "station" : parking ? "parking" : "floor") + (closed ? ", closed" : "")],
-      ["Dwell", station?.dwell && duration(station.dwell)],
-      ["Departure", station?.confirm && "when confirmed"],
-      ["Cell", `(${cell.join(", ")})`],
-      ["Position", this.#metres(cell[0] + 0.5, cell[1] + 0.5)],
-    ];
-    const title = station?.name || parking?.name || `Cell (${cell.join(", ")})`;
-    return { title, facts, actions: this.cellActions({ cell, station, closed }) };
+  #describePlace(selection) {
+    const closed = new Set(this.#scene.closed.map(cellText));
+    const isClosed = (cell) => closed.has(cellText(cell));
+    const details = this.map.site.describe(selection, isClosed);
+    return { ...details, actions: this.placeActions(details, details.cells.filter(isClosed).length) };
   }
 
   // showTasks lists the first of `total` tasks. An open task's age runs until now.
@@ -182,6 +170,6 @@ function makeScene(site, scene, backlog) {
   return {
     ...scene,
     byName: new Map(scene.robots.map((robot) => [robot.name, robot])),
-    backlog: backlog.map((station) => site.cellOf(station)).filter(Boolean),
+    backlog: backlog.map((station) => site.spotOfStation(station)).filter(Boolean),
   };
 }

@@ -1,6 +1,6 @@
 // Decodes the run that is embedded in the replay page. frames.go writes it, and has the same columns.
 
-const COLUMNS = ["x", "y", "skip", "released", "state", "yaw", "lag", "waiting", "loaded", "path", "task"];
+const COLUMNS = ["x", "y", "skip", "released", "state", "yaw", "lag", "waiting", "loaded", "path", "task", "kind", "level"];
 const COLUMN = Object.fromEntries(COLUMNS.map((name, i) => [name, i]));
 const STATE_NUMBERS = ["", "idle", "moving", "delayed", "blocked", "handling", "paused", "off_path", "silent"];
 const CHECKPOINT_EVERY = 64;
@@ -25,7 +25,7 @@ class Recording {
 
   constructor([header, ...lines]) {
     Object.assign(this, JSON.parse(header));
-    this.site = new Site(this.site);
+    this.site = makeSite(this.site);
     for (const line of lines) this.#read(JSON.parse(line));
     const table = new Int32Array((this.names.length - 1) * COLUMNS.length);
     this.frames.forEach((frame, i) => {
@@ -37,9 +37,10 @@ class Recording {
 
   #read(delta) {
     const last = this.frames.at(-1);
-    for (const list of ["names", "ids", "paths"]) {
+    for (const list of ["names", "ids"]) {
       for (const item of delta[list] ?? []) this[list].push(item);
     }
+    for (const path of delta.paths ?? []) this.paths.push(path.map((corner) => corner.map((v) => (this.site.exact ? v / 100 : v + 0.5))));
     for (const task of delta.tasks ?? []) {
       if (!this.#histories.has(task.id)) this.#histories.set(task.id, []);
       else if (task.state === "refused") continue; // another task's attempt to use this id
@@ -92,8 +93,13 @@ class Recording {
   }
 
   #robot(name, row) {
+    const { site } = this;
+    const [kind, unit] = [site.kinds[row[COLUMN.kind]]?.name, site.exact ? 100 : 1];
     return {
       name,
+      kind,
+      radius: site.radiusOf(kind),
+      level: site.levels[row[COLUMN.level]],
       x: row[COLUMN.x] / 100,
       y: row[COLUMN.y] / 100,
       yaw: (row[COLUMN.yaw] * Math.PI) / 180,
@@ -103,8 +109,8 @@ class Recording {
       lag: row[COLUMN.lag] / 10,
       waitingFor: this.names[row[COLUMN.waiting]],
       path: this.paths[row[COLUMN.path]],
-      skip: row[COLUMN.skip],
-      released: row[COLUMN.released],
+      skip: row[COLUMN.skip] / unit,
+      released: row[COLUMN.released] / unit,
     };
   }
 }

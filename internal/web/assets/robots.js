@@ -1,5 +1,5 @@
 // The layers of the map that move. A robot here is
-// { name, x, y, yaw, state, loaded, task, lag, waitingFor, path, skip, released }, where path lists the
+// { name, kind, radius, level, x, y, yaw, state, loaded, task, lag, waitingFor, path, skip, released }, where path lists the
 // corners of its plan, and skip and released are distances along that path, in cells.
 
 // A state that needs attention has a sign as well as a colour.
@@ -22,7 +22,7 @@ function blend(from, to, fraction) {
   if (fraction <= 0) return from.robots;
   return from.robots.map((robot) => {
     const next = to.byName.get(robot.name);
-    if (!next || Math.hypot(next.x - robot.x, next.y - robot.y) > 4) return robot;
+    if (next?.level !== robot.level || Math.hypot(next.x - robot.x, next.y - robot.y) > 4) return robot;
     const turn = Math.atan2(Math.sin(next.yaw - robot.yaw), Math.cos(next.yaw - robot.yaw));
     return {
       ...robot,
@@ -40,27 +40,36 @@ function eachStretch(path, from, to, visit) {
     const [x, y] = path[i - 1];
     const dx = path[i][0] - x;
     const dy = path[i][1] - y;
-    const length = Math.abs(dx) + Math.abs(dy);
+    const length = Math.hypot(dx, dy);
     const a = Math.max(0, (from - passed) / length);
     const b = Math.min(1, (to - passed) / length);
-    if (a < b) visit(x + 0.5 + dx * a, y + 0.5 + dy * a, x + 0.5 + dx * b, y + 0.5 + dy * b);
+    if (a < b) visit(x + dx * a, y + dy * a, x + dx * b, y + dy * b);
     passed += length;
   }
 }
 
-// progress is how far along its path a robot is, so that no line trails behind it.
+// progress is how far along its path a robot is, so that no line trails behind it. No move is longer than two cells.
 function progress(robot) {
   let beyond = 0;
   eachStretch(robot.path, robot.skip, robot.skip + 0.01, (x, y) => {
-    beyond = Math.abs(robot.x - x) + Math.abs(robot.y - y);
+    beyond = Math.hypot(robot.x - x, robot.y - y);
   });
-  return robot.skip + (robot.state === "off_path" ? 0 : Math.min(beyond, 1));
+  return robot.skip + (robot.state === "off_path" ? 0 : Math.min(beyond, 2));
 }
 
-// Paths run along the axes, and rectangles on whole pixels are far cheaper than stroked lines.
 function paintPath(c, camera, robot, end, width, colour) {
   if (robot.path.length < 2) return;
   const thick = Math.max(1, Math.round(width * Math.min(camera.scale, 40)));
+  if (robot.path.some(([x, y], i) => i > 0 && x !== robot.path[i - 1][0] && y !== robot.path[i - 1][1])) {
+    Object.assign(c, { strokeStyle: colour, lineWidth: thick, lineJoin: "round" });
+    c.beginPath();
+    eachStretch(robot.path, progress(robot), end, (x0, y0, x1, y1) => {
+      c.lineTo(camera.px(x0), camera.py(y0));
+      c.lineTo(camera.px(x1), camera.py(y1));
+    });
+    return c.stroke();
+  }
+  // Along the axes, rectangles on whole pixels are far cheaper than stroked lines.
   c.fillStyle = colour;
   eachStretch(robot.path, progress(robot), end, (x0, y0, x1, y1) => {
     const left = Math.round(camera.px(Math.min(x0, x1)) - thick / 2);
@@ -91,8 +100,8 @@ class PlanLayer {
     c.globalAlpha = 1;
     c.fillStyle = theme.load;
     const side = clamp(camera.scale * 0.3, 2, 16);
-    for (const [x, y] of backlog) {
-      if (camera.sees(x, y)) c.fillRect(camera.px(x + 0.06), camera.py(y + 0.94), side, side);
+    for (const spot of backlog) {
+      if (camera.shows(spot)) c.fillRect(camera.px(spot.x - 0.44), camera.py(spot.y + 0.44), side, side);
     }
   }
 }
@@ -105,28 +114,34 @@ class RobotLayer {
 
   setTheme(theme) {
     this.theme = theme;
-    this.spriteSize = 0;
+    this.spriteScale = 0;
   }
 
   paint(camera, robots, selection, marked) {
     const { context: c, theme } = this;
     const chosen = robots.find((robot) => robot.name === selection?.robot);
     const seen = robots.filter((robot) => camera.sees(robot.x, robot.y));
-    // Seen from afar, robots are drawn larger than life, but within their cells for as long as they stay visible.
-    this.radius = Math.max(2.5, this.site.radius * camera.scale, Math.min(5, camera.scale / 2));
+    this.least = this.site.nodes && robots.length <= CROWD ? 4.5 : 2.5; // pixels; lanes leave more room than cells do
     camera.clear(c);
     c.globalAlpha = 0.5;
     for (const robot of robots) paintPath(c, camera, robot, robot.released, 0.2, theme[robot.state]);
     c.globalAlpha = 1;
     if (chosen) paintPath(c, camera, chosen, Infinity, 0.08, theme.text);
     this.paintWaits(camera, robots, seen);
+    if (marked) this.paintMarked(camera, marked);
     for (const robot of seen) this.paintRobot(camera, robot);
-    this.paintSelection(camera, chosen, marked ?? (selection?.cell && [selection.cell, selection.cell]));
+    this.paintSelection(camera, chosen, selection);
     const labels = new Labels(c, theme, theme.text, 11);
-    const named = camera.scale >= 16 && seen.length <= 80 ? seen : [];
+    const named = seen.length <= (camera.scale >= 16 ? 80 : this.site.nodes ? 12 : 0) ? seen : [];
     for (const robot of chosen ? [chosen, ...named] : named) {
-      labels.add(robot.name, camera.px(robot.x), camera.py(robot.y) + this.radius + 9);
+      labels.add(robot.name, camera.px(robot.x), camera.py(robot.y) + this.radiusOf(robot, camera) + 9);
     }
+  }
+
+  // radiusOf is in pixels. Seen from afar, robots are drawn larger than life, but within their cells for as long as they stay visible.
+  radiusOf(robot, camera) {
+    const usual = Math.max(this.least, this.site.radius * camera.scale, Math.min(5, camera.scale / 2));
+    return Math.max(2, (usual * robot.radius) / this.site.radius);
   }
 
   paintWaits(camera, robots, seen) {
@@ -149,23 +164,24 @@ class RobotLayer {
   }
 
   paintRobot(camera, robot) {
-    const sprite = this.sprite(robot, camera.ratio);
+    const sprite = this.sprite(robot, camera);
     const side = sprite.width / camera.ratio;
     this.context.drawImage(sprite, camera.px(robot.x) - side / 2, camera.py(robot.y) - side / 2, side, side);
   }
 
-  // sprite returns a robot's picture, drawn once for each look, heading and zoom.
-  sprite(robot, ratio) {
-    const size = Math.round(this.radius * ratio * 2) / 2;
-    if (size !== this.spriteSize) Object.assign(this, { spriteSize: size, sprites: new Map() });
+  // sprite returns a robot's picture, drawn once for each size, look, heading and zoom.
+  sprite(robot, camera) {
+    if (camera.scale !== this.spriteScale) Object.assign(this, { spriteScale: camera.scale, sprites: new Map() });
+    const radius = this.radiusOf(robot, camera);
+    const size = Math.round(radius * camera.ratio * 2) / 2;
     const turn = (2 * Math.PI) / 32;
-    const heading = this.radius < DETAILED ? 0 : Math.round(robot.yaw / turn) & 31;
-    const key = `${robot.state}${robot.loaded}${heading}`;
-    if (!this.sprites.has(key)) this.sprites.set(key, this.drawSprite(robot, size, heading * turn));
+    const heading = radius < DETAILED ? 0 : Math.round(robot.yaw / turn) & 31;
+    const key = `${size}${robot.state}${robot.loaded}${heading}`;
+    if (!this.sprites.has(key)) this.sprites.set(key, this.drawSprite(robot, size, heading * turn, radius >= DETAILED));
     return this.sprites.get(key);
   }
 
-  drawSprite({ state, loaded }, r, yaw) {
+  drawSprite({ state, loaded }, r, yaw, detailed) {
     const { theme } = this;
     const side = 2 * Math.ceil(r * 1.4 + 1);
     const canvas = new OffscreenCanvas(side, side);
@@ -183,18 +199,18 @@ class RobotLayer {
     disc(0, 0, r, theme[state]);
     c.save();
     c.rotate(-yaw);
-    if (this.radius >= DETAILED) {
+    if (detailed) {
       c.fillStyle = theme.floor;
       c.fill(new Path2D(`M${0.94 * r} 0L${0.56 * r} ${0.34 * r}V${-0.34 * r}Z`));
     }
     if (loaded) {
       const crate = [-0.4 * r, -0.4 * r, 0.8 * r, 0.8 * r];
       c.fillStyle = theme.load;
-      if (this.radius >= DETAILED) c.strokeRect(...crate);
+      if (detailed) c.strokeRect(...crate);
       c.fillRect(...crate);
     }
     c.restore();
-    if (STATES[state].sign && this.radius >= DETAILED) {
+    if (STATES[state].sign && detailed) {
       disc(0.8 * r, -0.8 * r, 0.5 * r, theme.text);
       Object.assign(c, { fillStyle: theme.floor, font: `800 ${0.9 * r}px ${theme.font}`, textAlign: "center", textBaseline: "middle" });
       c.fillText(STATES[state].sign, 0.8 * r, -0.77 * r);
@@ -202,20 +218,34 @@ class RobotLayer {
     return canvas.transferToImageBitmap();
   }
 
-  paintSelection(camera, robot, corners) {
+  paintMarked(camera, { box, cells }) {
+    const { context: c, site, theme } = this;
+    const spots = cells.map((cell) => site.spot(cell)).filter((spot) => camera.shows(spot));
+    if (site.nodes) {
+      paintLaneCells(c, camera, spots, theme.delayed);
+    } else {
+      Object.assign(c, { fillStyle: theme.delayed, globalAlpha: 0.4 });
+      for (const { x, y } of spots) c.fillRect(...camera.box([x - 0.5, y - 0.5], 0));
+      c.globalAlpha = 1;
+    }
+    if (!box) return;
+    const [x0, y0, x1, y1] = box;
+    Object.assign(c, { strokeStyle: theme.text, lineWidth: 2 });
+    c.strokeRect(camera.px(x0), camera.py(y1), (x1 - x0) * camera.scale, (y1 - y0) * camera.scale);
+  }
+
+  paintSelection(camera, robot, selection) {
     const c = this.context;
-    c.strokeStyle = this.theme.text;
-    c.lineWidth = 2;
+    Object.assign(c, { strokeStyle: this.theme.text, lineWidth: 2 });
     if (robot) {
       c.beginPath();
-      c.arc(camera.px(robot.x), camera.py(robot.y), this.radius + 3, 0, 2 * Math.PI);
+      c.arc(camera.px(robot.x), camera.py(robot.y), this.radiusOf(robot, camera) + 3, 0, 2 * Math.PI);
       c.stroke();
+    } else if (selection?.lane) {
+      strokeSegments(c, camera, [selection.lane], 2, this.theme.text);
+    } else if (selection?.cell) {
+      const { x, y } = this.site.spot(selection.cell);
+      c.strokeRect(...camera.box([x - 0.5, y - 0.5], 0));
     }
-    if (!corners) return;
-    const [[ax, ay], [bx, by]] = corners;
-    c.strokeRect(
-      camera.px(Math.min(ax, bx)), camera.py(Math.max(ay, by) + 1),
-      (Math.abs(ax - bx) + 1) * camera.scale, (Math.abs(ay - by) + 1) * camera.scale,
-    );
   }
 }

@@ -3,13 +3,17 @@ package browser
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/systeminfo"
 	"github.com/chromedp/chromedp"
 
+	"github.com/tokenfleet/tokenfleet/internal/service"
+	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 	"github.com/tokenfleet/tokenfleet/internal/web"
 	"github.com/tokenfleet/tokenfleet/internal/web/webtest"
+	"github.com/tokenfleet/tokenfleet/model"
 )
 
 // BenchmarkReplay500 plays 1,000 steps of 500 busy robots.
@@ -44,6 +48,39 @@ func BenchmarkDashboard500(b *testing.B) {
 	page.sees("#link", "Live")
 	measureFrames(b, page, "dashboard.map")
 	page.screenshot("dashboard-500")
+}
+
+// BenchmarkReplayOnLanes plays 200 busy robots on 5,300 nodes, and then pans the whole site.
+func BenchmarkReplayOnLanes(b *testing.B) {
+	site := testsite.Mesh(70, 200)
+	f := webtest.Run(b, site, model.Defaults(), 25)
+	for _, task := range webtest.Tasks(site, 300) {
+		f.Lock()
+		f.Service.Submit(f.Service.Snapshot().Now, task)
+		f.Unlock()
+	}
+	f.Await(b, "the robots to have work", func(s *service.Snapshot) bool { return s.Counts.Assigned+s.Counts.Carrying >= 150 })
+	replay := &web.Replay{Title: "lanes", Site: site, RobotRadius: model.Defaults().RobotRadius}
+	for s, start := f.Service.Snapshot(), f.Service.Snapshot().Now; s.Now < start+20*time.Second; s = f.Service.Snapshot() {
+		replay.Add(web.Frame{Time: s.Now, Robots: s.Robots, Plans: s.Plans, Counts: s.Counts})
+		f.Await(b, "another snapshot", func(next *service.Snapshot) bool { return next != s })
+	}
+	f.Lock() // so that the fleet leaves the processor to the browser
+	defer f.Unlock()
+	url, size := save(b, replay)
+	page := open(b, url)
+	page.await(`player`)
+	page.do(chromedp.EmulateViewport(1920, 1080))
+	page.screenshot("replay-lanes")
+	for metric, change := range map[string]string{"cpu-ms/glide": "player.seek(1 + i / 600)", "cpu-ms/pan": "player.map.pan(1, 0)"} {
+		before := cpuSeconds(page)
+		eval[chromedp.Void](page, `(async () => {
+			for (let i = 0; i < 60; i++) %s, await new Promise(requestAnimationFrame);
+		})()`, change)
+		b.ReportMetric(1000*(cpuSeconds(page)-before)/60, metric)
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(float64(size)/1e6, "MB/page")
 }
 
 // measureFrames watches the map for ten seconds. The time between its paintings takes in all that the

@@ -209,22 +209,22 @@ func (p tab) choose(selector, value string) {
 }
 
 // spot returns where in the window a map shows the middle of a cell.
-func (p tab) spot(view string, x, y int) (float64, float64) {
+func (p tab) spot(view string, x, y float64) (float64, float64) {
 	p.t.Helper()
 	at := eval[[2]float64](p, `{
 		const {camera, node} = %s;
 		const box = node.getBoundingClientRect();
-		[box.x + camera.px(%d + 0.5), box.y + camera.py(%d + 0.5)];
+		[box.x + camera.px(%v + 0.5), box.y + camera.py(%v + 0.5)];
 	}`, view, x, y)
 	return at[0], at[1]
 }
 
 // painted waits until a layer of a map has, in the middle of a cell, one of the style sheet's colours.
-func (p tab) painted(view, layer string, x, y int, colour string) {
+func (p tab) painted(view, layer string, x, y float64, colour string) {
 	p.t.Helper()
 	p.await(`(() => {
 		const {camera, %s: {context, theme}} = %s;
-		const pixel = context.getImageData(camera.px(%d + 0.5) * camera.ratio, camera.py(%d + 0.5) * camera.ratio, 1, 1).data;
+		const pixel = context.getImageData(camera.px(%v + 0.5) * camera.ratio, camera.py(%v + 0.5) * camera.ratio, 1, 1).data;
 		return "#" + [...pixel].map((v) => v.toString(16).padStart(2, "0")).join("") === theme[%q] + "ff";
 	})()`, layer, view, x, y, colour)
 }

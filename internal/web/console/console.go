@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -40,7 +41,19 @@ func State(w io.Writer, s api.State) error {
 		fmt.Fprintf(&out, "Recent  %.0f tasks an hour, service time %.1f s (last %s)\n", r.Throughput, r.ServiceTime, span(r.Window))
 	}
 	out.WriteString("\n")
-	rows := [][]string{{"ROBOT", "STATE", "TASK", "LOADED", "X", "Y", "LAG", "WAITS FOR"}}
+	// The columns of kinds and levels are left out where no robot has one.
+	kinds := slices.ContainsFunc(s.Robots, func(r api.Robot) bool { return r.Kind != "" })
+	levels := slices.ContainsFunc(s.Robots, func(r api.Robot) bool { return r.Level != "" })
+	row := func(kind, level string, values ...string) []string {
+		if levels {
+			values = slices.Insert(values, len(values)-1, level)
+		}
+		if kinds {
+			values = slices.Insert(values, len(values)-1, kind)
+		}
+		return values
+	}
+	rows := [][]string{row("KIND", "LEVEL", "ROBOT", "STATE", "TASK", "LOADED", "X", "Y", "LAG", "WAITS FOR")}
 	for _, r := range s.Robots {
 		loaded, waits := "", r.WaitingFor
 		if r.Loaded {
@@ -49,9 +62,9 @@ func State(w io.Writer, s api.State) error {
 		if r.Confirm != "" {
 			waits = "confirmation (" + r.Confirm + ")"
 		}
-		rows = append(rows, []string{
+		rows = append(rows, row(cmp.Or(r.Kind, model.DefaultKind), r.Level,
 			r.Name, r.State, r.Task, loaded, fmt.Sprintf("%.2f", r.X), fmt.Sprintf("%.2f", r.Y), fmt.Sprintf("%.1fs", r.Lag), waits,
-		})
+		))
 	}
 	out.WriteString(table(rows))
 	for _, alert := range s.Alerts {

@@ -2,8 +2,10 @@ package webtest
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -63,4 +65,42 @@ func Tasks(site *planning.Site, count int) []model.Task {
 		tasks[i] = model.Task{ID: fmt.Sprint("order-", i+1), Pickup: site.Stations[from].Name, Delivery: site.Stations[to].Name}
 	}
 	return tasks
+}
+
+// East and North are where the site Storeys lies, as a site in UTM coordinates does.
+const East, North = 690_000.0, 9_300_000.0
+
+// Upstairs names the second level of Storeys.
+const Upstairs = "L2" + Markup
+
+// Storeys has lanes on the levels L1 and Upstairs, in metres from East and North. Its pieces are about 1 m long.
+// On L1, the robot small is at (0, 0) and the robot big at (0, 6). The robot above is at (3, 0) on the other level.
+func Storeys() *planning.Site {
+	site := &planning.Site{CellSize: 1, Kinds: []model.Kind{
+		{Name: model.DefaultKind, RobotRadius: 0.3, Tolerance: 0.15}, {Name: Markup, RobotRadius: 0.6, Tolerance: 0.15},
+	}}
+	node := func(name string, x, y float64, level string) {
+		site.Nodes = append(site.Nodes, model.Node{Name: name, X: East + x, Y: North + y, Level: level})
+	}
+	node("p1", 0, 0, "L1")
+	node("p2", 0, 6, "L1")
+	node("p3", 8, -4, "L1")
+	node("west", 4, 3, "L1")
+	node("south", 8, 0, "L1")
+	node(Markup, 12, 3, "L1")
+	node("shelf", 16, 6, "L1")
+	node("dock", 16, 0, "L1")
+	node("loft", 3, 0, Upstairs)
+	node("attic", 9, 8, Upstairs)
+	site.Lanes = []model.Lane{
+		{From: "p1", To: "west"}, {From: "p2", To: "west"}, {From: "p3", To: "south"},
+		{From: "west", To: "south", OneWay: true}, {From: "south", To: Markup, OneWay: true},
+		{From: Markup, To: "west", OneWay: true, Speed: 0.5, Door: Markup},
+		{From: Markup, To: "shelf", Kinds: []string{model.DefaultKind}}, {From: Markup, To: "dock"}, {From: "loft", To: "attic"},
+	}
+	at := lanegraph.Points(site.Nodes)
+	site.Stations = []planning.Station{{Name: "shelf", At: at[6], Face: true, Yaw: math.Pi / 2, Confirm: true}, {Name: "dock", At: at[7]}}
+	site.Parking = []planning.Parking{{Name: "p1", At: at[0]}, {Name: "p2", At: at[1], Charger: true}, {Name: "p3", At: at[2]}, {Name: "loft", At: at[8]}}
+	site.Robots = []planning.Robot{{Name: "small", Start: at[0]}, {Name: "big", Start: at[1], Kind: Markup}, {Name: "above", Start: at[8]}}
+	return site
 }

@@ -5,14 +5,14 @@ package fleetnode
 import (
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
+	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/node/internal/params"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
 	"github.com/tokenfleet/tokenfleet/node/internal/robotconfig"
-	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // configure reads the parameters and the site, and refuses a site that the fleet could jam on.
-func configure(ros *rcl.Node) (*config.Node, *planning.Site, error) {
+func configure(ros *rcl.Node) (*config.Node, *maps.Scenario, error) {
 	c := config.NodeDefaults()
 	if err := params.Configure(ros, config.NodeTable(), &c); err != nil {
 		return nil, nil, err
@@ -31,5 +31,5 @@ func configure(ros *rcl.Node) (*config.Node, *planning.Site, error) {
 	if !scenario.Thesis {
 		err = textfile.Join(scenario.Flaws())
 	}
-	return &c, scenario.Site, err
+	return &c, scenario, err
 }

@@ -3,10 +3,13 @@
 package fleetnode
 
 import (
-	"math"
+	"fmt"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/service"
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
+	"github.com/tokenfleet/tokenfleet/internal/sites/places"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
@@ -15,8 +18,10 @@ import (
 
 const (
 	markerPeriod = time.Second / 5
-	// maxStationLabels keeps RViz, which draws text slowly, usable on a site with thousands of stations.
-	maxStationLabels = 200
+	// maxLabels keeps RViz, which draws text slowly, usable on a site with thousands of stations or speed limits.
+	maxLabels = 200
+	// The markers of a site with over largeSite points are sent less often, since RViz builds them anew each time.
+	largeSite, largeSitePeriod = 20_000, 5 * time.Second
 )
 
 // The colours of states, places and loads are those of the dashboard's light mode, in internal/web/assets/style.css.
@@ -35,6 +40,7 @@ var (
 	closedColor   = rgba(0xc42b2b, 0.6)
 	stationColor  = rgba(0x0b7580, 0.6)
 	parkingColor  = rgba(0x7d8899, 0.4)
+	laneColor     = rgba(0x7d8899, 1)
 	loadColor     = rgba(0xe0a030, 1)
 	releasedColor = rgba(0x57b3e8, 0.45)
 	headingColor  = rgba(0xfbfcfd, 1)
@@ -47,7 +53,7 @@ func rgba(rrggbb uint32, opacity float32) msg.Color {
 	return msg.Color{R: channel(16), G: channel(8), B: channel(0), A: opacity}
 }
 
-// startDrawing publishes the map once, and the markers while anyone looks.
+// startDrawing publishes a grid's map once, and the markers while anyone looks.
 func (n *node) startDrawing() error {
 	grid, err := rcl.NewPublisher[msg.OccupancyGrid](n.ros, "fleet/map", rcl.Latched(1))
 	if err != nil {
@@ -60,19 +66,27 @@ func (n *node) startDrawing() error {
 	if err != nil {
 		return err
 	}
-	robots := 0
+	site, points := drawSite(n.places, n.frames), 0
+	for _, m := range site {
+		points += len(m.Points)
+	}
+	var robots, viewers int
+	var siteSent time.Time
 	n.ros.WallTimer(markerPeriod, func() {
-		if markers.Subscribers() == 0 {
+		before := viewers
+		if viewers = markers.Subscribers(); viewers == 0 {
 			return
 		}
-		d := drawing{header: msg.Header{FrameID: n.config.MapFrame}, Snapshot: n.service.Snapshot()}
-		if len(d.Robots) < robots {
-			d.markers = append(d.markers, msg.Marker{Header: d.header, Action: msg.MarkerDeleteAll})
+		var all []msg.Marker
+		snapshot := n.service.Snapshot()
+		if len(snapshot.Robots) < robots {
+			all = append(all, msg.Marker{Header: msg.Header{FrameID: n.frames[0]}, Action: msg.MarkerDeleteAll})
 		}
-		robots = len(d.Robots)
-		d.drawFloor()
-		d.drawRobots()
-		markers.Queue(&msg.MarkerArray{Markers: d.markers})
+		if points <= largeSite || len(all) > 0 || viewers > before || time.Since(siteSent) > largeSitePeriod {
+			all, siteSent = append(all, site...), time.Now()
+		}
+		robots = len(snapshot.Robots)
+		markers.Queue(&msg.MarkerArray{Markers: append(all, drawFleet(n.places, n.frames, snapshot)...)})
 	})
 	return nil
 }
@@ -91,82 +105,117 @@ func occupancy(header msg.Header, site *planning.Site) *msg.OccupancyGrid {
 	}}
 }
 
-// drawing is one view of the fleet as markers. Their stamp is zero, so RViz draws them whatever its clock says.
-type drawing struct {
-	*service.Snapshot
-	header  msg.Header
-	markers []msg.Marker
-}
-
-func (d *drawing) add(m msg.Marker) {
-	m.Header, m.Pose.Orientation = d.header, msg.QuaternionOf(0)
-	d.markers = append(d.markers, m)
-}
-
-// list adds a marker of many points, or deletes it, since RViz takes an empty one for a fault.
-func (d *drawing) list(m msg.Marker) {
-	if len(m.Points) == 0 {
-		m.Action = msg.MarkerDelete
-	}
-	d.add(m)
-}
-
-func (d *drawing) tiles(name string, color msg.Color, height float64, cells []planning.Point) {
-	side := 0.9 * d.Site.CellSize
-	m := msg.Marker{NS: name, Type: msg.MarkerCubeList, Color: color, Scale: msg.Vector3{X: side, Y: side, Z: 0.01}}
-	for _, cell := range cells {
-		x, y := d.Site.Centre(cell)
-		m.Points = append(m.Points, msg.Point{X: x, Y: y, Z: height})
-	}
-	d.list(m)
-}
-
-func (d *drawing) label(name string, id int, text string, at msg.Point) {
-	d.add(msg.Marker{
-		NS: name, ID: int32(id), Type: msg.MarkerText, Text: text, Color: inkColor,
-		Pose: msg.Pose{Position: at}, Scale: msg.Vector3{Z: 0.3 * d.Site.CellSize},
-	})
-}
-
-func (d *drawing) drawFloor() {
-	var stations, parking, released []planning.Point
-	for i, station := range d.Site.Stations {
-		stations = append(stations, station.At)
-		if x, y := d.Site.Centre(station.At); len(d.Site.Stations) <= maxStationLabels {
-			d.label("station names", i, station.Name, msg.Point{X: x, Y: y, Z: 0.1})
+// drawSite returns the markers of what never changes.
+func drawSite(index *places.Index, frames []string) []msg.Marker {
+	c, site, size := &canvas{frames: frames}, index.Site, index.Site.CellSize
+	stations, parking := c.tiles("stations", stationColor, 0.9*size, 0.01), c.tiles("parking", parkingColor, 0.9*size, 0.01)
+	headings := c.lines("place headings", inkColor, size/20, 0.02)
+	place := func(tiles *list, p planning.Point, face bool, yaw float64) {
+		at, level := index.Centre(p), index.Level(p)
+		if tiles.add(level, at); face {
+			at.Yaw = yaw
+			tip := plane.Compose(at, plane.Pose{X: 0.7 * size})
+			headings.add(level, at, tip)
+			headings.chevron(level, tip, size/5)
 		}
 	}
-	for _, p := range d.Site.Parking {
-		parking = append(parking, p.At)
+	for i, s := range site.Stations {
+		place(stations, s.At, s.Face, s.Yaw)
+		if at := index.Centre(s.At); len(site.Stations) <= maxLabels {
+			c.label("station names", i, index.Level(s.At), s.Name, msg.Point{X: at.X, Y: at.Y, Z: 0.1}, 0.3*size)
+		}
 	}
-	for _, plan := range d.Plans {
+	for _, p := range site.Parking {
+		place(parking, p.At, p.Face, p.Yaw)
+	}
+	if site.Grid == nil {
+		drawLanes(c, index.Graph, site)
+	}
+	return c.finish()
+}
+
+func drawLanes(c *canvas, g *lanegraph.Graph, site *planning.Site) {
+	size := site.CellSize
+	lanes, arrows := c.lines("lanes", laneColor, size/15, 0), c.lines("one way", laneColor, size/15, 0)
+	limits := 0
+	for _, lane := range site.Lanes {
+		if lane.Speed > 0 {
+			limits++
+		}
+	}
+	for i, lane := range site.Lanes {
+		from := g.Node(lane.From)
+		a, b, level := g.At(from), g.At(g.Node(lane.To)), g.Level(from)
+		lanes.add(level, a, b)
+		// This is off the middle, so that two opposite lanes do not cover each other's marks.
+		mark := plane.Towards(a, b, 0.6*plane.Distance(a, b))
+		if mark.Yaw = plane.Bearing(a, b); lane.OneWay {
+			arrows.chevron(level, mark, min(size, plane.Distance(a, b))/3)
+		}
+		if beside := plane.Compose(mark, plane.Pose{Y: -size / 2}); lane.Speed > 0 && limits <= maxLabels {
+			c.label("speed limits", i, level, fmt.Sprintf("%.3gm/s", lane.Speed), msg.Point{X: beside.X, Y: beside.Y, Z: 0.1}, 0.25*size)
+		}
+	}
+}
+
+// drawFleet returns the markers of one view of the fleet.
+func drawFleet(index *places.Index, frames []string, s *service.Snapshot) []msg.Marker {
+	c := &canvas{frames: frames}
+	if s.Site.Grid != nil {
+		drawCellUse(c, index, s)
+	} else {
+		drawLaneUse(c, index.Graph, s)
+	}
+	drawRobots(c, index, s)
+	return c.finish()
+}
+
+func drawCellUse(c *canvas, index *places.Index, s *service.Snapshot) {
+	side := 0.9 * s.Site.CellSize
+	released, closed := c.tiles("released", releasedColor, side, 0.03), c.tiles("closed", closedColor, side, 0.05)
+	for _, plan := range s.Plans {
 		for _, w := range plan.Waypoints[:plan.Released] {
-			released = append(released, w.At)
+			released.add(0, index.Centre(w.At))
 		}
 	}
-	d.tiles("stations", stationColor, 0.01, stations)
-	d.tiles("parking", parkingColor, 0.01, parking)
-	d.tiles("released", releasedColor, 0.03, released)
-	d.tiles("closed", closedColor, 0.05, d.Floor.Closed)
+	for _, p := range s.Floor.Closed {
+		closed.add(0, index.Centre(p))
+	}
 }
 
-func (d *drawing) drawRobots() {
-	r := d.Settings.RobotRadius // a robot is drawn as high as its radius
-	headings := msg.Marker{NS: "headings", Type: msg.MarkerLineList, Color: headingColor, Scale: msg.Vector3{X: r / 6}}
-	loads := msg.Marker{NS: "loads", Type: msg.MarkerCubeList, Color: loadColor, Scale: msg.Vector3{X: r, Y: r, Z: r}}
-	for i, robot := range d.Robots {
+func drawLaneUse(c *canvas, g *lanegraph.Graph, s *service.Snapshot) {
+	size := s.Site.CellSize
+	released, closed := c.lines("released", releasedColor, size/2, 0.03), c.lines("closed", closedColor, size/2, 0.05)
+	for i, plan := range s.Plans {
+		for j := 1; j < plan.Released; j++ {
+			released.add(s.Members[i].Level, plan.Waypoints[j-1].Pose, plan.Waypoints[j].Pose)
+		}
+	}
+	for _, p := range s.Floor.Closed {
+		cell := g.Cell(p)
+		a, b := g.Segment(cell)
+		if !g.IsPiece(cell) { // a line as long as it is wide
+			a.X, b.X = a.X-size/4, b.X+size/4
+		}
+		closed.add(g.Level(cell), a, b)
+	}
+}
+
+func drawRobots(c *canvas, index *places.Index, s *service.Snapshot) {
+	usual := s.Settings.RobotRadius
+	headings := c.lines("headings", headingColor, usual/6, 0)
+	loads := c.list(msg.Marker{NS: "loads", Type: msg.MarkerCubeList, Color: loadColor, Scale: msg.Vector3{X: usual, Y: usual, Z: usual}}, 0)
+	for i, robot := range s.Robots {
+		r, level := index.Radius(s.Members[i].Kind, usual), s.Members[i].Level // a robot is drawn as high as its radius
 		above := func(z float64) msg.Point { return msg.Point{X: robot.X, Y: robot.Y, Z: z} }
-		d.add(msg.Marker{
+		c.add(level, msg.Marker{
 			NS: "robots", ID: int32(i), Type: msg.MarkerCylinder, Color: stateColors[robot.State],
 			Pose: msg.Pose{Position: above(r / 2)}, Scale: msg.Vector3{X: 2 * r, Y: 2 * r, Z: r},
 		})
-		d.label("robot names", i, robot.Name, above(3*r))
-		sin, cos := math.Sincos(robot.Yaw)
-		headings.Points = append(headings.Points, above(1.05*r), msg.Point{X: robot.X + r*cos, Y: robot.Y + r*sin, Z: 1.05 * r})
+		c.label("robot names", i, level, robot.Name, above(3*r), 0.3*s.Site.CellSize)
+		headings.addAbove(level, 1.05*r, robot.Pose, plane.Compose(robot.Pose, plane.Pose{X: r}))
 		if robot.Loaded {
-			loads.Points = append(loads.Points, above(1.5*r))
+			loads.addAbove(level, r+usual/2, robot.Pose)
 		}
 	}
-	d.list(headings)
-	d.list(loads)
 }

@@ -3,6 +3,8 @@
 package fleetnode_test
 
 import (
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/tokenfleet/tokenfleet/model"
@@ -53,4 +55,60 @@ func TestEachLevelIsAFrameOfItsOwn(t *testing.T) {
 	if got := r.await("t", model.Assigned); got.Robot != "a" {
 		t.Errorf("got %+v", got)
 	}
+}
+
+func TestAnOperatorClosesAndAddsOnLanes(t *testing.T) {
+	r := newRig(t)
+	r.site = "site:=" + r.Write("storeys.yaml", storeys)
+	r.coordinator()
+	setClosed := func(closed bool, places ...string) msg.Reply {
+		return msg.Reply(*call[msg.SetClosedResponse](r, "set_closed", msg.SetClosedRequest{Cells: places, Closed: closed}))
+	}
+	if got := setClosed(true, "hub:shelv"); got.Code != model.CodeInvalid || !strings.Contains(got.Reason, `did you mean "shelf"?`) {
+		t.Errorf("got %+v", got)
+	}
+	r.expect("closing", setClosed(true, "shelf:hub", "4m,1m:6m,3m@top"), msg.CodeOK)
+	r.until("the closures", func() bool {
+		return slices.Contains(r.state().Closed, "hub:shelf") && slices.Contains(r.state().Closed, "fork")
+	})
+
+	markers := rostest.Collect[msg.MarkerArray](r.probe, "fleet/markers", rcl.Reliable(1))
+	r.until("markers", func() bool { return len(*markers) > 0 })
+	drawn := map[string]msg.Marker{}
+	for _, m := range (*markers)[0].Markers {
+		drawn[m.NS+" "+m.Header.FrameID] = m
+	}
+	for name, points := range map[string]int{"lanes ground": 6, "lanes top": 4, "place headings ground": 6, "closed ground": 14, "parking top": 2} {
+		if got := len(drawn[name].Points); got != points {
+			t.Errorf("the marker %s has %d points, not %d", name, got, points)
+		}
+	}
+	if drawn["robots ground"].Scale.X != 0.6 || drawn["robots top"].Scale.X != 1 || drawn["speed limits ground"].Text != "0.5m/s" {
+		t.Errorf("the markers are %+v", drawn)
+	}
+
+	r.expect("reopening", setClosed(false, r.state().Closed...), msg.CodeOK)
+	r.until("no closure", func() bool { return len(r.state().Closed) == 0 })
+	r.expect("adding", msg.Reply(*call[msg.AddRobotResponse](r, "add_robot", msg.AddRobotRequest{Robot: "c", Start: "8.9m,5m@top"})), msg.CodeOK)
+	r.stand("c/odom", 9, 5).Header.FrameID = "top"
+	r.until("it to be heard on its level", func() bool { return r.robot("c").Name != "" && r.robot("c").State == model.Idle })
+}
+
+func TestALaneThroughARackRaisesAnAlert(t *testing.T) {
+	r := newRig(t)
+	r.Write("map.pgm", "P2 20 10 255\n"+strings.Repeat(strings.Repeat("254 ", 10)+"0 "+strings.Repeat("254 ", 9)+"\n", 10))
+	r.Write("map.yaml", "{image: map.pgm, resolution: 0.5, origin: [0, 0, 0], negate: 0, occupied_thresh: 0.65, free_thresh: 0.2}\n")
+	r.site = "site:=" + r.Write("rack.yaml", `tokenfleet_site: 2
+source: map.yaml
+nodes: [{name: west, x: 2, y: 2}, {name: east, x: 8, y: 3}]
+lanes: [{from: west, to: east}]
+stations: [{at: east}]
+parking: [{at: west}]
+robots: [{name: a, at: west}]
+`)
+	p := r.coordinator()
+	if got := r.diagnostic("obstructed", "rack.yaml:4"); got.Level != msg.DiagnosticWarn {
+		t.Errorf("got %+v", got)
+	}
+	r.until("the warning in the log", func() bool { return p.Says("through obstacles of its map") })
 }

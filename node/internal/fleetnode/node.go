@@ -15,7 +15,9 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/internal/service"
+	"github.com/tokenfleet/tokenfleet/internal/sites/places"
 	"github.com/tokenfleet/tokenfleet/internal/web"
+	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
@@ -36,12 +38,14 @@ type node struct {
 	log     *zap.Logger
 	config  *config.Node
 	site    *planning.Site
+	places  *places.Index
 	frames  []string // of each level
 	service *service.Service
 
 	robots   *robots
 	presence *presence
 	clock    *clockWatch
+	source   *sourceCheck
 	statuses *rcl.Publisher[msg.TaskStatus]
 	delays   *rcl.Publisher[msg.Delay]
 }
@@ -49,9 +53,11 @@ type node struct {
 // Run runs the coordinator until ctx ends.
 func Run(ctx context.Context, ros *rcl.Node) (err error) {
 	n := &node{ros: ros, log: ros.Logger()}
-	if n.config, n.site, err = configure(ros); err != nil {
+	var scenario *maps.Scenario
+	if n.config, scenario, err = configure(ros); err != nil {
 		return err
 	}
+	n.site, n.source = scenario.Site, checkSource(n.log, scenario)
 	n.frames, n.clock = levelFrames(n.site, n.config.MapFrame), watchClock(ros)
 	if n.robots, err = newRobots(n); err != nil {
 		return err
@@ -67,10 +73,14 @@ func Run(ctx context.Context, ros *rcl.Node) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, n.service.Close()) }()
+	if n.places, err = n.service.Places(); err != nil {
+		return err
+	}
 	if n.config.Dashboard != config.Off {
 		dashboard, err := web.Start(n.service, web.Options{
 			Address: n.config.Dashboard, TokenFile: n.config.DashboardTokenFile, Hosts: n.config.DashboardHosts,
 			Title: strings.TrimSuffix(filepath.Base(n.config.Site), filepath.Ext(n.config.Site)), Log: n.log,
+			ExactStarts: n.config.Localization == config.StartPose,
 		})
 		if err != nil {
 			return err

@@ -12,6 +12,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/config"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/internal/web/api"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
@@ -62,7 +63,7 @@ func (n *node) do(r request.Request, answer func(request.Reply)) {
 }
 
 func (n *node) setClosed(r *msg.SetClosedRequest, answer func(request.Reply)) {
-	cells, err := parseCells(n.site, r.Cells)
+	cells, err := n.places.Cells(r.Cells, api.MaxCells)
 	if err != nil {
 		answer(invalid(err))
 		return
@@ -80,7 +81,7 @@ func (n *node) addRobot(r *msg.AddRobotRequest, answer func(request.Reply)) {
 }
 
 func (n *node) checkNewRobot(r *msg.AddRobotRequest) (cell planning.Point, start plane.Pose, err error) {
-	if cell, err = parsePlace(n.site, r.Start); err != nil {
+	if cell, err = n.places.Start(r.Robot, r.Start, n.config.Localization == config.StartPose); err != nil {
 		return cell, start, err
 	}
 	if _, err = n.robots.topics(r.Robot); err != nil {
@@ -95,7 +96,8 @@ func (n *node) checkNewRobot(r *msg.AddRobotRequest) (cell planning.Point, start
 	if at >= 0 && n.config.Localization == config.StartPose {
 		robot := n.site.Robots[at]
 		if start.Yaw = robot.Yaw; cell != robot.Start {
-			err = fmt.Errorf("localization is start_pose, so robot %q must come back on its start %v, facing as the site file says", r.Robot, robot.Start)
+			err = fmt.Errorf("localization is start_pose, so robot %q must come back on its start %q, facing as the site file says",
+				r.Robot, n.places.Names([]planning.Point{robot.Start})[0])
 		}
 	}
 	return cell, start, err

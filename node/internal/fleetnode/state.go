@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/node/internal/msg"
 	"github.com/tokenfleet/tokenfleet/node/internal/rcl"
@@ -43,7 +42,7 @@ func (n *node) state() *msg.FleetState {
 		TasksDone: uint64(c.Done), TasksCancelled: uint64(c.Cancelled), TasksFailed: uint64(c.Failed), TasksRefused: uint64(c.Refused),
 		Delays: uint64(c.Delays), Blocked: uint64(c.Blocked), Replans: uint64(c.Replans), Replaced: uint64(c.Replaced),
 		ServiceTime: c.ServiceTime.Seconds() / float64(max(1, c.Done)),
-		Paused:      floor.Paused, Alerts: n.service.Alerts(),
+		Paused:      floor.Paused, Closed: n.places.Names(floor.Closed), Alerts: n.service.Alerts(),
 	}
 	for i, r := range robots {
 		state.Robots[i] = msg.RobotState{
@@ -51,13 +50,10 @@ func (n *node) state() *msg.FleetState {
 			Lag: r.Lag.Seconds(), Loaded: r.Loaded, State: r.State,
 		}
 	}
-	for _, cell := range floor.Closed {
-		state.Closed = append(state.Closed, maps.CellName(cell))
-	}
 	return state
 }
 
 // amendAlerts puts the node's own alerts first: they are the causes of the coordinator's.
 func (n *node) amendAlerts(alerts []model.Alert) []model.Alert {
-	return slices.Concat(n.presence.alerts(), n.clock.alerts(), n.robots.amend(alerts))
+	return slices.Concat(n.presence.alerts(), n.clock.alerts(), n.source.alerts(), n.robots.amend(alerts))
 }
