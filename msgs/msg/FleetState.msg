@@ -18,5 +18,5 @@ uint64 replaced        # Paths replaced for any cause, improvements included.
 float64 service_time   # Mean seconds from submission to delivery; zero before the first.
 
 bool paused     # Whether the operator has paused the whole fleet.
-string[] closed # The cells that the operator has closed, each as "12,7".
+string[] closed # What the operator has closed, as SetClosed takes it: "12,7" on a grid; on lanes, nodes, lanes and their parts.
 Alert[] alerts  # What needs attention now, as on /diagnostics.

@@ -12,8 +12,8 @@ uint8 SILENT=7   # No usable odometry yet, or none for silent_after seconds.
 string name        # As in the site file.
 string task        # The id of its task; empty if none.
 string waiting_for # The robot whose cell it needs; empty if none.
-float64 x          # Metres in the map frame.
-float64 y          # Metres in the map frame.
+float64 x          # Metres in the frame of its plans.
+float64 y          # Metres in the frame of its plans.
 float64 yaw        # Radians from +x.
 float64 lag        # Seconds behind its plan.
 bool loaded        # Whether a load is on board.

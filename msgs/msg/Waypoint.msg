@@ -1,4 +1,4 @@
-# The centre of one cell on a robot's route.
+# One point of a robot's route: the centre of a cell, or a point on a lane.
 #
 # A plan asks for each action once. A robot that has reached the waypoint must finish the action, even if
 # its plan is then withdrawn. If the coordinator did not see the robot arrive, it asks again. So do each
@@ -12,8 +12,8 @@ uint8 PICKUP=1  # The load is taken on here.
 uint8 DELIVER=2 # The load is set down here.
 
 uint64 index # Always grows, across restarts too. Once released, an index always means the same place.
-float64 x    # Metres in the map frame.
-float64 y    # Metres in the map frame.
+float64 x    # Metres in the plan's frame.
+float64 y    # Metres in the plan's frame.
 float64 yaw  # The planned heading, in radians from +x.
 
 builtin_interfaces/Time arrival   # The planned time, for information only. Releases set the robot's pace.

@@ -3,7 +3,6 @@
 package fleetnode
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
@@ -13,13 +12,11 @@ import (
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-// levelFrames returns the frame of each level: its name if the site has several, and otherwise the map frame.
-func levelFrames(site *planning.Site, mapFrame string) []string {
-	frames := lanegraph.Levels(site.Nodes)
-	if len(frames) < 2 {
-		return []string{mapFrame}
+// levelFrames returns the frame of each level.
+func levelFrames(site *planning.Site, mapFrame string) (frames []string) {
+	for level := range max(1, len(lanegraph.Levels(site.Nodes))) {
+		frames = append(frames, localize.Frame(site, planning.Robot{Start: lanegraph.PointAt(level, 0, 0)}, mapFrame))
 	}
-	frames[0] = cmp.Or(frames[0], mapFrame)
 	return frames
 }
 

@@ -119,7 +119,7 @@ func (n *node) open() (err error) {
 	case opening.New:
 		n.log.Warn("the journal is " + options.Journal + ", and it is new: no earlier task, release or closure is known")
 	case opening.RenamedFrom != "":
-		n.log.Warn("the journal is " + options.Journal + ": it was " + opening.RenamedFrom + ", which has the same grid, and the fleet carries on from it")
+		n.log.Warn("the journal is " + options.Journal + ": it was " + opening.RenamedFrom + ", which has the same floor, and the fleet carries on from it")
 	default:
 		n.log.Info("the journal is " + options.Journal)
 	}
