@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -66,6 +67,8 @@ func (c *importCommand) run(cmd *cobra.Command, source string) error {
 	if c.ToleranceGiven = cmd.Flags().Changed("tolerance"); !c.fresh {
 		c.Earlier = c.output
 	}
+	// Most of the memory is a few rasters of the map, which are cheap to collect round. By default the heap would grow to twice their size.
+	defer debug.SetGCPercent(debug.SetGCPercent(25))
 	result, err := importer.Import(source, c.Options)
 	if err != nil {
 		return err

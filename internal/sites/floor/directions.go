@@ -104,7 +104,7 @@ func (f *Floor) sharpest(samples []plane.Pose, rough float64) float64 {
 			}
 		}
 	}
-	if axis := math.Round(best/(math.Pi/2)) * math.Pi / 2; skew(best, 0) < degree && sharpness(axis) > 0.98*most {
+	if axis := math.Round(best/(math.Pi/2)) * math.Pi / 2; skew(best, 0) < degree && sharpness(axis) > 0.9*most {
 		return axis
 	}
 	return best

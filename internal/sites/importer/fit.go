@@ -74,7 +74,7 @@ func (f *fitter) findProbes(side float64) {
 		for x := f.room.MinX; x < f.room.MaxX; x += side {
 			for i := range steps * steps {
 				px, py := x+side*float64(i%steps)/float64(steps), y+side*float64(i/steps)/float64(steps)
-				if f.room.Fits(px, py, f.radius) && f.survey.wants(px, py) {
+				if f.room.Fits(px, py, f.radius) && (!f.survey.chosen || f.survey.onMain(px, py)) {
 					f.probes = append(f.probes, [2]float64{px, py})
 					break
 				}
@@ -125,7 +125,10 @@ func (f *fitter) lay(site *planning.Site) *layout {
 		}
 	}
 	l := &layout{site: site}
-	l.main, l.cells = bestRegion(g, func(c planning.Cell) bool { return f.survey.wants(site.Centre(g.Point(c))) })
+	l.main, l.cells = bestRegion(g, func(c planning.Cell) bool { return f.survey.onMain(site.Centre(g.Point(c))) })
+	if l.cells == 0 && !f.survey.chosen {
+		l.main, l.cells = mainRegion(g)
+	}
 	l.islands = free - l.cells
 	served := l.served(f.probes)
 	l.reach = float64(served) / float64(max(1, len(f.probes)))

@@ -28,9 +28,6 @@ type survey struct {
 	chosen bool
 }
 
-// wants reports whether a grid should try to serve a position.
-func (s *survey) wants(x, y float64) bool { return !s.chosen || s.onMain(x, y) }
-
 func (s *survey) onMain(x, y float64) bool {
 	p, found := s.Entry(plane.Pose{X: x, Y: y}, 1.5*s.Resolution)
 	return found && s.main != nil && s.Holds(s.main, p)

@@ -103,7 +103,7 @@ func Draw(r Request, seed uint64) *Drawing {
 	}
 	stations := p.bays(r.Stations, 0)
 	stations = append(stations, p.onLanes(r.Stations-len(stations))...)
-	if places := slices.Concat(nodes, parking, stations); len(places) > len(d.nodes)/100 {
+	if places := slices.Concat(nodes, parking, stations); len(places) > len(d.lanes())/25 { // enough to matter
 		d.shield(places)
 		detour = d.shorten(d.newGauge(), fairDetour)
 	}

@@ -24,8 +24,8 @@ type gauge struct {
 
 func (d *drawer) newGauge() *gauge {
 	fl := d.floor
-	side := min(fl.Disc, math.Sqrt(d.area.SquareMetres/gaugeCells))
-	g := &gauge{d: d, block: max(1, int(side/fl.Resolution+0.5))}
+	side := min(fl.Disc/math.Sqrt2, math.Sqrt(d.area.SquareMetres/gaugeCells)+fl.Resolution/2)
+	g := &gauge{d: d, block: max(1, int(side/fl.Resolution))}
 	g.columns = fl.Width/g.block + 5
 	g.open = make([]bool, g.columns*(fl.Height/g.block+5))
 	cells := 0
@@ -35,7 +35,7 @@ func (d *drawer) newGauge() *gauge {
 			cells++
 		}
 	}
-	sources := max(4, min(gaugeSources, 100*gaugeCells/cells))
+	sources := max(8, min(gaugeSources, 40*gaugeCells/cells))
 	for _, u := range rand.New(rand.NewPCG(1, 1)).Perm(len(d.nodes)) {
 		if len(d.nodes[u].next) > 0 && len(g.sources) < sources {
 			g.sources, g.metres = append(g.sources, d.at(u)), append(g.metres, g.flood(g.cell(fl.Pixel(d.at(u)))))

@@ -35,9 +35,14 @@ func (d *drawer) shorten(g *gauge, enough float64) float64 {
 	}
 	rng := rand.New(rand.NewPCG(2, 2))
 	improve := func(shortcuts []shortcut, least, goal float64) {
-		const rounds = 12
+		const rounds, mostHopes = 12, 2000 // of many shortcuts, only the better ones are tried again
 		for round := 0; round < rounds && detour > goal && d.layShortcuts(shortcuts, least, 1-goal/detour, rng); round++ {
 			detour = g.detour()
+			if len(shortcuts) > mostHopes {
+				shortcuts = slices.SortedStableFunc(slices.Values(shortcuts), func(s, t shortcut) int {
+					return cmp.Compare(t.gain/d.expense(t), s.gain/d.expense(s))
+				})[:max(mostHopes, len(shortcuts)*2/5)]
+			}
 		}
 	}
 	d.field.survey()
@@ -86,6 +91,9 @@ func (d *drawer) passageShortcuts() (shortcuts []shortcut) {
 	return shortcuts
 }
 
+// expense is a shortcut's length, with a charge for its two junctions.
+func (d *drawer) expense(s shortcut) float64 { return s.metres + 2*d.apart }
+
 // refresh finds a passage's ends again, since the lanes that they lie on may have been split.
 func (d *drawer) refresh(s *shortcut) {
 	if s.passage != nil {
@@ -102,7 +110,7 @@ func (d *drawer) layShortcuts(shortcuts []shortcut, least, wanted float64, rng *
 	for _, l := range d.lanes() {
 		total += d.span(l[0], l[1])
 	}
-	growth := func(s shortcut) float64 { return (s.metres + 2*d.apart) / total } // a junction is a cost too
+	growth := func(s shortcut) float64 { return d.expense(s) / total }
 	saving := func(s shortcut) float64 { return d.drive(s.ends[0], s.ends[1], math.Inf(1)) - s.metres }
 	var best []shortcut
 	for _, s := range shortcuts {
@@ -127,7 +135,7 @@ func (d *drawer) layShortcuts(shortcuts []shortcut, least, wanted float64, rng *
 func (d *drawer) layShortcut(s shortcut) (laid bool) {
 	if s.passage == nil {
 		u, v := s.ends[0].lane[0], s.ends[1].lane[0]
-		if laid = d.mayHop(u, v); laid {
+		if laid = d.mayHop(u, v) && !d.luresThrough(u, v) && !d.luresThrough(v, u); laid {
 			d.join(u, v)
 		}
 		return laid
@@ -137,6 +145,13 @@ func (d *drawer) layShortcut(s shortcut) (laid bool) {
 		d.lay(line...)
 	}
 	return laid
+}
+
+// luresThrough reports whether a lane from a place to v would make the place part of other robots' shortest way.
+func (d *drawer) luresThrough(place, v int) bool {
+	return d.nodes[place].fixed && d.intrudes(d.at(place), d.at(place)) && slices.ContainsFunc(d.nodes[place].next, func(w int) bool {
+		return d.drive(d.spotOf(w), d.spotOf(v), d.span(w, place)+d.span(place, v)) == math.Inf(1)
+	})
 }
 
 // estimateGains tries the shortcuts on the journeys from some nodes to all others. A shortcut that brings a node nearer
