@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image/color"
 	"image/png"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -30,7 +31,11 @@ func importCheckAndRun(t *testing.T, source, flags string) (report map[string]an
 	if out, _, err := runLine(t, "check "+site); err != nil || strings.Contains(out, "warning") {
 		t.Errorf("%s: %s%v", source, out, err)
 	}
-	if _, _, err := runLine(t, "sim --tasks 10 --rate 1 --delays 3 "+site); err != nil {
+	delays := "--delays 3 "
+	if report["nodes"] != nil {
+		delays = ""
+	}
+	if _, _, err := runLine(t, "sim --tasks 10 --rate 1 "+delays+site); err != nil {
 		t.Errorf("%s: %v", source, err)
 	}
 	return report
@@ -50,6 +55,36 @@ func TestImportedMapsPassCheckAndRun(t *testing.T) {
 func TestPublishedMapsImportPassCheckAndRun(t *testing.T) {
 	for _, source := range slices.Concat(testfiles.Files(t, "nav2/*/*.yaml"), testfiles.Files(t, "grids/*.map")) {
 		importCheckAndRun(t, source, "--robot-radius 0.22 --robots 4 --stations 8")
+	}
+}
+
+func TestPublishedMapsGetLanesThatServeThem(t *testing.T) {
+	for _, source := range testfiles.Files(t, "nav2/*/*.yaml") {
+		report := importCheckAndRun(t, source, "--lanes --robot-radius 22cm --tolerance 0.1m --robots 2 --stations 2")
+		if report["reach"].(float64) < 0.95 || report["detour"].(float64) > 1.2 {
+			t.Errorf("%s: %v", source, report)
+		}
+	}
+}
+
+func TestImportDrawsWhatIsCutOff(t *testing.T) {
+	picture := filepath.Join(t.TempDir(), "floor.png")
+	report := importCheckAndRun(t, "../../maps/sample/workshop.yaml", "--lanes --robot-radius 0.3m --robots 3 --stations 4 --start -3m,-4 --picture "+picture)
+	if areas := report["cut_off"].([]any); len(areas) != 1 || math.Abs(areas[0].(map[string]any)["gap"].(float64)-0.75) > 0.05 {
+		t.Errorf("got %v", areas)
+	}
+	img, err := png.Decode(strings.NewReader(contentOf(t, picture)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	tinted, size := 0, img.Bounds().Size()
+	for i := range size.X * size.Y {
+		if img.At(i%size.X, i/size.X) == (color.RGBA{255, 205, 150, 255}) {
+			tinted++
+		}
+	}
+	if tinted < 5000 {
+		t.Errorf("only %d pixels show the room that is cut off", tinted)
 	}
 }
 

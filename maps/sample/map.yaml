@@ -1,4 +1,4 @@
-# A made-up warehouse of 20 x 12 m for the tutorial, as Nav2's map_saver would save it. generate.go draws the image.
+# A made-up warehouse of 20 x 12 m, as Nav2's map_saver would save it. generate.go draws the image.
 image: map.png
 mode: trinary
 resolution: 0.05

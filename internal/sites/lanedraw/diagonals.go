@@ -29,7 +29,7 @@ func (d *drawer) hops(reach float64) [][]int {
 
 // layDiagonals adds nearly straight chains of lanes from node to node. The one that saves most comes first.
 func (d *drawer) layDiagonals() {
-	hops := d.hops(1.8*d.pitch)
+	hops := d.hops(1.8 * d.pitch)
 	var chains [][]int
 	var queue minheap.Heap
 	rank := func(saving float64) uint64 { return ^math.Float64bits(saving) }

@@ -74,6 +74,7 @@ type drawer struct {
 	directions []float64 // of the walls, each followed by the one at right angles to it
 	field      *field
 	places     squares[Place]
+	everyPlace []Place
 	widest     float64 // of the berths
 
 	// In metres.
@@ -83,7 +84,7 @@ type drawer struct {
 	pitch   float64 // the most between lanes on open floor
 }
 
-// Draw draws lanes. The seed picks among the proposals that are equally good.
+// Draw draws lanes. Seed 0 spreads the proposed places best. On a tight floor, another may find room for more.
 func Draw(r Request, seed uint64) *Drawing {
 	d := &drawer{floor: r.Floor, area: r.Area, apart: 2*r.Floor.Disc + 0.005, comfort: r.Floor.Disc + 0.25}
 	d.inset, d.pitch = min(d.apart+0.17, Serves-0.15), max(2*Serves+0.5, 1.5*d.apart)
@@ -99,7 +100,7 @@ func Draw(r Request, seed uint64) *Drawing {
 	if len(parking) < r.Parking { // lanes must give way
 		all := slices.Concat(r.Places, p.claimParking(parking, r.Parking))
 		nodes, detour = d.drawAround(all)
-		nodes, parking = nodes[:len(r.Places)], nodes[len(r.Places):]
+		nodes, parking = nodes[:len(r.Places)], slices.DeleteFunc(nodes[len(r.Places):], func(u int) bool { return d.inTheWay(u, r.Berth) })
 	}
 	stations := p.bays(r.Stations, 0)
 	stations = append(stations, p.onLanes(r.Stations-len(stations))...)
@@ -114,7 +115,7 @@ func Draw(r Request, seed uint64) *Drawing {
 // drawAround starts afresh, and draws all the lanes. It returns the places' nodes.
 func (d *drawer) drawAround(places []Place) (nodes []int, detour float64) {
 	d.network = network{index: newSquares[lane](d.pitch)}
-	d.places, d.widest = newSquares[Place](d.pitch), d.apart
+	d.places, d.everyPlace, d.widest = newSquares[Place](d.pitch), nil, d.apart
 	for _, p := range places {
 		d.addPlace(p)
 	}
@@ -135,7 +136,9 @@ func (d *drawer) drawAround(places []Place) (nodes []int, detour float64) {
 	d.layDiagonals()
 	detour = d.shorten(g, goodDetour)
 
-	d.field.survey()
+	if len(places) > 0 {
+		d.field.survey()
+	}
 	for _, p := range places {
 		nodes = append(nodes, d.attach(p))
 	}
@@ -144,7 +147,7 @@ func (d *drawer) drawAround(places []Place) (nodes []int, detour float64) {
 
 func (d *drawer) addPlace(p Place) {
 	d.places.add(p.At, p.At, p)
-	d.widest = max(d.widest, p.Berth)
+	d.everyPlace, d.widest = append(d.everyPlace, p), max(d.widest, p.Berth)
 }
 
 // fits reports whether a lane from a to b has so much room, and keeps out of every berth.
@@ -208,7 +211,10 @@ func (d *drawer) finish(out *Drawing) *Drawing {
 	}
 	slices.Sort(out.Parking)
 	slices.Sort(out.Stations)
-	d.field.addAll()
+	if len(d.everyPlace) > 0 { // ways go round berths, and would seem longer than they are
+		d.field.shade(nil)
+	}
+	d.field.survey()
 	out.Served = d.field.served()
 	return out
 }

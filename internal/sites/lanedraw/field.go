@@ -81,11 +81,6 @@ func (f *field) survey() {
 	for p := range f.ways {
 		f.ways[p].cost = unreached
 	}
-	f.addAll()
-}
-
-// addAll takes in every lane that is new.
-func (f *field) addAll() {
 	for _, l := range f.d.lanes() {
 		f.seed(f.d.ends(l))
 	}

@@ -36,10 +36,16 @@ func (d *drawer) attach(p Place) int {
 	return u
 }
 
+// inTheWay reports whether a place is on a through lane, or any lane but its spur comes within so many metres.
+func (d *drawer) inTheWay(u int, berth float64) bool {
+	return len(d.nodes[u].next) != 1 ||
+		slices.ContainsFunc(d.lanesNear(d.at(u), d.at(u), berth-touch), func(l lane) bool { return !slices.Contains(l[:], u) })
+}
+
 // shield gives a berth to each place that no lane passes, so that it stays out of the way of those that are still to come.
 func (d *drawer) shield(places []int) {
 	for _, u := range places {
-		if !slices.ContainsFunc(d.lanesNear(d.at(u), d.at(u), d.apart-touch), func(l lane) bool { return !slices.Contains(l[:], u) }) {
+		if !d.inTheWay(u, d.apart) {
 			d.addPlace(Place{At: d.at(u), Berth: d.apart - touch})
 		}
 	}

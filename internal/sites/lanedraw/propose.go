@@ -5,37 +5,52 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/tokenfleet/tokenfleet/internal/minheap"
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 )
 
 // offWall is the room that a proposed place keeps from the wall behind it, beyond the disc, in metres.
 const offWall = 0.05
 
+// candidate is a point that could hold a place, with its way out as its Yaw.
+type candidate struct {
+	point
+	flat bool // it has a flat wall behind it, which is the best kind
+}
+
+type mark uint8
+
+const (
+	inWindow mark = 1 + iota
+	flooded
+)
+
 // proposal chooses places for parking and stations.
 type proposal struct {
 	*drawer
-	berth float64
-	rng   *rand.Rand
-	// The candidates, from the best kind to the worst. Each has its way out as its Yaw.
-	atFlatWall, atObstacle, inTheOpen []point
-	listed                            bool
+	berth                  float64
+	seed                   uint64
+	atObstacles, inTheOpen []candidate
+	listed                 bool
+	marks                  []mark // by pixel, for blocks
 }
 
 func newProposal(d *drawer, berth float64, seed uint64) *proposal {
-	return &proposal{drawer: d, berth: berth, rng: rand.New(rand.NewPCG(seed, 0))}
+	return &proposal{drawer: d, berth: berth, seed: seed}
 }
 
-// candidates lists the points that could hold a place, by kind and in random order.
-func (p *proposal) candidates() [][]point {
+// candidates returns those at obstacles, which are used up first, and those in the open.
+func (p *proposal) candidates() [][]candidate {
 	if !p.listed {
 		p.list()
 	}
-	return [][]point{p.atFlatWall, p.atObstacle, p.inTheOpen}
+	return [][]candidate{p.atObstacles, p.inTheOpen}
 }
 
 func (p *proposal) list() {
 	fl := p.floor
 	stride := max(1, pixel(fl.Disc/2/fl.Resolution))
+	thinning := stride | 1 // of the pixels along a wall; an odd number leaves some on walls of both directions
 	for px := range fl.Size() {
 		if !fl.Holds(p.area, px) {
 			continue
@@ -43,27 +58,19 @@ func (p *proposal) list() {
 		at, spare := rounded(fl.Centre(px)), fl.Of(px)-fl.Disc
 		x, y := px%pixel(fl.Width), px/pixel(fl.Width)
 		switch {
-		case spare >= offWall-1e-6 && spare < offWall+fl.Resolution-1e-6 && p.rng.Int32N(stride) == 0:
+		case spare >= offWall-1e-6 && spare < offWall+fl.Resolution-1e-6 && (x+2*y)%thinning == 0:
 			at.Yaw, _ = fl.Away(at)
-			if yaw, flat := p.flatWall(at); flat {
-				at.Yaw = yaw
-				p.atFlatWall = append(p.atFlatWall, at)
-			} else {
-				p.atObstacle = append(p.atObstacle, at)
-			}
+			p.atObstacles = append(p.atObstacles, p.squareUp(at))
 		case x%stride == 0 && y%stride == 0:
 			at.Yaw, _ = fl.Away(at)
-			p.inTheOpen = append(p.inTheOpen, at)
+			p.inTheOpen = append(p.inTheOpen, candidate{point: at})
 		}
 	}
 	p.listed = true
-	for _, list := range p.candidates() {
-		p.rng.Shuffle(len(list), func(i, j int) { list[i], list[j] = list[j], list[i] })
-	}
 }
 
-// flatWall reports whether the wall behind a point runs along the building, with no door or corner near. It returns the way out.
-func (p *proposal) flatWall(at point) (yaw float64, flat bool) {
+// squareUp turns a point straight away from the wall behind it, if that runs along the building with no door or corner near.
+func (p *proposal) squareUp(at point) candidate {
 	for _, yaw := range p.directions {
 		if turn(yaw, at.Yaw) > math.Pi/2 {
 			yaw += math.Pi
@@ -72,41 +79,62 @@ func (p *proposal) flatWall(at point) (yaw float64, flat bool) {
 			return math.Abs(p.floor.Near(ahead(at, yaw+math.Pi/2, side*p.apart))-p.floor.Near(at)) > p.floor.Disc/8+p.floor.Resolution/2
 		}
 		if turn(yaw, at.Yaw) < gentle && !slices.ContainsFunc([]float64{-1.5, -1, -0.5, 0.5, 1, 1.5}, uneven) {
-			return yaw, true
+			return candidate{point{X: at.X, Y: at.Y, Yaw: yaw}, true}
 		}
 	}
-	return 0, false
+	return candidate{point: at}
 }
 
-// spread offers candidates to take until it has taken n, as far from each other and from other places as it can.
-// A candidate that take refuses is not offered again.
-func (p *proposal) spread(candidates []point, n int, take func(point) bool) (taken int) {
+// spread offers candidates to take until it has taken n. The one that is farthest from every place comes first.
+func (p *proposal) spread(candidates []candidate, n int, take func(candidate) bool) {
 	if n <= 0 {
-		return 0
+		return
 	}
-	candidates = slices.Clone(candidates)
-	closest := p.berth + offWall
-	for spacing := max(closest, 1.5*math.Sqrt(p.area.SquareMetres/float64(n))); ; spacing = max(closest, 0.75*spacing) {
-		others := newSquares[point](spacing)
-		for _, list := range p.places.items {
-			for _, place := range list {
-				others.add(place.At, place.At, place.At)
-			}
+	// A rank may be out of date, but only ever too good. With no place yet, the outermost candidate is best.
+	var queue minheap.Heap
+	rank := func(i int32, metres float64) minheap.Entry {
+		if !candidates[i].flat {
+			metres *= 0.6
 		}
-		candidates = slices.DeleteFunc(candidates, func(at point) bool {
-			if taken == n || slices.ContainsFunc(others.near(at, at, spacing), func(o point) bool { return plane.Distance(o, at) < spacing }) {
-				return false
-			}
-			if take(at) {
-				taken++
-				others.add(at, at, at)
-			}
-			return true
-		})
-		if taken == n || spacing == closest {
-			return taken
+		return minheap.Entry{Rank: ^math.Float64bits(metres * p.favour(i)), Item: i}
+	}
+	middle, across := between(p.area.Low, p.area.High, 0.5), plane.Distance(p.area.Low, p.area.High)+p.berth+1
+	room := make([]float64, len(candidates))
+	for i, at := range candidates {
+		room[i] = across + plane.Distance(at.point, middle)
+		queue.Push(rank(int32(i), room[i]))
+	}
+	for n > 0 && len(queue) > 0 {
+		i := queue.Pop()
+		switch now := p.solitude(candidates[i].point, room[i]); {
+		case now < p.berth+offWall:
+		case now < room[i]:
+			room[i] = now
+			queue.Push(rank(i, now))
+		case take(candidates[i]):
+			n--
 		}
 	}
+}
+
+// favour lets each seed but the first prefer other candidates.
+func (p *proposal) favour(candidate int32) float64 {
+	if p.seed == 0 {
+		return 1
+	}
+	return 1 + float64(rand.NewPCG(p.seed, uint64(candidate)).Uint64()%1000)/500
+}
+
+// solitude returns the distance to the nearest place, if that is less than most.
+func (p *proposal) solitude(at point, most float64) float64 {
+	others := p.everyPlace
+	if squares := math.Pow(2*most/p.pitch+1, 2); 10*squares < float64(len(others)) {
+		others = p.places.near(at, at, most)
+	}
+	for _, other := range others {
+		most = min(most, plane.Distance(at, other.At))
+	}
+	return most
 }
 
 // bays adds up to n places that are clear of the lanes, each on a straight spur. It returns their nodes.
@@ -114,14 +142,15 @@ func (p *proposal) bays(n int, berth float64) (nodes []int) {
 	if n == 0 {
 		return nil
 	}
-	for kind, candidates := range p.candidates() {
-		p.spread(candidates, n-len(nodes), func(at point) bool {
+	for pass, candidates := range p.candidates() {
+		p.spread(candidates, n-len(nodes), func(c candidate) bool {
+			at := c.point
 			if _, crowded := p.nearest(at, max(berth, p.apart)+touch); crowded || !p.fits(at, at, p.floor.Disc) {
 				return false
 			}
-			place := Place{At: point{X: at.X, Y: at.Y, Yaw: at.Yaw + math.Pi}, Face: kind == 0, Berth: berth}
+			place := Place{At: point{X: at.X, Y: at.Y, Yaw: at.Yaw + math.Pi}, Face: c.flat, Berth: berth}
 			foot, found := p.spur(place)
-			if !found || p.awkwardness(place, foot) > p.apart*float64(kind) || kind == 0 && turn(plane.Bearing(at, foot), at.Yaw) > 0.02 {
+			if !found || p.awkwardness(place, foot) > p.apart*float64(pass) {
 				return false
 			}
 			p.addPlace(place)
@@ -137,30 +166,27 @@ func (p *proposal) onLanes(n int) (nodes []int) {
 	if n == 0 {
 		return nil
 	}
-	var ends, along []point
-	for u, at := range p.nodes {
-		if len(at.next) == 1 {
-			ends = append(ends, p.at(u))
-		} else if len(at.next) == 2 {
-			along = append(along, p.at(u))
+	var ends, along, junctions []candidate
+	for _, node := range p.nodes {
+		switch len(node.next) {
+		case 0:
+		case 1:
+			ends = append(ends, candidate{point: node.at})
+		case 2:
+			along = append(along, candidate{point: node.at})
+		default:
+			junctions = append(junctions, candidate{point: node.at})
 		}
 	}
 	for _, l := range p.lanes() {
 		for i, steps := 1, int(p.span(l[0], l[1])/p.apart); i < steps; i++ {
-			along = append(along, rounded(between(p.at(l[0]), p.at(l[1]), float64(i)/float64(steps))))
+			along = append(along, candidate{point: rounded(between(p.at(l[0]), p.at(l[1]), float64(i)/float64(steps)))})
 		}
 	}
-	var junctions []point
-	for _, at := range p.nodes {
-		if len(at.next) > 2 {
-			junctions = append(junctions, at.at)
-		}
-	}
-	for _, candidates := range [][]point{ends, along, junctions} {
-		p.rng.Shuffle(len(candidates), func(i, j int) { candidates[i], candidates[j] = candidates[j], candidates[i] })
-		p.spread(candidates, n-len(nodes), func(at point) bool {
-			p.addPlace(Place{At: at})
-			nodes = append(nodes, p.attach(Place{At: at}))
+	for _, candidates := range [][]candidate{ends, along, junctions} {
+		p.spread(candidates, n-len(nodes), func(c candidate) bool {
+			p.addPlace(Place{At: c.point})
+			nodes = append(nodes, p.attach(Place{At: c.point}))
 			return true
 		})
 	}
@@ -176,10 +202,16 @@ func (p *proposal) claimParking(found []int, n int) (parking []Place) {
 		parking = append(parking, Place{At: at, Face: true, Berth: p.berth})
 		p.field.reserve(parking[len(parking)-1])
 	}
-	for kind, candidates := range p.candidates() {
-		p.spread(candidates, n-len(parking), func(at point) bool {
-			place := Place{At: point{X: at.X, Y: at.Y, Yaw: at.Yaw + math.Pi}, Face: kind == 0, Berth: p.berth}
-			if !p.fits(at, at, p.floor.Disc) || p.blocks(place) {
+	for _, candidates := range p.candidates() {
+		patience := 3000 // refusals, which are slow
+		p.spread(candidates, n-len(parking), func(c candidate) bool {
+			at := c.point
+			place := Place{At: point{X: at.X, Y: at.Y, Yaw: at.Yaw + math.Pi}, Face: c.flat, Berth: p.berth}
+			if patience == 0 || !p.fits(at, at, p.floor.Disc) {
+				return false
+			}
+			if p.blocks(place) {
+				patience--
 				return false
 			}
 			p.addPlace(place)
@@ -194,47 +226,54 @@ func (p *proposal) claimParking(found []int, n int) (parking []Place) {
 // blocks reports whether a new berth would part the open floor round it, or shut in a place.
 func (p *proposal) blocks(place Place) bool {
 	fl := p.floor
-	rim, window := place.Berth+fl.Resolution, 2*place.Berth+2*p.pitch
-	open := map[pixel]bool{}
-	var around []pixel
-	fl.Around(place.At, window, func(px pixel, distance float64) {
-		if p.field.open(px) && distance > rim {
-			if open[px] = true; distance < rim+1.5*fl.Resolution {
-				around = append(around, px)
+	inner, outer := place.Berth+fl.Resolution, 2*place.Berth+p.pitch
+	var window, rim []pixel
+	if p.marks == nil {
+		p.marks = make([]mark, fl.Size())
+	}
+	fl.Around(place.At, outer, func(px pixel, distance float64) {
+		if p.field.open(px) && distance > inner {
+			if p.marks[px], window = inWindow, append(window, px); distance < inner+1.5*fl.Resolution {
+				rim = append(rim, px)
 			}
 		}
 	})
-	// Flood from the roomiest pixel of the rim. What is left of the rim was joined to it only through the berth.
-	if len(around) == 0 {
+	defer func() {
+		for _, px := range window {
+			p.marks[px] = 0
+		}
+	}()
+	if len(rim) == 0 {
 		return true
 	}
-	start := slices.MaxFunc(around, func(a, b pixel) int { return int(math.Copysign(1, fl.Of(a)-fl.Of(b))) })
-	reached := map[pixel]bool{start: true}
-	for stack := []pixel{start}; len(stack) > 0; {
+	// Flood from one pixel of the rim. What is left of the rim was joined to it only through the berth.
+	p.marks[rim[0]] = flooded
+	for stack := []pixel{rim[0]}; len(stack) > 0; {
 		px := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
-		for _, s := range fl.Steps {
-			if next := px + s.Offset; open[next] && !reached[next] && fl.Allows(px, s) {
-				reached[next], stack = true, append(stack, next)
+		steps, allAllowed := fl.Open(px)
+		for i := range steps {
+			if next := px + steps[i].Offset; p.marks[next] == inWindow && (allAllowed || fl.Allows(px, steps[i])) {
+				p.marks[next], stack = flooded, append(stack, next)
 			}
 		}
 	}
-	if slices.ContainsFunc(around, func(px pixel) bool { return !reached[px] }) {
+	if slices.ContainsFunc(rim, func(px pixel) bool { return p.marks[px] != flooded }) {
 		return true
 	}
 	for _, other := range append(p.places.near(place.At, place.At, place.Berth+p.widest), place) {
-		if plane.Distance(other.At, place.At) < place.Berth+p.widest+fl.Resolution && !p.hasExit(other, place, reached) {
+		if plane.Distance(other.At, place.At) < place.Berth+p.widest+fl.Resolution && !p.hasExit(other, place) {
 			return true
 		}
 	}
 	return false
 }
 
-// hasExit reports whether a straight spur leads from a place to one of the pixels, past all berths and one more.
-func (p *proposal) hasExit(from, added Place, pixels map[pixel]bool) bool {
+// hasExit reports whether a straight spur leads from a place to a flooded pixel, past all berths and one more.
+func (p *proposal) hasExit(from, added Place) bool {
 	for i := range 16 {
 		gate := ahead(from.At, from.At.Yaw+float64(i)*math.Pi/8, max(from.Berth, p.apart)+2*p.floor.Resolution)
-		if pixels[p.floor.Pixel(gate)] && p.awkwardness(from, gate) < math.Inf(1) &&
+		if p.marks[p.floor.Pixel(gate)] == flooded && p.awkwardness(from, gate) < math.Inf(1) &&
 			(from == added || plane.OffLine(added.At, from.At, gate) >= added.Berth) {
 			return true
 		}

@@ -72,8 +72,9 @@ func (s *sheet) keep(open func(point) bool) {
 	}
 }
 
-// rectangles returns, for each run, the best rectangle that starts in it. A rectangle is worth its area with a margin.
-func (s *sheet) rectangles(margin float64) []rectangle {
+// rectangles returns, for each run, the best rectangle that starts in it. A rectangle is worth its area with a
+// lane's width added. One where robots can pass each other is worth far more, or a long single lane would take its floor.
+func (s *sheet) rectangles(lane, twoLanes float64) []rectangle {
 	type growing struct {
 		run
 		first int32
@@ -101,7 +102,12 @@ func (s *sheet) rectangles(margin float64) []rectangle {
 			}
 		}
 		for _, g := range next {
-			if worth := float64(g.high-g.low) * s.along * (float64(int32(row)-g.first)*s.across + margin); worth > best[g.best].worth {
+			width, length := float64(int32(row)-g.first)*s.across, float64(g.high-g.low)*s.along
+			worth := length * (width + lane)
+			if width >= twoLanes && max(width, length) >= shortestPair {
+				worth *= 4
+			}
+			if worth > best[g.best].worth {
 				best[g.best] = rectangle{s, g.run, g.first, int32(row), worth}
 			}
 		}

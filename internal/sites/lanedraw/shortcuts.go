@@ -11,7 +11,7 @@ import (
 
 const (
 	// goodDetour is where no more lanes are added to shorten journeys. Up to fairDetour, only those that are well worth it.
-	goodDetour, fairDetour = 1.09, 1.115
+	goodDetour, fairDetour = 1.09, 1.108
 	// A shortcut is well worth it if, for each percent that it adds to the lanes, it shortens journeys by this many percent.
 	wellWorthIt, barelyWorthIt = 0.12, 0.03
 )

@@ -11,8 +11,9 @@ import (
 // In metres.
 const (
 	shortestStreet = 3.5
-	shortestPair   = 6   // a shorter aisle does not need a second lane for passing
-	sliver         = 0.6 // a strip of floor this narrow beyond a street's reach is not worth another street
+	shortestPair   = 6    // a shorter aisle does not need a second lane for passing
+	spare          = 0.05 // added to the least distance between two lanes
+	sliver         = 0.6  // a strip of floor this narrow beyond a street's reach is not worth another street
 )
 
 // claims records which directions of street each part of the floor has. Streets at right angles share floor. No others do.
@@ -42,7 +43,7 @@ func (d *drawer) layStreets() {
 	for {
 		var found []rectangle
 		for _, s := range sheets {
-			found = append(found, s.rectangles(d.apart)...)
+			found = append(found, s.rectangles(d.apart, d.apart+2*spare)...)
 		}
 		if len(found) == 0 {
 			return
@@ -112,11 +113,11 @@ func (d *drawer) offsets(r rectangle, c *claims) []float64 {
 	s := r.sheet
 	width, length := float64(r.last-r.first)*s.across, float64(r.high-r.low)*s.along
 	hasLane := func(row int32) bool { return *c.of(s.at(float64(r.low+r.high)/2, float64(row)))&(1<<s.direction) != 0 }
-	gap := d.apart + 0.05
+	gap := d.apart + spare
 	inset := d.inset
 	if width < 2*inset+gap {
 		passing := length >= shortestPair && !hasLane(r.first-1) && !hasLane(r.last+1)
-		if width < gap+0.05 || !passing && width < 2*Serves {
+		if width < gap+spare || !passing && width < 2*Serves {
 			return []float64{width / 2}
 		}
 		inset = (width - gap) / 2.5
@@ -231,9 +232,13 @@ func (d *drawer) trimStreets() {
 // laySeed gives a floor that is too small or too crooked for streets its first lane: the longest through its roomiest point.
 func (d *drawer) laySeed() {
 	middle, step := d.field.roomiest(), d.floor.Resolution/2
+	fits := d.fits
+	if d.intrudes(middle, middle) { // berths cover all the floor
+		fits = d.floor.Clears
+	}
 	reach := func(yaw, room float64) point {
 		done := 0.0
-		for d.fits(ahead(middle, yaw, done), ahead(middle, yaw, done+step), room) {
+		for fits(ahead(middle, yaw, done), ahead(middle, yaw, done+step), room) {
 			done += step
 		}
 		return ahead(middle, yaw, max(0.6*done, done-d.inset))

@@ -49,10 +49,13 @@ func (d *drawer) unbend(u int) bool {
 	return true
 }
 
-// crowds reports whether a lane from a to b would cross or graze a lane that has none of the given nodes.
+// crowds reports whether a lane from a to b would cross, graze or run beside a lane that has none of the given nodes.
 func (d *drawer) crowds(a, b point, own ...int) bool {
-	return slices.ContainsFunc(d.lanesNear(a, b, d.apart/8), func(l lane) bool {
-		return !slices.Contains(own, l[0]) && !slices.Contains(own, l[1])
+	middle := between(a, b, 0.5)
+	return slices.ContainsFunc(d.lanesNear(a, b, d.apart), func(l lane) bool {
+		c, e := d.ends(l)
+		return !slices.Contains(own, l[0]) && !slices.Contains(own, l[1]) && (plane.Gap(a, b, c, e) < d.apart/8 ||
+			slant(plane.Bearing(a, b), plane.Bearing(c, e)) < sharp && plane.OffLine(middle, c, e) < d.apart)
 	})
 }
 
