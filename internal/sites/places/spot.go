@@ -52,7 +52,7 @@ func (x *Index) spot(text string) (s spot, ok bool, err error) {
 	left, right = strings.TrimSpace(left), strings.TrimSpace(right)
 	px, errX := unit.Length.Parse(left)
 	py, errY := unit.Length.Parse(right)
-	if errX != nil || errY != nil {
+	if ok = errX == nil && errY == nil; !ok {
 		return s, false, nil
 	}
 	if s.level, err = x.level(levelName, hasLevel); err != nil {

@@ -59,9 +59,11 @@ func BenchmarkReplayOnLanes(b *testing.B) {
 		f.Service.Submit(f.Service.Snapshot().Now, task)
 		f.Unlock()
 	}
-	f.Await(b, "the robots to have work", func(s *service.Snapshot) bool { return s.Counts.Assigned+s.Counts.Carrying >= 150 })
+	f.Await(b, "most robots to drive", func(s *service.Snapshot) bool {
+		return len(slices.DeleteFunc(slices.Clone(s.Robots), func(r model.RobotStatus) bool { return r.State != model.Moving })) >= 180
+	})
 	replay := &web.Replay{Title: "lanes", Site: site, RobotRadius: model.Defaults().RobotRadius}
-	for s, start := f.Service.Snapshot(), f.Service.Snapshot().Now; s.Now < start+20*time.Second; s = f.Service.Snapshot() {
+	for s, start := f.Service.Snapshot(), f.Service.Snapshot().Now; s.Now < start+5*time.Second; s = f.Service.Snapshot() {
 		replay.Add(web.Frame{Time: s.Now, Robots: s.Robots, Plans: s.Plans, Counts: s.Counts})
 		f.Await(b, "another snapshot", func(next *service.Snapshot) bool { return next != s })
 	}

@@ -68,7 +68,10 @@ func Tasks(site *planning.Site, count int) []model.Task {
 }
 
 // East and North are where the site Storeys lies, as a site in UTM coordinates does.
-const East, North = 690_000.0, 9_300_000.0
+const (
+	East  = 690_000.0
+	North = 9_300_000.0
+)
 
 // Upstairs names the second level of Storeys.
 const Upstairs = "L2" + Markup
