@@ -9,12 +9,6 @@ import (
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-const (
-	// failuresBeforeWalk is how often a robot finds no path before it walks at random, to break a deadlock.
-	failuresBeforeWalk = 5
-	walkDistance       = 4
-)
-
 // classicMode is Token Passing with recovery routines, as published. k-TP differs
 // only in the gap that the search keeps, and p-TP in which paths it accepts.
 type classicMode struct {
@@ -180,19 +174,5 @@ func (p *classicMode) breakDeadlock(r *robot) {
 	}
 	if r.failures == failuresBeforeWalk || len(p.layout.Flaws()) > 0 || !p.clearWay(r) {
 		p.walk(r)
-	}
-}
-
-// walk sends a robot to a random cell a few away, or to any that it can reach. It keeps its task.
-func (p *classicMode) walk(r *robot) {
-	q, here := p.query(r), r.Traffic.Base()
-	for _, least := range [2]int32{walkDistance, 1} {
-		q.Rest = func(cell planning.Cell) bool {
-			return p.layout.Apart(here, cell) >= least && p.random.IntN(2) == 0
-		}
-		if found, ok := p.find(r, q); ok {
-			p.adopt(r, found, 0)
-			return
-		}
 	}
 }

@@ -95,6 +95,20 @@ func (p *fleetMode) delivery(r *robot) planning.Step {
 	return step
 }
 
+// unjam lets a robot walk at random now and then, if it keeps another from moving out of its way.
+// On lanes, it can take several moves by each to get past.
+func (p *fleetMode) unjam(r *robot) {
+	if p.layout.Rules == nil || r.failures%failuresBeforeWalk != 0 || len(r.Traffic.Tail()) > 1 || r.Traffic.StopReleased() {
+		return
+	}
+	for other := range p.inService {
+		if other != r && other.failures > 0 && !p.mayRest(other, other.Traffic.Destination()) {
+			p.walk(r)
+			return
+		}
+	}
+}
+
 // direct finds a path for a robot that needs one: for its task or, failing that, to somewhere that it may rest.
 func (p *fleetMode) direct(r *robot) {
 	if r.Traffic.Routed() {
@@ -104,7 +118,8 @@ func (p *fleetMode) direct(r *robot) {
 	if t == nil && !r.aimless && !misplaced {
 		return
 	}
-	if p.mustQueue(r) || p.mustYield(r) {
+	if queues := p.mustQueue(r); queues || p.mustYield(r) {
+		r.heldUp = r.heldUp || queues
 		if misplaced || r.aimless {
 			p.park(r, nil)
 		}
@@ -123,10 +138,9 @@ func (p *fleetMode) direct(r *robot) {
 		return
 	}
 	r.aimless = false
-	if t != nil && misplaced {
-		p.park(r, nil)
+	if r.failures++; misplaced && (t == nil || !p.park(r, nil)) {
+		p.unjam(r)
 	}
-	r.failures++
 	r.retryAt = p.clock.Step() + p.beats(min(1+r.failures/2, 8))
 	if t != nil {
 		p.checkCutOff(t)

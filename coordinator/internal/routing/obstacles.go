@@ -10,6 +10,12 @@ import (
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
+const (
+	// failuresBeforeWalk is how often a robot finds no path before it walks at random, to break a deadlock.
+	failuresBeforeWalk = 5
+	walkDistance       = 4
+)
+
 // resters yields the robots that rest on a way, other than the one that wants to drive it.
 func resters(r *robot, way []planning.Cell) iter.Seq[int] {
 	return func(yield func(int) bool) {
@@ -101,4 +107,18 @@ func (p *Router) WaitingFor(robot int) int {
 		return planning.Nobody
 	}
 	return other
+}
+
+// walk sends a robot to a random cell a few away, or to any that it can reach. It keeps its task.
+func (p *Router) walk(r *robot) {
+	q, here := p.query(r), r.Traffic.Base()
+	for _, least := range [2]int32{walkDistance, 1} {
+		q.Rest = func(cell planning.Cell) bool {
+			return p.layout.Apart(here, cell) >= least && p.random.IntN(2) == 0
+		}
+		if found, ok := p.find(r, q); ok {
+			p.adopt(r, found, 0)
+			return
+		}
+	}
 }

@@ -63,7 +63,7 @@ type robot struct {
 	roster.Robot
 	failures  int           // searches in a row that found no path
 	retryAt   planning.Step // no search for it before this step
-	heldUp    bool          // its last search failed, and a robot that waits for a confirmation rested on its way
+	heldUp    bool          // it has no path, because a robot that waits for a confirmation rests on its way
 	aimless   bool          // its path was made for a task that it no longer has
 	madeLate  bool          // a delay has pushed its delivery back since it was planned
 	lateTried planning.Step // how late it was when a better path was last sought
@@ -102,6 +102,12 @@ func (p *Router) Stats() Stats { return p.stats }
 
 // Failures returns how many searches in a row have found no path for a robot.
 func (p *Router) Failures(robot int) int { return p.robots[robot].failures }
+
+// Trapped reports whether a robot has long found no way from a waypoint on which no release should end. It has rejoined there.
+func (p *Router) Trapped(robot int) bool {
+	r, rules := p.robots[robot], p.layout.Rules
+	return r.failures > failuresBeforeWalk && rules != nil && len(r.Traffic.Path()) == 1 && !rules.MayStop(r.Traffic.Base(), r.Kind.Number)
+}
 
 // Add takes a new member.
 func (p *Router) Add(r *roster.Robot) {

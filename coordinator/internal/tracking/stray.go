@@ -139,7 +139,7 @@ func (t *Tracker) Obstructs(released []planning.Visit, stray *Tracker, join layo
 			return s.Enters(func(cell planning.Cell) bool { return stray.kind.Closes(closures, cell) })
 		})
 	}
-	unseen := t.located && !t.heard && enters(t.near)
+	unseen := (t.located || onLanes) && !t.heard && enters(t.near)
 	return unseen && plane.Distance(stray.pose, centre) > tolerance ||
 		t.heard && len(t.near) > 0 && nears(t.sure, t.sure, 0) || t.mayBeAsDoubted() && nears(t.doubt.pose, t.doubt.pose, 0) ||
 		t.joining && onLanes && enters(t.kind.Shadow(t.joinWay))

@@ -91,13 +91,7 @@ func (r *Robot) Shorten() bool {
 		return false
 	}
 	r.Try(r.Tail()[:1])
-	if r.pickAt >= r.Released() {
-		r.pickAt = OffPath
-	}
-	if r.dropAt >= r.Released() {
-		r.dropAt = OffPath
-	}
-	r.changed = true
+	r.forgetStopsFrom(r.Released())
 	return true
 }
 

@@ -35,12 +35,30 @@ func (r *Robot) GoesOn() bool {
 // so a robot that is early need not wait. It reports whether a robot that stood may now set off.
 func (r *Robot) Release() (setsOff bool) {
 	had := r.told
+	r.reviewUntold()
 	for r.tell(); r.GoesOn() && r.wantsMore() && r.releaseNext(); {
 		r.tell()
 	}
 	r.changed, setsOff = r.changed || r.told > had, had == 1 && r.told > 1
 	r.noteRelease(setsOff)
 	return setsOff
+}
+
+// reviewUntold gives up the rest of a leg that has been closed before the robot was told to drive it.
+func (r *Robot) reviewUntold() {
+	if r.told == r.Released() || !r.inService {
+		return
+	}
+	r.open(r.exit)
+	defer r.shut(r.exit)
+	for i, v := range r.ReleasedLine()[r.told:] {
+		if move, _ := r.kind.Move(r.Path()[r.told+i-1].Cell, v.Cell); move.Enters(r.Barred) {
+			r.token.Retract(r.id, r.told)
+			r.forgetStopsFrom(r.told)
+			r.traffic.Disturb(r.Base())
+			return
+		}
+	}
 }
 
 // tell lets the robot drive as much of what is released as it can without doubling back.

@@ -34,6 +34,17 @@ func (r *Robot) ForgetDelivery() { r.dropAt, r.changed = OffPath, true }
 // ForgetStops keeps the path, but neither of its stops.
 func (r *Robot) ForgetStops() { r.pickAt, r.dropAt, r.changed = OffPath, OffPath, true }
 
+// forgetStopsFrom forgets the stops that a path no longer has, now that it is cut to so many waypoints.
+func (r *Robot) forgetStopsFrom(length int) {
+	if r.pickAt >= length {
+		r.pickAt = OffPath
+	}
+	if r.dropAt >= length {
+		r.dropAt = OffPath
+	}
+	r.changed = true
+}
+
 // StopAtBase makes the end of the release the robot's next stop, if it is at the given station.
 func (r *Robot) StopAtBase(station planning.Cell, action model.Action) {
 	switch {

@@ -26,6 +26,7 @@ type token interface {
 
 	Place(robot int, cells []planning.Cell, now planning.Step) bool
 	Release(robot int) bool
+	Retract(robot, held int)
 	Advance(robot int)
 	Remove(robot int)
 
@@ -63,6 +64,9 @@ type gridToken struct {
 }
 
 func (*gridToken) Enlist(int, int) {}
+
+// Retract is never needed, as a robot on a grid is told all that it holds.
+func (*gridToken) Retract(int, int) {}
 
 func (t *gridToken) Holder(cell planning.Cell, _ int) int { return t.Token.Holder(cell) }
 

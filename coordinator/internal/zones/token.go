@@ -203,6 +203,13 @@ func (t *Token) SetTail(robot int, tail []planning.Visit) {
 	t.lay(robot)
 }
 
+// Retract ends a robot's path at one of its held visits, and frees the rest. The robot must never have been told to drive that.
+func (t *Token) Retract(robot, held int) {
+	r := &t.routes[robot]
+	r.visits, r.held = r.visits[:held], held
+	t.lay(robot)
+}
+
 // Lift takes a robot's tail away and lets others plan as if it left its last
 // held waypoint at the given step. The token is no valid plan until SetTail follows.
 func (t *Token) Lift(robot int, leave step) {

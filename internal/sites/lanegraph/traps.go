@@ -2,6 +2,7 @@ package lanegraph
 
 import (
 	"fmt"
+	"math"
 	"slices"
 )
 
@@ -31,6 +32,8 @@ type peeling struct {
 
 	peeled  []bool
 	passed  []bool // no release may end there
+	bars    int    // how many of those there are
+	excused bool
 	targets []element
 	carried [][]element // for a waypoint that is only passed: those in the way of the rest of the leg
 	waiting [][]*exit   // exits, by a waypoint that must be peeled first
@@ -66,14 +69,26 @@ func findTraps(a *audit) {
 	if !p.listExits() {
 		return
 	}
-	for round := range rounds {
-		var targets []element
-		for _, c := range p.working {
-			if lots := parking[c.level]; round < len(lots) {
-				targets = append(targets, p.element(p.nearest(c, lots[round].cell), c.kind))
+	// A peeling that has counted on a robot's driving off a station is spoilt by later bars, and is done again.
+	barsThen := slices.Repeat([]int{-1}, rounds)
+	for again := true; again; {
+		again = false
+		for round, then := range barsThen {
+			if then >= p.bars {
+				continue
+			}
+			var targets []element
+			for _, c := range p.working {
+				if lots := parking[c.level]; round < len(lots) {
+					targets = append(targets, p.element(p.nearest(c, lots[round].cell), c.kind))
+				}
+			}
+			if barsThen[round] = p.bars; p.peel(targets) {
+				again = true
+			} else {
+				barsThen[round] = math.MaxInt
 			}
 		}
-		p.peel(targets)
 	}
 }
 
@@ -119,7 +134,9 @@ func (p *peeling) coexist(e, f element) bool {
 	return e != f && !overlap
 }
 
-func (p *peeling) peel(targets []element) {
+// peel reports whether it has counted on a robot's driving off a station.
+func (p *peeling) peel(targets []element) bool {
+	p.excused = false
 	clear(p.peeled)
 	clear(p.carried)
 	clear(p.waiting)
@@ -132,6 +149,7 @@ func (p *peeling) peel(targets []element) {
 			p.try(p.ready[next])
 		}
 	}
+	return p.excused
 }
 
 func (p *peeling) accept(e element) {
@@ -199,6 +217,7 @@ func (p *peeling) unstick() bool {
 	for _, e := range bar {
 		cell, kind := p.split(e)
 		p.passed[e], p.passes[cell] = true, p.passes[cell]|1<<kind
+		p.bars++
 		p.wake(e)
 	}
 	p.ready = append(p.ready, x)
@@ -216,6 +235,7 @@ func (p *peeling) passStations(x *exit, inWay []element) (bar []element) {
 		p.tellTrap(x.from, inWay[trapped])
 	}
 	p.accept(x.from)
+	p.excused = true
 	return slices.DeleteFunc(inWay, p.isEndpoint)
 }
 
