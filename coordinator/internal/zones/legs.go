@@ -18,12 +18,18 @@ type leg struct {
 
 func (l *leg) last() *lanegraph.Move { return l.moves[len(l.moves)-1] }
 
+// exits are the legs from one waypoint.
+type exits struct {
+	legs []leg
+	all  bool // none was left out
+}
+
 // waysToEach bounds the legs from one waypoint to another. More than one is useful only when some are taken or closed.
 const waysToEach = 3
 
-// legsFrom lists a kind's legs, those with the fewest moves first.
-func legsFrom(rules *lanegraph.Rules, motion *timing.Motion, from cell, kind int) []leg {
-	legs, reached := []leg{}, map[cell]int{from: waysToEach}
+// legsFrom lists a kind's legs over the moves that are open, those with the fewest moves first. If open is nil, all are.
+func legsFrom(rules *lanegraph.Rules, motion *timing.Motion, from cell, kind int, open func(*lanegraph.Move) bool) exits {
+	legs, all, reached := []leg{}, true, map[cell]int{from: waysToEach}
 	for queue := [][]*lanegraph.Move{nil}; len(queue) > 0; queue = queue[1:] {
 		way, at := queue[0], from
 		if len(way) > 0 {
@@ -35,13 +41,18 @@ func legsFrom(rules *lanegraph.Rules, motion *timing.Motion, from cell, kind int
 		}
 		for i := range rules.Moves(at) {
 			m := &rules.Moves(at)[i]
-			if m.Kinds.Has(kind) && reached[m.To] < waysToEach && !slices.ContainsFunc(way, func(o *lanegraph.Move) bool { return o.To == m.To }) {
+			loops := slices.ContainsFunc(way, func(o *lanegraph.Move) bool { return o.To == m.To })
+			if m.Kinds.Has(kind) && !loops && (open == nil || open(m)) {
+				if reached[m.To] >= waysToEach {
+					all = all && m.To == from
+					continue
+				}
 				reached[m.To]++
 				queue = append(queue, append(slices.Clip(way), m))
 			}
 		}
 	}
-	return legs
+	return exits{legs, all}
 }
 
 func newLeg(rules *lanegraph.Rules, motion *timing.Motion, moves []*lanegraph.Move, kind int) leg {

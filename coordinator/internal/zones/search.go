@@ -5,6 +5,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/timing"
 	"github.com/tokenfleet/tokenfleet/internal/minheap"
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -30,7 +31,7 @@ type Search struct {
 	token     *Token
 	distances *Distances
 	facing    func(cell) (yaw float64, must bool)
-	legs      [][][]leg // by kind and waypoint; worked out when first needed
+	exits     [][]exits // by kind and waypoint; worked out when first needed
 	expanded  int
 
 	q        planning.Query
@@ -53,7 +54,7 @@ type Search struct {
 func NewSearch(token *Token, distances *Distances, facing func(cell) (yaw float64, must bool)) *Search {
 	return &Search{
 		token: token, distances: distances, facing: facing,
-		legs: make([][][]leg, len(token.rules.Kinds())), first: make([]int32, token.rules.Waypoints()),
+		exits: make([][]exits, len(token.rules.Kinds())), first: make([]int32, token.rules.Waypoints()),
 	}
 }
 
@@ -91,8 +92,8 @@ func (s *Search) Find(q planning.Query, yaw float64) (planning.Found, bool) {
 func (s *Search) begin(q planning.Query, yaw float64) bool {
 	s.q, s.nodes, s.open, s.greed, s.soonest = q, s.nodes[:0], s.open[:0], stepCost, 0
 	s.kind, s.gaps = s.token.routes[q.Robot].kind, s.token.gaps(q.Robot, q.Gap)
-	if s.motion = s.token.clock.Of(s.kind); s.legs[s.kind] == nil {
-		s.legs[s.kind] = make([][]leg, len(s.first))
+	if s.motion = s.token.clock.Of(s.kind); s.exits[s.kind] == nil {
+		s.exits[s.kind] = make([]exits, len(s.first))
 	}
 	s.tables[len(q.Stops)] = s.distances.toRest(s.kind)
 	var after step
@@ -144,15 +145,30 @@ func (s *Search) expand(id int32, n *node) {
 			s.add(stopped)
 		}
 	}
-	legs := s.legs[s.kind]
-	if legs[n.cell] == nil {
-		legs[n.cell] = legsFrom(s.token.rules, s.motion, n.cell, s.kind)
+	known := &s.exits[s.kind][n.cell]
+	if known.legs == nil {
+		*known = legsFrom(s.token.rules, s.motion, n.cell, s.kind, nil)
 	}
-	for i := range legs[n.cell] {
-		if l := &legs[n.cell][i]; !s.barred(l) {
-			s.drive(id, n, l)
-		}
+	// Where there are too many legs to list, the one that is open may be missing.
+	if !s.driveAll(id, n, known.legs) && !known.all && n.end == forever {
+		legs := legsFrom(s.token.rules, s.motion, n.cell, s.kind, s.staysOpen).legs
+		s.expanded += len(legs)
+		s.driveAll(id, n, legs)
 	}
+}
+
+// driveAll reports whether each of the legs could be driven.
+func (s *Search) driveAll(id int32, n *node, legs []leg) (each bool) {
+	each = true
+	for i := range legs {
+		each = !s.barred(&legs[i]) && s.drive(id, n, &legs[i]) && each
+	}
+	return each
+}
+
+// staysOpen reports whether a move is neither barred, nor near the end of another path.
+func (s *Search) staysOpen(m *lanegraph.Move) bool {
+	return !s.token.Barred(m.To, s.kind) && !s.token.Barred(m.Piece, s.kind) && s.token.Rester(m.Piece, s.q.Robot) == planning.Nobody
 }
 
 func (s *Search) barred(l *leg) bool {
@@ -165,13 +181,13 @@ func (s *Search) barred(l *leg) bool {
 	return false
 }
 
-// drive adds a node for each safe interval at the end of a leg that the robot can get into.
-func (s *Search) drive(id int32, n *node, l *leg) {
+// drive adds a node for each safe interval at the end of a leg that the robot can get into. It reports whether there is any.
+func (s *Search) drive(id int32, n *node, l *leg) (some bool) {
 	last := l.last()
 	for depart := n.time + turning(s.motion, n.yaw, l.moves[0].Yaw); ; {
 		free, ok := s.gaps.window(l.zones, depart, l.steps, n.end)
 		if !ok {
-			return
+			return some
 		}
 		var risk int32
 		if depart = max(depart, free.from); s.q.Risk != nil && int(n.stage) < len(s.q.Stops) {
@@ -182,9 +198,9 @@ func (s *Search) drive(id int32, n *node, l *leg) {
 			child.end = s.gaps.until(s.token.rules.Zones(last.To, s.kind), child.time)
 		}
 		if s.add(child); child.end >= n.end {
-			return
+			return true
 		}
-		depart = child.end
+		depart, some = child.end, true
 	}
 }
 

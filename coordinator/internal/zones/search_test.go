@@ -69,7 +69,7 @@ func (b *brute) soonest(limit step) step {
 				reach(s, time+1)
 			}
 			if legs[s.cell] == nil {
-				legs[s.cell] = legsFrom(b.rules, motion, s.cell, b.kind)
+				legs[s.cell] = legsFrom(b.rules, motion, s.cell, b.kind, nil).legs
 			}
 			for _, l := range legs[s.cell] {
 				depart := time + turning(motion, s.yaw, l.moves[0].Yaw)
@@ -120,7 +120,7 @@ func TestLegsLeadWhereverASimpleWayDoes(t *testing.T) {
 		for from := range cell(w.rules.Waypoints()) {
 			var ways [][]*lanegraph.Move
 			simpleLegs(w.rules, nil, from, from, 0, &ways)
-			legs := legsFrom(w.rules, w.clock.Of(0), from, 0)
+			legs := legsFrom(w.rules, w.clock.Of(0), from, 0, nil).legs
 			for _, way := range ways {
 				long += min(1, len(way)-1)
 				if !slices.ContainsFunc(legs, func(l leg) bool { return l.last().To == way[len(way)-1].To && len(l.moves) <= len(way) }) {
