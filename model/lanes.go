@@ -22,7 +22,7 @@ type Lane struct {
 // DefaultKind names the kind of a robot that is given none.
 const DefaultKind = "default"
 
-// Kind is a model of robot. A speed, turn rate or acceleration of 0 means that of the Settings.
+// Kind is a model of robot. A speed, turn rate or acceleration of 0 means that of the default kind, or else of the Settings.
 type Kind struct {
 	Name                          string
 	RobotRadius, Tolerance        float64

@@ -28,8 +28,12 @@ type Kind struct {
 // settingsOf returns the settings of a kind other than the default one.
 func settingsOf(kind model.Kind, s model.Settings) *model.Settings {
 	s.RobotRadius, s.Tolerance = kind.RobotRadius, max(kind.Tolerance, 0.001)
-	s.Speed, s.TurnRate, s.Acceleration = cmp.Or(kind.Speed, s.Speed), cmp.Or(kind.TurnRate, s.TurnRate), cmp.Or(kind.Acceleration, s.Acceleration)
+	setSpeeds(&s, kind)
 	return &s
+}
+
+func setSpeeds(s *model.Settings, kind model.Kind) {
+	s.Speed, s.TurnRate, s.Acceleration = cmp.Or(kind.Speed, s.Speed), cmp.Or(kind.TurnRate, s.TurnRate), cmp.Or(kind.Acceleration, s.Acceleration)
 }
 
 func (l *Layout) addKind(floor Floor, settings *model.Settings, mayRest func(planning.Cell) bool) *Kind {

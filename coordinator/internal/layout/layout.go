@@ -35,7 +35,7 @@ type Layout struct {
 	audited bool
 }
 
-// New returns the layout of a valid site, whose default kind of robot has the given settings.
+// New returns the layout of a valid site, whose default kind of robot has the given settings. Speeds that the site gives it replace theirs.
 // Without confirmations, no station asks for one. The memory says which robots have been added and removed.
 func New(site *planning.Site, settings *model.Settings, confirmations bool, memory model.Memory) (*Layout, error) {
 	l := &Layout{
@@ -73,6 +73,9 @@ func (l *Layout) addKinds(settings *model.Settings, memory model.Memory) error {
 	graph, err := l.Site.Graph()
 	if err != nil {
 		return err
+	}
+	if len(l.Site.Kinds) > 0 {
+		setSpeeds(settings, l.Site.Kinds[0])
 	}
 	if graph == nil {
 		kind := l.addKind(gridFloor{l.Site.Grid, l.Site}, settings, func(planning.Cell) bool { return true })
