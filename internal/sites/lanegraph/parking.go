@@ -2,6 +2,7 @@ package lanegraph
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 )
 
@@ -36,7 +37,9 @@ func (a *audit) chooseParking() {
 	for changed := true; changed; {
 		a.share()
 		s := newSurvey(a)
-		changed = s.freeStations() || s.freeParking()
+		if changed = s.freeStations() || s.freeParking(); !changed {
+			s.reportShutIn()
+		}
 	}
 	a.serveLoners()
 	for _, l := range a.lots {
@@ -139,11 +142,14 @@ func newSurvey(a *audit) *survey {
 }
 
 // inTheWay returns the parking that a crew must pass between its aisles and a waypoint, there and back.
-func (s *survey) inTheWay(c *crew, cell Cell) (lots []*lot) {
+func (s *survey) inTheWay(c *crew, cell Cell) []*lot { return s.passed(c, cell, s.Moves, s.Entries) }
+
+// passed returns the parking that a crew must pass between a waypoint and its aisles, by each of some sorts of move.
+func (s *survey) passed(c *crew, cell Cell, sorts ...func(Cell) []Move) (lots []*lot) {
 	others := func(m *Move) []*lot {
 		return slices.DeleteFunc(slices.Clone(s.blockers[s.element(m.Piece, c.kind)]), func(l *lot) bool { return l.cell == cell })
 	}
-	for _, moves := range [2]func(Cell) []Move{s.Moves, s.Entries} {
+	for _, moves := range sorts {
 		way, _ := s.Detour(c.kind, cell, moves, func(m *Move) int { return len(others(m)) }, s.aisles[c])
 		for _, m := range append(way, &Move{Piece: cell}) {
 			for _, l := range others(m) {
@@ -204,6 +210,20 @@ func (s *survey) freeParking() bool {
 		}
 	}
 	return len(order) > 0
+}
+
+// reportShutIn finds the site's robots that start behind a robot on its parking. With one kind, they can change places.
+func (s *survey) reportShutIn() {
+	for _, c := range s.crews {
+		for _, p := range c.robots {
+			start := s.Cell(p.At)
+			lots := slices.DeleteFunc(s.passed(c, start, s.Moves), func(l *lot) bool { return l.starter != l.crew })
+			if len(lots) > 0 && len(s.spec.Kinds) > 1 && slices.Contains(s.spec.Robots, p) {
+				s.Flaws = append(s.Flaws, Finding{Trap, start, []Cell{lots[0].cell}, fmt.Sprintf(
+					"robot %q cannot leave its start while another is on %s; start it elsewhere", p.Name, s.named[lots[0].cell])})
+			}
+		}
+	}
 }
 
 func (l *lot) givenUp() bool { return !slices.Contains(l.fits, l.crew) }

@@ -239,7 +239,7 @@ func (p *peeling) passStations(x *exit, inWay []element) (bar []element) {
 	return slices.DeleteFunc(inWay, p.isEndpoint)
 }
 
-// drivesOff reports whether a robot on a waypoint has a leg that is clear of another robot.
+// drivesOff reports whether a robot on a waypoint can get to one where no robot rests or works, clear of another robot.
 func (p *peeling) drivesOff(e, other element) bool {
 	cell, kind := p.split(e)
 	_, found := p.Detour(kind, cell, p.Moves, func(m *Move) int {
@@ -247,7 +247,10 @@ func (p *peeling) drivesOff(e, other element) bool {
 			return Impassable
 		}
 		return 0
-	}, func(to Cell) bool { return to != cell && p.MayStop(to, kind) })
+	}, func(to Cell) bool {
+		end := p.element(to, kind)
+		return !p.passed[end] && (!p.isEndpoint(end) || slices.Contains(p.targets, end))
+	})
 	return found
 }
 
