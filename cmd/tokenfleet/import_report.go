@@ -91,7 +91,7 @@ func (r importReport) printFloor(w io.Writer) {
 		fmt.Fprintf(w, "the lanes serve %.0f%% of the floor that the robot can drive to, with a detour of about %.0f%%\n", 100*r.Reach, 100*(r.Detour-1))
 	}
 	if len(r.CutOff) > 0 {
-		fmt.Fprintf(w, "cut off, for a robot that needs gaps of more than %.2f m:\n", r.needs)
+		fmt.Fprintf(w, "cut off, for a robot that needs gaps of more than %.2f m (--picture shows where):\n", r.needs)
 	}
 	for i, c := range r.CutOff[:min(mostListed, len(r.CutOff))] {
 		why := "with no gap to it"

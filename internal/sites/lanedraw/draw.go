@@ -136,8 +136,8 @@ func (d *drawer) drawAround(places []Place) (nodes []int, detour float64) {
 	d.layDiagonals()
 	detour = d.shorten(g, goodDetour)
 
-	if len(places) > 0 {
-		d.field.survey()
+	if d.field.survey(); d.field.served() < enoughServed-0.015 { // tidying has drawn lanes back from some floor
+		d.branchOut()
 	}
 	for _, p := range places {
 		nodes = append(nodes, d.attach(p))
