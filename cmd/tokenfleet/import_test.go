@@ -61,7 +61,8 @@ func TestPublishedMapsImportPassCheckAndRun(t *testing.T) {
 func TestPublishedMapsGetLanesThatServeThem(t *testing.T) {
 	for _, source := range testfiles.Files(t, "nav2/*/*.yaml") {
 		report := importCheckAndRun(t, source, "--lanes --robot-radius 22cm --tolerance 0.1m --robots 2 --stations 2")
-		if report["reach"].(float64) < 0.95 || report["detour"].(float64) > 1.2 {
+		cramped := report["lane_length"].(float64) < 50 // its parking then takes a lane's place
+		if report["reach"].(float64) < 0.95 || report["detour"].(float64) > 1.15 && !cramped {
 			t.Errorf("%s: %v", source, report)
 		}
 	}

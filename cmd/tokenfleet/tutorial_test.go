@@ -28,23 +28,21 @@ func TestTheTutorialSaysWhatHappens(t *testing.T) {
 		first, want, _ := strings.Cut(text, "\n")
 		line, isCommand := strings.CutPrefix(strings.TrimPrefix(first, "$ "), "tokenfleet ")
 		switch {
-		case kind == "yaml" && strings.HasPrefix(text, " "):
-			edit("stations:\n", "${0}"+text)
 		case kind == "yaml":
-			edit(`\z`, text)
+			edit("stations:\n", "${0}"+text)
 		case isCommand:
 			ran++
 			out, warnings, err := runLine(t, line)
 			if err != nil {
 				out += fmt.Sprintln("tokenfleet:", err)
-				edit(".*name: (returns|scrap),.*\n", "")
+				edit(".*name: returns,.*\n", "")
 			}
 			if kind == "console" && warnings+out != want || kind != "console" && err != nil {
 				t.Errorf("tokenfleet %s printed\n%s%s", line, warnings, out)
 			}
 		}
 	}
-	if ran != 5 {
-		t.Errorf("ran %d commands, want 5", ran)
+	if ran != 6 {
+		t.Errorf("ran %d commands, want 6", ran)
 	}
 }

@@ -23,33 +23,47 @@ func (r *Result) layLanes(o Options) error {
 	request := lanedraw.Request{
 		Floor: s.Floor, Area: s.main, Places: places, Parking: lacking.Robots, Stations: lacking.Stations, Berth: berth(kept.Kinds, 0),
 	}
-	// A tight floor may hold more in another order; a large one is not worth the wait.
-	attempts, most := max(1, min(20, int(1000/s.main.SquareMetres), int(2_000_000/s.Size()))), 0
-	for seed := range uint64(attempts) {
+	drawing, err := r.bestDrawing(request, kept)
+	if err != nil {
+		return err
+	}
+	r.Scenario, r.Reach, r.Detour = o.scenario(r.siteOf(drawing, kept)), drawing.Served, drawing.Detour
+	r.keepLaneRules()
+	r.warnOfSqueezes(drawing)
+	return nil
+}
+
+// bestDrawing returns a drawing with all that is asked for. A tight floor may hold more, or have a smaller detour,
+// with another proposal. A large one is not worth the wait.
+func (r *Result) bestDrawing(request lanedraw.Request, kept *planning.Site) (best *lanedraw.Drawing, err error) {
+	const goodEnough = 1.13
+	wanted, most, attempts := request.Parking+request.Stations, 0, 1
+	if wanted > 0 {
+		attempts = max(1, min(20, int(1000/request.Area.SquareMetres), int(3_000_000/request.Floor.Size())))
+	}
+	for seed := uint64(0); seed < uint64(attempts) && (best == nil || best.Detour > goodEnough); seed++ {
 		drawing := lanedraw.Draw(request, seed)
 		if len(drawing.Lanes) == 0 {
-			return fmt.Errorf("the robot fits only on %.2f m2, which is too little for a lane; "+
-				"check --robot-radius and --tolerance, and the map's resolution, negate and free_thresh", s.main.SquareMetres)
+			return nil, fmt.Errorf("the robot fits only on %.2f m2, which is too little for a lane; "+
+				"check --robot-radius and --tolerance, and the map's resolution, negate and free_thresh", request.Area.SquareMetres)
 		}
 		site := r.siteOf(drawing, kept)
 		if _, err := site.Graph(); err != nil {
-			return fmt.Errorf("%w; crop the map, or shut out the floor that is not needed with --keepout", err)
+			return nil, fmt.Errorf("%w; crop the map, or shut out the floor that is not needed with --keepout", err)
 		}
-		most = max(most, len(drawing.Parking)+len(drawing.Stations))
-		if len(drawing.Parking) < lacking.Robots || len(drawing.Stations) < lacking.Stations {
-			continue
+		found := len(drawing.Parking) + len(drawing.Stations)
+		if found == wanted && wanted > 0 && len(request.Places) == 0 && len(site.Flaws()) > 0 { // with kept places, the flaw may be theirs
+			found--
 		}
-		if len(places) == 0 && lacking.Robots+lacking.Stations > 0 && len(site.Flaws()) > 0 {
-			most = min(most, lacking.Robots+lacking.Stations-1)
-			continue
+		if most = max(most, found); found == wanted && (best == nil || drawing.Detour < best.Detour) {
+			best = drawing
 		}
-		r.Scenario, r.Reach, r.Detour = o.scenario(site), drawing.Served, drawing.Detour
-		r.keepLaneRules()
-		r.warnOfSqueezes(drawing)
-		return nil
 	}
-	return fmt.Errorf("its floor has room for only about %d stations and parking together, if each is to be reached "+
-		"past the others; lower --stations or --robots", most+len(kept.Stations)+len(kept.Parking))
+	if best == nil {
+		return nil, fmt.Errorf("its floor has room for only about %d stations and parking together, if each is to be reached "+
+			"past the others; lower --stations or --robots", most+len(kept.Stations)+len(kept.Parking))
+	}
+	return best, nil
 }
 
 func clearanceOf(k model.Kind) float64 { return k.RobotRadius + k.Tolerance }

@@ -128,7 +128,7 @@ func (p *proposal) favour(candidate int32) float64 {
 // solitude returns the distance to the nearest place, if that is less than most.
 func (p *proposal) solitude(at point, most float64) float64 {
 	others := p.everyPlace
-	if squares := math.Pow(2*most/p.pitch+1, 2); 10*squares < float64(len(others)) {
+	if squares := 2*most/p.pitch + 1; 10*squares*squares < float64(len(others)) {
 		others = p.places.near(at, at, most)
 	}
 	for _, other := range others {
