@@ -20,6 +20,7 @@ type Task struct {
 
 // Notes are what planning remembers of a task.
 type Notes struct {
+	Ticket   int           // its place in the queue of tasks whose robots have no path; 0 if it is not in that
 	Length   planning.Step // from the pickup to the delivery; the Manhattan distance until it is Measured
 	Measured bool
 	Setbacks int // times that it has changed robots or given way. They are limited, so that it ends

@@ -120,6 +120,7 @@ func (p *fleetMode) direct(r *robot) {
 	}
 	if queues := p.mustQueue(r); queues || p.mustYield(r) {
 		r.heldUp = r.heldUp || queues
+		p.enqueue(t)
 		if misplaced || r.aimless {
 			p.park(r, nil)
 		}
@@ -138,6 +139,7 @@ func (p *fleetMode) direct(r *robot) {
 		return
 	}
 	r.aimless = false
+	p.enqueue(t)
 	if r.failures++; misplaced && (t == nil || !p.park(r, nil)) {
 		p.unjam(r)
 	}

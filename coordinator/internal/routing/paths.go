@@ -80,7 +80,9 @@ func (p *Router) adopt(r *robot, found planning.Found, stops int) {
 	if stops > 1 || stops > 0 && r.task().State() == model.Carrying {
 		dropAt = found.Stops[stops-1]
 	}
-	r.Traffic.Adopt(found.Tail, pickAt, dropAt)
+	if r.Traffic.Adopt(found.Tail, pickAt, dropAt); stops > 0 {
+		r.task().Notes.Ticket = 0
+	}
 	r.aimless, r.madeLate, r.lateTried, r.heldUp = false, false, 0, r.heldUp && stops == 0
 }
 

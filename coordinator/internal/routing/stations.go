@@ -2,8 +2,10 @@ package routing
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/jobs"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/traffic"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -12,7 +14,7 @@ import (
 // Nobody knows when a confirmation will come. This file keeps the robots that wait for one out of the others' way.
 
 // serveQueues lets the robots that wait for a station try before all others, once it has been confirmed.
-// The oldest task goes first. Otherwise newcomers could take the station from them for ever.
+// The task that has queued longest goes first. Otherwise newcomers could take the station from them for ever.
 func (p *fleetMode) serveQueues() {
 	if len(p.confirmed) == 0 {
 		return
@@ -25,12 +27,25 @@ func (p *fleetMode) serveQueues() {
 		}
 	}
 	p.confirmed = nil
-	slices.SortFunc(waiting, func(a, b *robot) int { return cmp.Compare(a.task().Serial(), b.task().Serial()) })
+	slices.SortFunc(waiting, func(a, b *robot) int { return queueOrder(a.task(), b.task()) })
 	for _, r := range waiting {
 		if r.retryAt = 0; r == waiting[0] || p.budget.Left() {
 			p.direct(r)
 		}
 	}
+}
+
+// enqueue notes that a task's robot has got no path. The task keeps its place if it changes robots.
+func (p *Router) enqueue(t *jobs.Task) {
+	if t != nil && t.Notes.Ticket == 0 {
+		t.Notes.Ticket = 1 + int(p.clock.Step())
+	}
+}
+
+// queueOrder puts the task first that has queued longest, and otherwise the older one.
+func queueOrder(a, b *jobs.Task) int {
+	ticket := func(t *jobs.Task) int { return cmp.Or(t.Notes.Ticket, math.MaxInt) }
+	return cmp.Or(cmp.Compare(ticket(a), ticket(b)), cmp.Compare(a.Serial(), b.Serial()))
 }
 
 // endsPath reports whether paths that stop at a station must end there. That is so where it asks for confirmation,
@@ -107,7 +122,7 @@ func (p *Router) mustQueue(r *robot) bool {
 	})
 }
 
-// mustYield reports whether a robot's path would end at a station, while one with an older task has long found its way blocked
+// mustYield reports whether a robot's path would end at a station, while one that is ahead of it in the queue has long found its way blocked
 // by such paths. Stations on through lanes could otherwise be taken in turn for ever.
 func (p *Router) mustYield(r *robot) bool {
 	const patience = 4 // searches
@@ -118,7 +133,7 @@ func (p *Router) mustYield(r *robot) bool {
 		return false
 	}
 	for other := range p.inService {
-		if t := other.task(); t != nil && other.heldUp && other.failures >= patience && !t.CutOff() && t.Serial() < r.task().Serial() {
+		if t := other.task(); t != nil && other.heldUp && other.failures >= patience && !t.CutOff() && queueOrder(t, r.task()) < 0 {
 			return true
 		}
 	}
