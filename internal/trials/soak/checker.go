@@ -101,6 +101,8 @@ func (c *checker) checkOutput(out service.Output) {
 	}
 }
 
+func sameErrand(a, b model.Waypoint) bool { return a.Task == b.Task && a.Action == b.Action }
+
 func lastReleased(p model.Plan) uint64 {
 	if p.Released == 0 {
 		return 0
@@ -118,6 +120,9 @@ func (c *checker) checkPlan(plan model.Plan) {
 	c.floor.disown(old)
 	released := plan.Waypoints[:plan.Released]
 	if r := c.everyone[name]; r != nil {
+		if n := len(released); n > 0 && (len(r.released) == 0 || !sameErrand(released[n-1], r.released[len(r.released)-1])) {
+			r.askedAt = c.now
+		}
 		r.released = released
 	}
 	if r := c.byName[name]; r != nil && old.Released > 0 && (len(released) == 0 || released[0].Index > lastReleased(old)+1) {

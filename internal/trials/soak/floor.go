@@ -75,6 +75,8 @@ type account struct {
 	ledFrom   uint64        // the index that this began with when it was last checked
 	liedAt    time.Duration // when it last had a false pose
 	stalledAt time.Duration // when it last could not move
+	askedAt   time.Duration // when a plan first asked it for its newest action
+	askedLate bool          // it stood on the station, and got that plan over a second later
 
 	forced               []planning.Point // cells that it was put into by force, and has not left
 	forcedFrom, forcedTo model.Pose

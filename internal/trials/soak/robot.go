@@ -177,9 +177,13 @@ func (r *robot) receive(plan model.Plan) {
 		return
 	}
 	if r.follower.SetPlan(plan) {
+		had := r.errand
 		r.version, r.errand = plan.Version, model.Waypoint{}
 		if plan.Released > 0 {
 			r.errand = plan.Waypoints[plan.Released-1]
+		}
+		if !sameErrand(had, r.errand) {
+			r.askedLate = r.now-r.askedAt > time.Second && apart(r.body.Pose(), r.errand.Pose) < r.own.Tolerance
 		}
 	}
 	if version := r.version; r.Acknowledges && r.follower.Seen() && r.mute == 0 && r.withdrawn != nil {
