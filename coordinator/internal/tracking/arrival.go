@@ -35,8 +35,7 @@ type arrival struct {
 	yaw, askew float64 // that heading, and the robot's angle from it
 	heading    float64 // the robot's, when it was last seen to turn
 	turnedAt   time.Duration
-	since      time.Duration
-	aimed      bool // it has turned as far as it will
+	since      time.Duration // when it was asked to turn
 }
 
 // closeIn takes a trusted pose on the line.
@@ -60,7 +59,7 @@ func (t *Tracker) closeIn(line *layout.Line) {
 // AwaitTurn gives a robot that stands on a station the time to turn to it, now that a plan asks it to stop there.
 func (t *Tracker) AwaitTurn() {
 	now := t.clock.Elapsed()
-	t.arrival.aimed, t.arrival.turnedAt, t.arrival.since = false, now, now
+	t.arrival.turnedAt, t.arrival.since = now, now
 }
 
 // Arrived reports whether the robot has come as near as it will to the waypoint that it last reached.
@@ -69,8 +68,12 @@ func (t *Tracker) Arrived() bool {
 	if a.closest > odometry.WorstPrecision {
 		patience = farawayPatience
 	}
-	// Noise in its yaw must not keep it waiting for ever.
-	longest := timing.Seconds(4*math.Pi/t.settings.TurnRate) + 10*turnPatience
-	a.aimed = a.aimed || a.askew <= facing && t.heardAt > a.turnedAt || t.heardAt-max(a.closerAt, min(a.turnedAt, a.since+longest)) >= turnPatience
-	return t.clock.Motion.Lockstep || a.measured && (!a.faces || a.aimed) && (a.closest <= odometry.Precision || t.heardAt-a.closerAt >= patience)
+	return t.clock.Motion.Lockstep || a.measured && t.aimed() && (a.closest <= odometry.Precision || t.heardAt-a.closerAt >= patience)
+}
+
+// aimed reports whether the robot faces its waypoint's heading, or has turned as far as it will.
+func (t *Tracker) aimed() bool {
+	a := &t.arrival
+	longest := timing.Seconds(4*math.Pi/t.settings.TurnRate) + 10*turnPatience // noise in its yaw must not keep it waiting for ever
+	return !a.faces || a.askew <= facing && t.heardAt > a.turnedAt || t.heardAt-max(a.closerAt, min(a.turnedAt, a.since+longest)) >= turnPatience
 }
