@@ -15,8 +15,17 @@ const offWall = 0.05
 // candidate is a point that could hold a place, with its way out as its Yaw.
 type candidate struct {
 	point
-	flat bool // it has a flat wall behind it, which is the best kind
+	setting setting
 }
+
+// setting is what a candidate has behind it. Its value is how much the candidate's distance from other places counts.
+type setting float64
+
+const (
+	atFlatWall setting = 1
+	atObstacle setting = 0.6
+	inTheOpen  setting = 0.15
+)
 
 type mark uint8
 
@@ -28,26 +37,21 @@ const (
 // proposal chooses places for parking and stations.
 type proposal struct {
 	*drawer
-	berth                  float64
-	seed                   uint64
-	atObstacles, inTheOpen []candidate
-	listed                 bool
-	marks                  []mark // by pixel, for blocks
+	berth  float64
+	seed   uint64
+	listed []candidate
+	marks  []mark // by pixel, for blocks
 }
 
 func newProposal(d *drawer, berth float64, seed uint64) *proposal {
 	return &proposal{drawer: d, berth: berth, seed: seed}
 }
 
-// candidates returns those at obstacles, which are used up first, and those in the open.
-func (p *proposal) candidates() [][]candidate {
-	if !p.listed {
-		p.list()
+// candidates lists points all over the area, and more densely along its obstacles.
+func (p *proposal) candidates() []candidate {
+	if p.listed != nil {
+		return p.listed
 	}
-	return [][]candidate{p.atObstacles, p.inTheOpen}
-}
-
-func (p *proposal) list() {
 	fl := p.floor
 	stride := max(1, pixel(fl.Disc/2/fl.Resolution))
 	thinning := stride | 1 // of the pixels along a wall; an odd number leaves some on walls of both directions
@@ -60,13 +64,13 @@ func (p *proposal) list() {
 		switch {
 		case spare >= offWall-1e-6 && spare < offWall+fl.Resolution-1e-6 && (x+2*y)%thinning == 0:
 			at.Yaw, _ = fl.Away(at)
-			p.atObstacles = append(p.atObstacles, p.squareUp(at))
+			p.listed = append(p.listed, p.squareUp(at))
 		case x%stride == 0 && y%stride == 0:
 			at.Yaw, _ = fl.Away(at)
-			p.inTheOpen = append(p.inTheOpen, candidate{point: at})
+			p.listed = append(p.listed, candidate{at, inTheOpen})
 		}
 	}
-	p.listed = true
+	return p.listed
 }
 
 // squareUp turns a point straight away from the wall behind it, if that runs along the building with no door or corner near.
@@ -79,10 +83,10 @@ func (p *proposal) squareUp(at point) candidate {
 			return math.Abs(p.floor.Near(ahead(at, yaw+math.Pi/2, side*p.apart))-p.floor.Near(at)) > p.floor.Disc/8+p.floor.Resolution/2
 		}
 		if turn(yaw, at.Yaw) < gentle && !slices.ContainsFunc([]float64{-1.5, -1, -0.5, 0.5, 1, 1.5}, uneven) {
-			return candidate{point{X: at.X, Y: at.Y, Yaw: yaw}, true}
+			return candidate{point{X: at.X, Y: at.Y, Yaw: yaw}, atFlatWall}
 		}
 	}
-	return candidate{point: at}
+	return candidate{at, atObstacle}
 }
 
 // spread offers candidates to take until it has taken n. The one that is farthest from every place comes first.
@@ -93,10 +97,7 @@ func (p *proposal) spread(candidates []candidate, n int, take func(candidate) bo
 	// A rank may be out of date, but only ever too good. With no place yet, the outermost candidate is best.
 	var queue minheap.Heap
 	rank := func(i int32, metres float64) minheap.Entry {
-		if !candidates[i].flat {
-			metres *= 0.6
-		}
-		return minheap.Entry{Rank: ^math.Float64bits(metres * p.favour(i)), Item: i}
+		return minheap.Entry{Rank: ^math.Float64bits(metres * float64(candidates[i].setting) * p.favour(i)), Item: i}
 	}
 	middle, across := between(p.area.Low, p.area.High, 0.5), plane.Distance(p.area.Low, p.area.High)+p.berth+1
 	room := make([]float64, len(candidates))
@@ -142,22 +143,23 @@ func (p *proposal) bays(n int, berth float64) (nodes []int) {
 	if n == 0 {
 		return nil
 	}
-	for pass, candidates := range p.candidates() {
-		p.spread(candidates, n-len(nodes), func(c candidate) bool {
-			at := c.point
-			if _, crowded := p.nearest(at, max(berth, p.apart)+touch); crowded || !p.fits(at, at, p.floor.Disc) {
-				return false
-			}
-			place := Place{At: point{X: at.X, Y: at.Y, Yaw: at.Yaw + math.Pi}, Face: c.flat, Berth: berth}
-			foot, found := p.spur(place)
-			if !found || p.awkwardness(place, foot) > p.apart*float64(pass) {
-				return false
-			}
-			p.addPlace(place)
-			nodes = append(nodes, p.attach(place))
-			return true
-		})
-	}
+	p.spread(p.candidates(), n, func(c candidate) bool {
+		at := c.point
+		if _, crowded := p.nearest(at, max(berth, p.apart)+touch); crowded || !p.fits(at, at, p.floor.Disc) {
+			return false
+		}
+		place := Place{At: point{X: at.X, Y: at.Y, Yaw: at.Yaw + math.Pi}, Face: c.setting == atFlatWall, Berth: berth}
+		foot, found := p.spur(place)
+		if !found {
+			return false
+		}
+		if awkward := p.awkwardness(place, foot); awkward > p.apart || awkward > 0 && c.setting != inTheOpen {
+			return false
+		}
+		p.addPlace(place)
+		nodes = append(nodes, p.attach(place))
+		return true
+	})
 	return nodes
 }
 
@@ -171,16 +173,16 @@ func (p *proposal) onLanes(n int) (nodes []int) {
 		switch len(node.next) {
 		case 0:
 		case 1:
-			ends = append(ends, candidate{point: node.at})
+			ends = append(ends, candidate{node.at, inTheOpen})
 		case 2:
-			along = append(along, candidate{point: node.at})
+			along = append(along, candidate{node.at, inTheOpen})
 		default:
-			junctions = append(junctions, candidate{point: node.at})
+			junctions = append(junctions, candidate{node.at, inTheOpen})
 		}
 	}
 	for _, l := range p.lanes() {
 		for i, steps := 1, int(p.span(l[0], l[1])/p.apart); i < steps; i++ {
-			along = append(along, candidate{point: rounded(between(p.at(l[0]), p.at(l[1]), float64(i)/float64(steps)))})
+			along = append(along, candidate{rounded(between(p.at(l[0]), p.at(l[1]), float64(i)/float64(steps))), inTheOpen})
 		}
 	}
 	for _, candidates := range [][]candidate{ends, along, junctions} {
@@ -202,24 +204,22 @@ func (p *proposal) claimParking(found []int, n int) (parking []Place) {
 		parking = append(parking, Place{At: at, Face: true, Berth: p.berth})
 		p.field.reserve(parking[len(parking)-1])
 	}
-	for _, candidates := range p.candidates() {
-		patience := 3000 // refusals, which are slow
-		p.spread(candidates, n-len(parking), func(c candidate) bool {
-			at := c.point
-			place := Place{At: point{X: at.X, Y: at.Y, Yaw: at.Yaw + math.Pi}, Face: c.flat, Berth: p.berth}
-			if patience == 0 || !p.fits(at, at, p.floor.Disc) {
-				return false
-			}
-			if p.blocks(place) {
-				patience--
-				return false
-			}
-			p.addPlace(place)
-			p.field.reserve(place)
-			parking = append(parking, place)
-			return true
-		})
-	}
+	patience := 6000 // refusals, which are slow
+	p.spread(p.candidates(), n-len(parking), func(c candidate) bool {
+		at := c.point
+		place := Place{At: point{X: at.X, Y: at.Y, Yaw: at.Yaw + math.Pi}, Face: c.setting == atFlatWall, Berth: p.berth}
+		if patience == 0 || !p.fits(at, at, p.floor.Disc) {
+			return false
+		}
+		if p.blocks(place) {
+			patience--
+			return false
+		}
+		p.addPlace(place)
+		p.field.reserve(place)
+		parking = append(parking, place)
+		return true
+	})
 	return parking
 }
 
