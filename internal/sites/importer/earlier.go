@@ -300,3 +300,9 @@ func (e *earlier) annotate(text []byte, site *planning.Site) []byte {
 	}
 	return []byte(strings.Join(lines, "\n"))
 }
+
+// isRegular tells a file from a pipe or a device.
+func isRegular(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}

@@ -1,8 +1,6 @@
 package importer
 
 import (
-	"os"
-
 	"github.com/tokenfleet/tokenfleet/internal/sites/routegraph"
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
 	"github.com/tokenfleet/tokenfleet/maps"
@@ -11,11 +9,6 @@ import (
 
 // importGraph reads another tool's route graph, if the file is one.
 func importGraph(path string, text []byte, o Options) (result *Result, recognised bool, err error) {
-	if routegraph.IsXML(text) && isRegular(path) { // the text was decoded without a look at the XML declaration
-		if text, err = readText(path); err != nil {
-			return nil, true, err
-		}
-	}
 	graph, err := routegraph.Read(path, text, o.Graph)
 	if graph == nil {
 		return nil, err != nil, err
@@ -47,12 +40,6 @@ func readText(path string) ([]byte, error) {
 		return text, err
 	}
 	return textfile.Decode(path, data)
-}
-
-// isRegular tells a file from a pipe, which can be read only once.
-func isRegular(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular()
 }
 
 // graphRobot returns the default kind of robot.

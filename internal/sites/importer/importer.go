@@ -122,7 +122,7 @@ func Import(path string, o Options) (*Result, error) {
 	if isImage(path) {
 		return nil, fmt.Errorf("%s: this is an image; give the map's YAML file, which names it and holds its scale", path)
 	}
-	text, err := textfile.Read(path, textfile.MaxYAMLBytes)
+	text, err := readText(path)
 	if err != nil {
 		return nil, err
 	}
@@ -164,7 +164,8 @@ func convert(path string, text []byte, o Options) (*Result, error) {
 	case root.Has("grid"):
 		return nil, fmt.Errorf("%s: this is already a site file; edit it, or import its source again", path)
 	}
-	return nil, fmt.Errorf("%s: this is not a Nav2 map's YAML, a MovingAI .map file or a thesis scenario", path)
+	return nil, fmt.Errorf("%s: this is not a Nav2 map's YAML, a MovingAI .map file, a thesis scenario, "+
+		"or a route graph of Nav2, Open-RMF, LIF or openTCS", path)
 }
 
 // unscaledCell is the cell size for formats that have no scale: a metre, unless the robot needs more.

@@ -4,6 +4,7 @@ package occupancy
 import (
 	"math"
 	"path/filepath"
+	"strings"
 
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
 )
@@ -62,6 +63,19 @@ func (m *Map) At(x, y float64) State {
 		return Unknown
 	}
 	return m.Pixels[int(row)*m.Width+int(column)]
+}
+
+// LoadSource reads the map that a site was made from. It returns nil if the path is empty, or names anything but a Nav2 map.
+func LoadSource(path string) (*Map, error) {
+	name := strings.ToLower(path)
+	if extension := filepath.Ext(name); extension != ".yaml" && extension != ".yml" || strings.HasSuffix(name, ".building"+extension) {
+		return nil, nil
+	}
+	doc, err := textfile.ReadYAML(path)
+	if err != nil || !IsMap(doc) {
+		return nil, err
+	}
+	return Load(doc)
 }
 
 // IsMap reports whether a YAML file describes a Nav2 map.

@@ -40,7 +40,7 @@ func Read(name string, text []byte, index int) (*Graph, error) {
 		g.readLIF(root)
 	case root.has("levels"):
 		g.readRMF(root, index)
-	case IsXML(text):
+	case isXML(text):
 		g.readOpenTCS(root)
 	default:
 		return nil, nil
@@ -58,7 +58,7 @@ func Read(name string, text []byte, index int) (*Graph, error) {
 func parse(name string, text []byte) (*textfile.Document, error) {
 	mentions := func(word string) bool { return bytes.Contains(text, []byte(word)) }
 	switch {
-	case IsXML(text):
+	case isXML(text):
 		return parseXML(name, text)
 	case bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) &&
 		(mentions(`"features"`) || mentions(`"layouts"`) || mentions(`"origins"`) || mentions(`"levels"`)):

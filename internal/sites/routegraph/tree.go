@@ -101,8 +101,8 @@ func parseJSON(name string, text []byte) (*textfile.Document, error) {
 	return &textfile.Document{Name: name, Node: t.root}, nil
 }
 
-// IsXML reports whether a text starts as XML does.
-func IsXML(text []byte) bool {
+// isXML reports whether a text starts as XML does.
+func isXML(text []byte) bool {
 	text = bytes.TrimSpace(text)
 	return bytes.HasPrefix(text, []byte("<")) && !bytes.HasPrefix(text, []byte("<<"))
 }

@@ -3,12 +3,9 @@ package sitecheck
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
-	"strings"
 
 	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
 	"github.com/tokenfleet/tokenfleet/internal/sites/occupancy"
-	"github.com/tokenfleet/tokenfleet/internal/textfile"
 	"github.com/tokenfleet/tokenfleet/maps"
 )
 
@@ -22,18 +19,11 @@ func Obstructions(s *maps.Scenario) ([]maps.Problem, error) {
 
 // loadSource returns nil if the site has no source, or one that is no Nav2 map.
 func loadSource(s *maps.Scenario) (*occupancy.Map, error) {
-	name := strings.ToLower(s.Source)
-	if extension := filepath.Ext(name); extension != ".yaml" && extension != ".yml" || strings.HasSuffix(name, ".building"+extension) {
-		return nil, nil
-	}
-	doc, err := textfile.ReadYAML(s.SourcePath())
-	if err != nil || !occupancy.IsMap(doc) {
-		return nil, err
-	}
-	if len(lanegraph.Levels(s.Site.Nodes)) > 1 {
+	source, err := occupancy.LoadSource(s.SourcePath())
+	if source != nil && len(lanegraph.Levels(s.Site.Nodes)) > 1 {
 		return nil, errors.New(`a map shows one level, and the site has several; remove "source"`)
 	}
-	return occupancy.Load(doc)
+	return source, err
 }
 
 func obstructions(s *maps.Scenario, source *occupancy.Map) []maps.Problem {

@@ -5,7 +5,6 @@ package walls
 import (
 	"fmt"
 	"math"
-	"path/filepath"
 	"strings"
 
 	"github.com/tokenfleet/tokenfleet/internal/plane"
@@ -44,7 +43,7 @@ func Of(s *maps.Scenario) (*Walls, error) {
 		return nil, fmt.Errorf("%s has %d levels (%s), and a world has one floor; copy one level into a site of its own, or use fake robots",
 			s.Name, len(levels), textfile.Quote(strings.Join(levels, ", ")))
 	}
-	source, err := sourceMap(s)
+	source, err := occupancy.LoadSource(s.SourcePath())
 	if err != nil {
 		return nil, fmt.Errorf("%s: the walls cannot be read from its source: %w; mend the path, or remove \"source\"", s.Name, err)
 	}
@@ -64,20 +63,6 @@ func Of(s *maps.Scenario) (*Walls, error) {
 		return nil, fmt.Errorf("%s: no lane is on the floor of its source %s; check that it is the right map", s.Name, s.Source)
 	}
 	return w, nil
-}
-
-// sourceMap returns nil if the site has no source, or one that is no Nav2 map.
-func sourceMap(s *maps.Scenario) (*occupancy.Map, error) {
-	name := strings.ToLower(s.Source)
-	extension := filepath.Ext(name)
-	if extension != ".yaml" && extension != ".yml" || strings.HasSuffix(name, ".building"+extension) {
-		return nil, nil
-	}
-	doc, err := textfile.ReadYAML(s.SourcePath())
-	if err != nil || !occupancy.IsMap(doc) {
-		return nil, err
-	}
-	return occupancy.Load(doc)
 }
 
 func (w *Walls) add(wall Wall) {
