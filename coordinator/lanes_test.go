@@ -145,6 +145,27 @@ func TestAStrayRejoinsByTheNearestPointOfItsLane(t *testing.T) {
 	}
 }
 
+func TestAStrayDoesNotRejoinTowardsAWithdrawnPlan(t *testing.T) {
+	f := onLanes(t, `
+nodes: [{name: p, x: 0, y: 0}, {name: m, x: 4, y: 0}, {name: s, x: 8, y: 0}, {name: j, x: 4, y: 0.8}, {name: q, x: 4, y: 2.7}]
+lanes: [{from: p, to: m}, {from: m, to: s}, {from: m, to: j}, {from: j, to: q}]
+stations: [{name: s, at: s}]
+parking: [{name: p, at: p}, {name: q, at: q}]
+robots: [{name: r1, at: p}, {name: r2, at: q}]`)
+	r1, r2 := f.puppets["r1"], f.puppets["r2"]
+	r2.mute = true
+	f.run(5 * time.Second)
+	f.order("t", "s", "s")
+	f.until("r1 may pass m", func() bool { return f.end("r1").X > 4 })
+	r1.stalled, r1.deaf, r2.stalled, r2.mute = true, true, true, false
+	f.push(r1, r1.X, -0.3)
+	f.until("r1's plan is withdrawn", func() bool { return f.alerted(CodeOldPlan) })
+	f.push(r2, 4, 1.3)
+	if f.run(5 * time.Second); f.end("r2").Y != 2.7 || f.released["r2"].Waypoints[0].Y != 1.3 {
+		t.Errorf("r2 is to rejoin by %+v", f.released["r2"])
+	}
+}
+
 func TestTheDwellWaitsForARobotThatTurnsToItsStation(t *testing.T) {
 	for turning, want := range map[bool]time.Duration{true: 4200 * time.Millisecond, false: 3 * time.Second} {
 		f := onLanes(t, pair)

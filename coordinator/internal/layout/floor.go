@@ -1,6 +1,7 @@
 package layout
 
 import (
+	"iter"
 	"math"
 
 	"github.com/tokenfleet/tokenfleet/model"
@@ -110,6 +111,9 @@ type Space interface {
 	Decode(closure planning.Cell) (cell planning.Cell, closed bool)
 	// Covers reports whether a position is on or between some cells, give or take half a cell's length.
 	Covers(cells []planning.Cell, at model.Pose) bool
+	// Lines yields the points and segments on which a robot can be while it is on or between some cells.
+	// A grid yields none, because its cells say all that there is to know.
+	Lines(cells []planning.Cell) iter.Seq2[model.Pose, model.Pose]
 	// Proves reports whether a robot that is seen at the end of a move cannot have got there by a plan through some cells.
 	Proves(from, to planning.Cell, cells []planning.Cell) bool
 }

@@ -1,6 +1,7 @@
 package layout
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -109,6 +110,10 @@ func (gridFloor) Decode(closure planning.Cell) (planning.Cell, bool) { return cl
 
 func (f gridFloor) Covers(cells []planning.Cell, at model.Pose) bool {
 	return slices.Contains(cells, f.CellAt(0, at))
+}
+
+func (gridFloor) Lines([]planning.Cell) iter.Seq2[model.Pose, model.Pose] {
+	return func(func(a, b model.Pose) bool) {}
 }
 
 func (f gridFloor) Proves(from, to planning.Cell, cells []planning.Cell) bool {

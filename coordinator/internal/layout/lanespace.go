@@ -41,8 +41,7 @@ func (f *laneFloor) CellsNear(level int, at model.Pose, radius float64) []planni
 	return Union(f.appendShadow(nil, level, at, at, radius))
 }
 
-// segments yields the points and segments of some cells, and of the pieces between any two of them.
-func (f *laneFloor) segments(cells []planning.Cell) iter.Seq2[model.Pose, model.Pose] {
+func (f *laneFloor) Lines(cells []planning.Cell) iter.Seq2[model.Pose, model.Pose] {
 	return func(yield func(a, b model.Pose) bool) {
 		for _, cell := range cells {
 			if cell = f.cell(cell); !yield(f.rules.Segment(cell)) {
@@ -64,7 +63,7 @@ func (f *laneFloor) Shadow(cells []planning.Cell) (closures []planning.Cell) {
 	if len(cells) == 0 {
 		return nil
 	}
-	for a, b := range f.segments(cells) {
+	for a, b := range f.Lines(cells) {
 		closures = f.appendShadow(closures, f.Level(cells[0]), a, b, f.rules.Clearance(f.kind))
 	}
 	return Union(closures)
@@ -82,7 +81,7 @@ func (f *laneFloor) Closes(closures []planning.Cell, cell planning.Cell) bool {
 }
 
 func (f *laneFloor) within(cells []planning.Cell, at model.Pose, reach float64) bool {
-	for a, b := range f.segments(cells) {
+	for a, b := range f.Lines(cells) {
 		if plane.OffLine(at, a, b) <= reach {
 			return true
 		}
@@ -99,7 +98,7 @@ func (f *laneFloor) Proves(from, to planning.Cell, cells []planning.Cell) bool {
 	if plane.Distance(a, b) < min(5*f.tolerance, 0.99*f.cellSize) || f.within(cells, b, 2*f.tolerance) {
 		return false
 	}
-	for end, other := range f.segments(cells) {
+	for end, other := range f.Lines(cells) {
 		if towards(a, b, end) || towards(a, b, other) {
 			return false
 		}

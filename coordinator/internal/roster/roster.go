@@ -124,7 +124,7 @@ func (f *Roster) obstructor(stray *Robot, join layout.Join) *Robot {
 		return holder
 	}
 	for other := range f.Each {
-		if other != stray && other.Tracker.Obstructs(other.Traffic.ReleasedLine(), stray.Tracker, join) {
+		if other != stray && other.Tracker.Obstructs(other.Traffic.Drivable(), stray.Tracker, join) {
 			return other
 		}
 	}

@@ -108,9 +108,9 @@ func (t *Tracker) Rejoin(join layout.Join, astray bool) {
 	t.astray, t.joining, t.joinWay, t.joinedAt = astray, astray, join.Cells(), now
 }
 
-// Obstructs reports whether this robot, whose released line is given, makes it unsafe for a stray to join a waypoint.
+// Obstructs reports whether this robot, which may drive the given cells, makes it unsafe for a stray to join a waypoint.
 // On a grid that way leads out of the cells round it, so a robot that keeps to its line in one of those is no danger.
-func (t *Tracker) Obstructs(released []planning.Visit, stray *Tracker, join layout.Join) bool {
+func (t *Tracker) Obstructs(drivable []planning.Cell, stray *Tracker, join layout.Join) bool {
 	if t.level != stray.level {
 		return false
 	}
@@ -129,8 +129,8 @@ func (t *Tracker) Obstructs(released []planning.Visit, stray *Tracker, join layo
 		}
 		return gap < room+spread && gap < plane.OffLine(stray.pose, a, b)-tolerance/8
 	}
-	for i := 0; i < len(released) && onLanes; i++ {
-		if nears(t.layout.Centre(released[max(0, i-1)].Cell), t.layout.Centre(released[i].Cell), t.settings.Tolerance) {
+	for a, b := range t.kind.Lines(drivable) {
+		if nears(a, b, t.settings.Tolerance) {
 			return true
 		}
 	}

@@ -119,7 +119,7 @@ func (r *Robot) KeepClear(touched []planning.Cell) {
 
 // Withdraw takes back the plan of a robot that is no longer on it. The robot then has no place.
 func (r *Robot) Withdraw() {
-	r.withdrawal = withdrawal{withdrawn: layout.Union(r.mayDrive(), r.releasedCells()), voidedBy: r.plan.Version + 1}
+	r.withdrawal = withdrawal{withdrawn: r.Drivable(), voidedBy: r.plan.Version + 1}
 	// The gap keeps new indices above those of a release that a store has lost.
 	gap := r.motion.Lookahead
 	if r.traffic.layout.Rules != nil {

@@ -43,6 +43,9 @@ func (r *Robot) Heed(trusted time.Duration) {
 // EndWithdrawal takes it that the robot will not drive the withdrawn plan.
 func (r *Robot) EndWithdrawal() { r.withdrawal, r.unsaved = withdrawal{}, true }
 
+// Drivable returns all the cells that any of the robot's plans may still take it to.
+func (r *Robot) Drivable() []planning.Cell { return layout.Union(r.mayDrive(), r.releasedCells()) }
+
 // mayDrive returns the cells that the robot may drive although they are not released: its withdrawn plan, and its way to rejoin.
 func (r *Robot) mayDrive() []planning.Cell {
 	if len(r.lead) == 0 {
