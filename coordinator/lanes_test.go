@@ -45,20 +45,27 @@ func (f *shopFloor) end(robot string) Waypoint {
 	return plan.Waypoints[plan.Released-1]
 }
 
+// busyLanes returns a fleet with eight tasks on random lanes.
+func busyLanes(t *testing.T, seed uint64, s Settings) *shopFloor {
+	random := rand.New(rand.NewPCG(seed, 0))
+	site := testsite.Lanes(random, 4, 4, 0)
+	s.RobotRadius, s.Tolerance = site.Kinds[0].RobotRadius, site.Kinds[0].Tolerance
+	for i := range site.Kinds {
+		site.Kinds[i].Speed = 0
+	}
+	f := newShopFloor(t, site, s)
+	for n := range 8 {
+		f.order(fmt.Sprint(n), site.Stations[random.IntN(len(site.Stations))].Name, site.Stations[random.IntN(len(site.Stations))].Name)
+	}
+	return f
+}
+
 // The puppets know nothing of lanes, speed limits or headings.
 func TestRobotsWrittenForGridsFinishTheirTasksOnLanesThroughRestarts(t *testing.T) {
 	for seed := range uint64(24) {
-		random := rand.New(rand.NewPCG(seed, 0))
-		site, s := testsite.Lanes(random, 4, 4, 0), Defaults()
+		random, s := rand.New(rand.NewPCG(seed, 1)), Defaults()
 		s.Mode, s.Algorithm = []Mode{Fleet, Classic}[seed%2], []Algorithm{TP, KTP, PTP}[seed%3]
-		s.RobotRadius, s.Tolerance = site.Kinds[0].RobotRadius, site.Kinds[0].Tolerance
-		for i := range site.Kinds {
-			site.Kinds[i].Speed = 0
-		}
-		f := newShopFloor(t, site, s)
-		for n := range 8 {
-			f.order(fmt.Sprint(n), site.Stations[random.IntN(len(site.Stations))].Name, site.Stations[random.IntN(len(site.Stations))].Name)
-		}
+		f := busyLanes(t, seed, s)
 		for range 6 {
 			f.run(time.Duration(random.IntN(150)) * tick)
 			f.restart()
@@ -284,5 +291,114 @@ func TestLanesRefuseLockstepAndALargerRobot(t *testing.T) {
 	s.RobotRadius = 0.4
 	if _, err := New(laneSite(t, pair), s, Memory{}); err == nil || !strings.Contains(err.Error(), "leaves room for robot_radius 0.35") {
 		t.Errorf("a larger robot: %v", err)
+	}
+}
+
+func TestAWaypointOnLanesIsReachedWellInsideItsRoomOrAtRest(t *testing.T) {
+	f := onLanes(t, pair)
+	r1 := f.puppets["r1"]
+	r1.stalled = true
+	f.order("t", "in", "out")
+	f.run(time.Second)
+	if f.push(r1, 0, -2.13); f.released["r1"].Waypoints[0].Y != -3 {
+		t.Errorf("while it drives, 0.13 m short: %+v", f.released["r1"].Waypoints[0])
+	}
+	if f.run(time.Second); f.released["r1"].Waypoints[0].Y != -2 {
+		t.Errorf("at rest: %+v", f.released["r1"].Waypoints[0])
+	}
+}
+
+func TestARobotInsideASharpCornerHasNotPassedIt(t *testing.T) {
+	f := onLanes(t, `
+nodes: [{name: p, x: 10, y: 0}, {name: tip, x: 11.5, y: 0}, {name: s, x: 7.5, y: 3}]
+lanes: [{from: p, to: tip}, {from: tip, to: s}]
+stations: [{name: s, at: s}]
+parking: [{name: p, at: p}]
+robots: [{name: r1, at: p}]`)
+	r1 := f.puppets["r1"]
+	r1.stalled = true
+	f.order("t", "s", "s")
+	f.run(time.Second)
+	f.push(r1, 11.2, 0.14) // within the tolerance of both lanes, and nearer to the second
+	if f.run(2 * time.Second); f.end("r1").Y == 0 || f.released["r1"].Waypoints[0].X != 10 || f.alerted(CodeOffPath) {
+		t.Errorf("%+v", f.released["r1"])
+	}
+}
+
+func TestEachKindHasItsOwnTolerance(t *testing.T) {
+	f := onLanes(t, strings.Replace(narrow, "speed: 0.5", "tolerance: 0.3", 1)+"robots: [{name: small, at: p}, {name: large, at: q, kind: wide}]")
+	for name, want := range map[string]RobotState{"small": OffPath, "large": Idle} {
+		p := f.puppets[name]
+		if f.push(p, p.X+0.25, p.Y); !f.is(name, want)() {
+			t.Errorf("%s is %v, 0.25 m off its line", name, f.fleet.State(f.fleet.Named(name)))
+		}
+	}
+}
+
+// untold runs a fleet until some robot holds a leg that doubles back, and has been told only the start of it.
+func (f *shopFloor) untold() (robot string, next []planning.Point) {
+	for range 600 {
+		f.tick()
+		for r := range f.fleet.Each {
+			if plan := f.released[r.Name]; r.Traffic.Released() > plan.Released {
+				move, _ := r.Kind.Move(r.Traffic.Path()[plan.Released-1].Cell, r.Traffic.Path()[plan.Released].Cell)
+				return r.Name, f.fleet.Layout.Points([]planning.Cell{move.Piece, move.To})
+			}
+		}
+	}
+	return "", nil
+}
+
+func TestTheRestOfALegIsNotToldOnceItIsClosed(t *testing.T) {
+	cases := 0
+	for seed := uint64(0); cases < 3; seed++ {
+		if seed == 200 {
+			t.Fatalf("only %d legs doubled back", cases)
+		}
+		f := busyLanes(t, seed, Defaults())
+		robot, next := f.untold()
+		if robot == "" {
+			continue
+		}
+		cases++
+		told := f.end(robot).Index
+		if err := f.SetClosed(next, true); err != nil {
+			t.Fatal(err)
+		}
+		for range 100 {
+			f.tick()
+			plan := f.released[robot]
+			if slices.ContainsFunc(plan.Waypoints[:plan.Released], func(w Waypoint) bool { return w.Index == told+1 && w.At == next[1] }) {
+				t.Fatalf("seed %d: %s was sent into %v", seed, robot, next)
+			}
+		}
+		_ = f.SetClosed(next, false) // it has taken the same points
+		f.until(fmt.Sprint("seed ", seed, " is done"), func() bool { return len(f.Tasks()) == 0 })
+	}
+}
+
+// fork has two one-way lanes that merge at m. No release may end on b, the last node of the southern one.
+const fork = `
+nodes: [{name: s, x: -8, y: 0}, {name: a, x: -1, y: 0.51}, {name: b, x: -1, y: -0.51}, {name: m, x: 0, y: 0}, {name: j, x: 4, y: 0},
+  {name: k, x: 4, y: 6}, {name: l, x: -8, y: 6}, {name: p, x: 8, y: 0}, {name: q, x: 4, y: -4}, {name: u, x: -5, y: 3}, {name: v, x: -5, y: -3}]
+lanes: [{from: s, to: u, one_way: true}, {from: s, to: v, one_way: true}, {from: u, to: a, one_way: true}, {from: v, to: b, one_way: true},
+  {from: a, to: m, one_way: true}, {from: b, to: m, one_way: true}, {from: m, to: j, one_way: true},
+  {from: j, to: k, one_way: true}, {from: k, to: l, one_way: true}, {from: l, to: s, one_way: true}, {from: j, to: p}, {from: j, to: q}]
+stations: [{name: a, at: a}]
+parking: [{name: p, at: p}, {name: q, at: q}]
+robots: [{name: r1, at: p}, {name: r2, at: q}]
+`
+
+func TestARobotRejoinsWhereItMayStopButNotThroughAClosure(t *testing.T) {
+	for _, closed := range []bool{false, true} {
+		f := newShopFloor(t, laneSite(t, fork), Defaults())
+		if err := f.SetClosed([]planning.Point{{}}, closed); err != nil {
+			t.Fatal(err)
+		}
+		f.puppets["r1"].Pose = Pose{X: -1.2, Y: -0.63} // on the lane, a little before b
+		f.until("r1 has a plan", func() bool { return f.released["r1"].Released > 0 })
+		if end := f.end("r1"); closed == (end.At == planning.Point{}) || end.X == -1 {
+			t.Errorf("with m closed (%v), it is to rejoin at %+v", closed, end)
+		}
 	}
 }

@@ -20,7 +20,7 @@ func (b *builder) readFleet(top textfile.Fields, hasLanes bool) {
 	}
 	if !hasLanes && len(entries) == 0 {
 		var robot model.Kind
-		readSize(&robot, radius, tolerance)
+		readSize(&robot, radius, tolerance, 0)
 		b.RobotRadius, b.Tolerance = robot.RobotRadius, robot.Tolerance
 		if tolerance.Given() && !radius.Given() {
 			tolerance.Problemf("tolerance means nothing without robot_radius; give both or neither")
@@ -33,7 +33,7 @@ func (b *builder) readFleet(top textfile.Fields, hasLanes bool) {
 		b.lines.radius = radius.Line()
 	}
 	base := model.Kind{Name: model.DefaultKind, RobotRadius: model.Defaults().RobotRadius, Tolerance: model.Defaults().Tolerance}
-	readSize(&base, radius, tolerance)
+	readSize(&base, radius, tolerance, lanegraph.LeastTolerance)
 	if radius.Given() || tolerance.Given() {
 		b.RobotRadius, b.Tolerance = base.RobotRadius, base.Tolerance
 	}
@@ -57,11 +57,11 @@ func once(site, kind textfile.Value) textfile.Value {
 	return site
 }
 
-func readSize(kind *model.Kind, radius, tolerance textfile.Value) {
+func readSize(kind *model.Kind, radius, tolerance textfile.Value, leastTolerance float64) {
 	if x, ok := radius.Measure(unit.Length, 0.001, maxRobot); ok {
 		kind.RobotRadius = x
 	}
-	if x, ok := tolerance.Measure(unit.Length, 0, maxRobot); ok {
+	if x, ok := tolerance.Measure(unit.Length, leastTolerance, maxRobot); ok {
 		kind.Tolerance = x
 	}
 }
@@ -70,7 +70,7 @@ func (b *builder) readKind(fields textfile.Fields, kind model.Kind) {
 	name := fields.Need("name")
 	kind.Name = strings.TrimSpace(name.Text())
 	if kind.Name != model.DefaultKind {
-		readSize(&kind, fields.Get("robot_radius"), fields.Get("tolerance"))
+		readSize(&kind, fields.Get("robot_radius"), fields.Get("tolerance"), lanegraph.LeastTolerance)
 	}
 	kind.Speed, _ = fields.Get("speed").Measure(unit.Speed, minSpeed, maxSpeed)
 	kind.TurnRate, _ = fields.Get("turn_rate").Measure(unit.TurnRate, 0.01, 1e4)

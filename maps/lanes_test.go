@@ -159,10 +159,10 @@ func TestAnySiteWithLanesSurvivesBeingWritten(t *testing.T) {
 	optional := rapid.SampledFrom(append([]string{"", ""}, awkward[:3]...))
 	rapid.Check(t, func(t *rapid.T) {
 		names := func() []string { return rapid.Permutation(awkward).Draw(t, "names") }
-		site := &planning.Site{Kinds: []model.Kind{{Name: model.DefaultKind, RobotRadius: rapid.Float64Range(0.1, 2).Draw(t, "radius")}}}
+		site := &planning.Site{Kinds: []model.Kind{{Name: model.DefaultKind, RobotRadius: rapid.Float64Range(0.1, 2).Draw(t, "radius"), Tolerance: 0.1}}}
 		site.CellSize = lanegraph.PieceLength(site.Kinds[0])
 		for _, name := range names()[:rapid.IntRange(0, 3).Draw(t, "kinds")] {
-			site.Kinds = append(site.Kinds, model.Kind{Name: name, RobotRadius: 0.5, TurnRate: rapid.Float64Range(0.1, 2).Draw(t, "rate")})
+			site.Kinds = append(site.Kinds, model.Kind{Name: name, RobotRadius: 0.5, Tolerance: 0.1, TurnRate: rapid.Float64Range(0.1, 2).Draw(t, "rate")})
 		}
 		kind := rapid.SampledFrom(site.Kinds)
 		for i, name := range names() {

@@ -63,8 +63,11 @@ func (m *Monitor) floorAlerts() (alerts []model.Alert) {
 		}
 	}
 	if count > 0 {
-		warn(model.CodeCutOff, "open the closed cells, clear or remove the robot in the way, or cancel the tasks. A load can be taken off by hand",
-			"tasks that are cut off: %d, the oldest being %q", count, oldest.ID())
+		remedy := "open the closed cells, clear or remove the robot in the way, or cancel the tasks. A load can be taken off by hand"
+		if !m.Traffic.AnyClosed() && m.Layout.Rules != nil {
+			remedy = "add a robot on their level, of a kind that can reach their stations, or cancel the tasks"
+		}
+		warn(model.CodeCutOff, remedy, "tasks that are cut off: %d, the oldest being %q", count, oldest.ID())
 	}
 	return alerts
 }

@@ -20,10 +20,14 @@ type Task struct {
 
 // Notes are what planning remembers of a task.
 type Notes struct {
-	Ticket   int           // its place in the queue of tasks whose robots have no path; 0 if it is not in that
 	Length   planning.Step // from the pickup to the delivery; the Manhattan distance until it is Measured
 	Measured bool
 	Setbacks int // times that it has changed robots or given way. They are limited, so that it ends
+
+	// Ticket is its place in the queue of tasks whose robots have no path: 1 + the step at which it joined, or 0.
+	Ticket planning.Step
+	// HeldUpAt lists the stations at which paths have ended in its way since then.
+	HeldUpAt []planning.Cell
 }
 
 // Status returns all that is told of the task.

@@ -102,7 +102,7 @@ func (p *fleetMode) unjam(r *robot) {
 		return
 	}
 	for other := range p.inService {
-		if other != r && other.failures > 0 && !p.mayRest(other, other.Traffic.Destination()) {
+		if p.misstopped(r) || other != r && other.failures > 0 && !p.mayRest(other, other.Traffic.Destination()) {
 			p.walk(r)
 			return
 		}
@@ -118,8 +118,7 @@ func (p *fleetMode) direct(r *robot) {
 	if t == nil && !r.aimless && !misplaced {
 		return
 	}
-	if queues := p.mustQueue(r); queues || p.mustYield(r) {
-		r.heldUp = r.heldUp || queues
+	if p.mustQueue(r) || p.mustYield(r) {
 		p.enqueue(t)
 		if misplaced || r.aimless {
 			p.park(r, nil)

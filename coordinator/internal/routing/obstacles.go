@@ -45,7 +45,6 @@ func (p *Router) clearWay(r *robot) (moved bool) {
 	stops := p.wayOut(r)
 	p.budget.Spend(len(stops) * p.layout.Size() / 8)
 	way := r.Traffic.Detour(stops)
-	r.heldUp = false
 	if others := slices.Collect(resters(r, way)); len(others) == 0 && r.task() != nil && p.layout.Rules != nil {
 		// The way on to a place of rest may be what is blocked.
 		way = r.Traffic.Detour(append(slices.Clone(stops), p.freeParking(r, stops[len(stops)-1].Cell)...))
@@ -55,7 +54,7 @@ func (p *Router) clearWay(r *robot) (moved bool) {
 		if avoid == nil {
 			avoid = r.Kind.Shadow(way)
 		}
-		r.heldUp = r.heldUp || p.restsAtStop(p.robots[other])
+		p.noteHoldUp(r, p.robots[other])
 		moved = p.moveAside(p.robots[other], avoid) || moved
 	}
 	return moved
@@ -121,4 +120,5 @@ func (p *Router) walk(r *robot) {
 			return
 		}
 	}
+	r.stranded++
 }

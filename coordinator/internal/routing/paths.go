@@ -81,9 +81,9 @@ func (p *Router) adopt(r *robot, found planning.Found, stops int) {
 		dropAt = found.Stops[stops-1]
 	}
 	if r.Traffic.Adopt(found.Tail, pickAt, dropAt); stops > 0 {
-		r.task().Notes.Ticket = 0
+		r.task().Notes.Ticket, r.task().Notes.HeldUpAt = 0, nil
 	}
-	r.aimless, r.madeLate, r.lateTried, r.heldUp = false, false, 0, r.heldUp && stops == 0
+	r.aimless, r.madeLate, r.lateTried, r.stranded = false, false, 0, 0
 }
 
 // route gives a robot a path that serves its task, if it has one. On failure it keeps the old path.

@@ -4,6 +4,7 @@ package routing
 
 import (
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/budget"
@@ -63,7 +64,7 @@ type robot struct {
 	roster.Robot
 	failures  int           // searches in a row that found no path
 	retryAt   planning.Step // no search for it before this step
-	heldUp    bool          // it has no path, because a robot that waits for a confirmation rests on its way
+	stranded  int           // walks in a row that found no leg at all
 	aimless   bool          // its path was made for a task that it no longer has
 	madeLate  bool          // a delay has pushed its delivery back since it was planned
 	lateTried planning.Step // how late it was when a better path was last sought
@@ -103,10 +104,17 @@ func (p *Router) Stats() Stats { return p.stats }
 // Failures returns how many searches in a row have found no path for a robot.
 func (p *Router) Failures(robot int) int { return p.robots[robot].failures }
 
-// Trapped reports whether a robot has long found no way from a waypoint on which no release should end. It has rejoined there.
+// Trapped reports whether other robots keep one from leaving a waypoint on which no release should end. It has rejoined there.
 func (p *Router) Trapped(robot int) bool {
-	r, rules := p.robots[robot], p.layout.Rules
-	return r.failures > failuresBeforeWalk && rules != nil && len(r.Traffic.Path()) == 1 && !rules.MayStop(r.Traffic.Base(), r.Kind.Number)
+	r := p.robots[robot]
+	return r.stranded > 1 && p.misstopped(r) && slices.ContainsFunc(r.Kind.Exits(nil, r.Traffic.Base()), func(m layout.Move) bool {
+		return !m.Enters(r.Traffic.Barred)
+	})
+}
+
+// misstopped reports whether a robot stands where no release should end.
+func (p *Router) misstopped(r *robot) bool {
+	return p.layout.Rules != nil && len(r.Traffic.Path()) == 1 && !p.layout.Rules.MayStop(r.Traffic.Base(), r.Kind.Number)
 }
 
 // Add takes a new member.
@@ -124,7 +132,7 @@ func (p *Router) Remove(robot int) { p.robots[robot], p.size = nil, p.size-1 }
 func (p *Router) SetInService(robot int, in bool) {
 	r := p.robots[robot]
 	r.Traffic.SetInService(in)
-	r.retryAt, r.failures, p.rematch = 0, 0, true
+	r.retryAt, r.failures, r.stranded, p.rematch = 0, 0, 0, true
 	// The cells that it closed are about to open. Until that is surveyed, they would cut it off from every task.
 	p.survey.due = p.survey.due || in && len(r.Traffic.Closed()) > 0
 	if !in && r.Traffic.Placed() {

@@ -2,7 +2,6 @@ package routing
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/jobs"
@@ -21,8 +20,8 @@ func (p *fleetMode) serveQueues() {
 	}
 	var waiting []*robot
 	for r := range p.inService {
-		if r.task() != nil && r.Traffic.NextStop() == traffic.OffPath && (r.heldUp || slices.ContainsFunc(p.stops(r, r.task()),
-			func(stop planning.Stop) bool { return slices.Contains(p.confirmed, stop.Cell) })) {
+		if r.task() != nil && r.Traffic.NextStop() == traffic.OffPath && (len(r.task().Notes.HeldUpAt) > 0 ||
+			slices.ContainsFunc(p.stops(r, r.task()), func(stop planning.Stop) bool { return slices.Contains(p.confirmed, stop.Cell) })) {
 			waiting = append(waiting, r)
 		}
 	}
@@ -38,13 +37,13 @@ func (p *fleetMode) serveQueues() {
 // enqueue notes that a task's robot has got no path. The task keeps its place if it changes robots.
 func (p *Router) enqueue(t *jobs.Task) {
 	if t != nil && t.Notes.Ticket == 0 {
-		t.Notes.Ticket = 1 + int(p.clock.Step())
+		t.Notes.Ticket = 1 + p.clock.Step()
 	}
 }
 
 // queueOrder puts the task first that has queued longest, and otherwise the older one.
 func queueOrder(a, b *jobs.Task) int {
-	ticket := func(t *jobs.Task) int { return cmp.Or(t.Notes.Ticket, math.MaxInt) }
+	ticket := func(t *jobs.Task) planning.Step { return cmp.Or(t.Notes.Ticket, planning.Forever) }
 	return cmp.Or(cmp.Compare(ticket(a), ticket(b)), cmp.Compare(a.Serial(), b.Serial()))
 }
 
@@ -118,22 +117,35 @@ func (p *Router) restsAtStop(r *robot) bool {
 func (p *Router) mustQueue(r *robot) bool {
 	return r.task() != nil && slices.ContainsFunc(p.stops(r, r.task()), func(stop planning.Stop) bool {
 		other := r.Traffic.Rester(stop.Cell)
-		return other != planning.Nobody && p.restsAtStop(p.robots[other])
+		return other != planning.Nobody && p.noteHoldUp(r, p.robots[other])
 	})
 }
 
-// mustYield reports whether a robot's path would end at a station, while one that is ahead of it in the queue has long found its way blocked
-// by such paths. Stations on through lanes could otherwise be taken in turn for ever.
-func (p *Router) mustYield(r *robot) bool {
-	const patience = 4 // searches
-	if r.task() == nil || !p.layout.AnyConfirms() {
+// noteHoldUp reports whether a robot that rests in another's way does so until it is confirmed, and notes that for the other's task.
+func (p *Router) noteHoldUp(r, rester *robot) bool {
+	if !p.restsAtStop(rester) {
 		return false
 	}
-	if stops := p.stops(r, r.task()); !p.endsPath(stops[len(stops)-1].Cell) {
+	if t, station := r.task(), rester.Traffic.Destination(); t != nil && !slices.Contains(t.Notes.HeldUpAt, station) {
+		t.Notes.HeldUpAt = append(t.Notes.HeldUpAt, station)
+	}
+	return true
+}
+
+// mustYield reports whether a robot's path would end at a station where such paths have long held up a task that is ahead of its own.
+// That task may need several stations on through lanes to be free at once, which could otherwise be taken in turn for ever.
+func (p *Router) mustYield(r *robot) bool {
+	if r.task() == nil || !p.layout.AnyConfirms() || r.Traffic.StopReleased() {
+		return false
+	}
+	stops := p.stops(r, r.task())
+	station, long := stops[len(stops)-1].Cell, p.clock.Step()-planning.Step(longestYield/2/p.clock.Motion.Step)
+	if !p.endsPath(station) {
 		return false
 	}
 	for other := range p.inService {
-		if t := other.task(); t != nil && other.heldUp && other.failures >= patience && !t.CutOff() && queueOrder(t, r.task()) < 0 {
+		t := other.task()
+		if t != nil && t.Notes.Ticket <= long && slices.Contains(t.Notes.HeldUpAt, station) && !t.CutOff() && queueOrder(t, r.task()) < 0 {
 			return true
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/timing"
 	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 	"github.com/tokenfleet/tokenfleet/model"
@@ -201,5 +202,29 @@ func BenchmarkOnAGrid(b *testing.B) {
 				w.Retime(late)
 			}
 		})
+	}
+}
+
+func TestALineThatEndsInsideALegHoldsNoMoreOfIt(t *testing.T) {
+	cases := 0
+	for seed := range uint64(40) {
+		w := newWorld(t, seed, 1)
+		found, ok := w.search.Find(w.query(0, 1), 0)
+		end := slices.IndexFunc(found.Tail, func(v planning.Visit) bool { return !w.rules.MayStop(v.Cell, w.routes[0].kind) })
+		if !ok || end < 1 {
+			continue
+		}
+		for robot := range w.robots {
+			w.Remove(robot)
+		}
+		w.Place(0, layout.CellsOf(found.Tail[:end+1]), 0)
+		held := w.routes[0].owned
+		if w.SetTail(0, found.Tail[end:]); w.routes[0].owned != held {
+			t.Fatalf("seed %d: a new tail has changed the zones held from %d to %d", seed, held, w.routes[0].owned)
+		}
+		cases++
+	}
+	if cases < 10 {
+		t.Errorf("there were only %d cases", cases)
 	}
 }

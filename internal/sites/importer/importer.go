@@ -12,6 +12,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/internal/sites/floor"
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
 	"github.com/tokenfleet/tokenfleet/internal/sites/occupancy"
 	"github.com/tokenfleet/tokenfleet/internal/textfile"
 	"github.com/tokenfleet/tokenfleet/maps"
@@ -127,6 +128,9 @@ func Import(path string, o Options) (*Result, error) {
 		return nil, err
 	}
 	r, err := convert(path, text, o)
+	if err == nil && r.Scenario.Site.Grid == nil && r.Scenario.Tolerance < lanegraph.LeastTolerance {
+		return nil, fmt.Errorf("--tolerance is %v; on lanes it must be at least %v", r.Scenario.Tolerance, lanegraph.LeastTolerance)
+	}
 	if err == nil && r.Format != Nav2 && (o.Start != nil || o.Keepout != "" || o.Lanes && r.Scenario.Site.Grid != nil) {
 		return nil, fmt.Errorf("%s: --lanes, --start and --keepout are for Nav2 maps, and this file's format is %s; leave them out", path, r.Format)
 	}

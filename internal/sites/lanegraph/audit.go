@@ -124,12 +124,30 @@ func (a *audit) report() {
 		a.reportRobots(c)
 	}
 	a.reportStarts()
+	a.reportUnstaffed()
 	for _, p := range slices.Concat(a.spec.Stations, a.spec.Parking) {
 		a.reportEndpoint(a.Cell(p.At))
 	}
 	for _, l := range a.lots {
 		if l.crew == nil && l.reason != "" {
 			a.Notes = append(a.Notes, Finding{InTheWay, l.cell, nil, fmt.Sprintf("%s is not used, because %s; move it to a dead end of its own", a.named[l.cell], l.reason)})
+		}
+	}
+}
+
+// reportUnstaffed notes each level that has stations and no robot, on a site that has robots.
+func (a *audit) reportUnstaffed() {
+	told := map[int]bool{}
+	for _, c := range a.crews {
+		if len(c.robots) > 0 {
+			told[c.level] = true
+		}
+	}
+	for _, p := range a.spec.Stations {
+		if station := a.Cell(p.At); len(told) > 0 && !told[a.Level(station)] {
+			told[a.Level(station)] = true
+			a.Notes = append(a.Notes, Finding{Unreachable, station, nil, fmt.Sprintf(
+				"level %q has no robot, so tasks for %s and its other stations are never done; start a robot there", a.levels[a.Level(station)], a.named[station])})
 		}
 	}
 }
@@ -154,7 +172,7 @@ func (a *audit) reportRobots(c *crew) {
 		start := a.Cell(p.At)
 		if _, found := a.Detour(c.kind, start, a.Moves, func(*Move) int { return 0 }, c.serves); !found {
 			a.Flaws = append(a.Flaws, Finding{Unreachable, start, nil, fmt.Sprintf(
-				"robot %q at %s has no way to the lanes that serve the stations; add a lane or start it elsewhere", p.Name, a.Describe(start))})
+				"robot %q at %s has no way to the lanes that serve most of its level; add a lane or start it elsewhere", p.Name, a.Describe(start))})
 		}
 	}
 	usable, unused := 0, []string(nil)
@@ -168,11 +186,19 @@ func (a *audit) reportRobots(c *crew) {
 	if usable >= len(c.robots) {
 		return
 	}
-	message := fmt.Sprintf("the site has %d robots%s and only %d parking places that they can use; add parking on dead ends or remove robots", len(c.robots), a.whose(c), usable)
+	message := fmt.Sprintf("the site has %s%s and only %s to use; add parking on dead ends or remove robots",
+		count(len(c.robots), "robot"), a.whose(c), count(usable, "parking place"))
 	if len(unused) > 3 {
 		unused = append(unused[:3], fmt.Sprintf("%d more are not used", len(unused)-3))
 	}
 	a.Flaws = append(a.Flaws, Finding{TooLittleParking, NoCell, nil, strings.Join(append([]string{message}, unused...), ". Also, ")})
+}
+
+func count(n int, thing string) string {
+	if n == 1 {
+		return "1 " + thing
+	}
+	return fmt.Sprintf("%d %ss", n, thing)
 }
 
 // whose tells a crew from the others, as far as the site needs that.
@@ -199,7 +225,8 @@ func (a *audit) reportEndpoint(cell Cell) {
 	switch {
 	case !served:
 		a.Flaws = append(a.Flaws, Finding{Unreachable, cell, nil, fmt.Sprintf(
-			"%s at %s has no way there and back for any robot; add a lane, look at the one-way lanes and kinds near it, or move it", a.named[cell], a.Describe(cell))})
+			"%s at %s has no way there and back from the lanes that serve most of its level; "+
+				"add a lane, look at the one-way lanes and kinds near it, or move it", a.named[cell], a.Describe(cell))})
 	case len(unserved) > 0 && a.stations[cell]:
 		a.Notes = append(a.Notes, Finding{Unreachable, cell, nil, fmt.Sprintf(
 			"%s has no way there and back for robots of the kind %s, so other kinds serve it", a.named[cell], strings.Join(unserved, " or "))})

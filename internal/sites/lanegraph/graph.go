@@ -27,6 +27,9 @@ const (
 	MaxMetres    = levelStride / 10_000 // from the origin: room for UTM coordinates
 )
 
+// LeastTolerance is the least that a site file with lanes or kinds may give, in metres. The follower cannot keep to less.
+const LeastTolerance = 0.01
+
 // Cell numbers a waypoint or a piece.
 type Cell = model.Cell
 

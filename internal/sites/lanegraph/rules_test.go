@@ -233,6 +233,30 @@ func TestAtAMergeRobotsMayStopOnOneSideOnly(t *testing.T) {
 	}
 }
 
+func TestPortsThatNoTwoRobotsCanBeInAtOnceAreNoTrap(t *testing.T) {
+	r := parse(t, `
+nodes: [{name: a, x: 0, y: 0}, {name: b, x: 8, y: 0}, {name: p, x: -2, y: 2}, {name: q, x: -2, y: -2}, {name: in, x: 9, y: 0.52}, {name: out, x: 9, y: -0.52}]
+lanes: [{from: a, to: b}, {from: a, to: p}, {from: a, to: q}, {from: b, to: in}, {from: b, to: out}]
+stations: [{name: in, at: in}, {name: out, at: out}]
+parking: [{name: p, at: p}, {name: q, at: q}]
+robots: [{name: r1, at: p}, {name: r2, at: q}]`)
+	if len(r.Flaws) > 0 || r.Conflict(r.Node("in"), 0, r.Node("out"), 0) {
+		t.Errorf("the flaws are %v", r.Flaws)
+	}
+}
+
+func TestALevelWithStationsAndNoRobotIsNoted(t *testing.T) {
+	r := parse(t, `
+nodes: [{name: a, x: 0, y: 0, level: L1}, {name: b, x: 8, y: 0, level: L1}, {name: p, x: 0, y: 0, level: L2}, {name: q, x: 8, y: 0, level: L2}]
+lanes: [{from: a, to: b}, {from: p, to: q}]
+stations: [{name: a, at: a}, {name: b, at: b}]
+parking: [{name: p, at: p}]
+robots: [{name: r1, at: p}]`)
+	if len(r.Notes) != 1 || !strings.Contains(r.Notes[0].Message, `level "L1" has no robot`) {
+		t.Errorf("the notes are %v", r.Notes)
+	}
+}
+
 const row = `
 nodes: [{name: a, x: 0, y: 0}, {name: b, x: 5, y: 0}, {name: c, x: 10, y: 0}, {name: d, x: 15, y: 0}, {name: e, x: 5, y: 3}, {name: f, x: 10, y: 1.2},
   {name: far, x: 30, y: 30}]
@@ -246,7 +270,7 @@ func TestFlawsAndNotesSayWhatToChange(t *testing.T) {
 		"spare parking on the through lane": {site: ends + "parking: [{name: p, at: e}, {name: q, at: c}]\nrobots: [{name: r1, at: q}]",
 			note: `parking "q" is not used, because a robot there would block the way to station "out"`},
 		"needed parking on the through lane": {site: ends + "parking: [{name: p, at: e}, {name: q, at: c}]\nrobots: [{name: r1, at: p}, {name: r2, at: q}]",
-			flaw: "2 robots and only 1 parking", note: `parking "q" is not used`},
+			flaw: "2 robots and only 1 parking place to use", note: `parking "q" is not used`},
 		"a lone robot is in nobody's way": {site: ends + "parking: [{name: q, at: c}]\nrobots: [{name: r1, at: q}]"},
 		"a bay too shallow for a wide robot": {site: ends + "kinds: [{name: wide, robot_radius: 0.6}]\nparking: [{name: p, at: e}, {name: q, at: f}]\n" +
 			"robots: [{name: r1, at: p}, {name: r2, at: q, kind: wide}]", flaw: "only 0 parking", note: `parking "q" is not used`},

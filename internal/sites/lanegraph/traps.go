@@ -225,9 +225,11 @@ func (p *peeling) unstick() bool {
 }
 
 // passStations deals with an exit that a robot on a station would block. It returns the waypoints on which to bar stops.
-// If that robot could drive off, the planner moves it aside, and there is no trap.
+// If that robot could drive off, the planner moves it aside, and there is no trap. Nor is there if neither could arrive second.
 func (p *peeling) passStations(x *exit, inWay []element) (bar []element) {
-	trapped := slices.IndexFunc(inWay, func(e element) bool { return p.isEndpoint(e) && !p.drivesOff(e, x.from) })
+	trapped := slices.IndexFunc(inWay, func(e element) bool {
+		return p.isEndpoint(e) && !p.drivesOff(e, x.from) && (p.arrives(e, x.from) || p.arrives(x.from, e))
+	})
 	if trapped >= 0 && !p.isEndpoint(x.from) {
 		return []element{x.from}
 	}
@@ -241,16 +243,23 @@ func (p *peeling) passStations(x *exit, inWay []element) (bar []element) {
 
 // drivesOff reports whether a robot on a waypoint can get to one where no robot rests or works, clear of another robot.
 func (p *peeling) drivesOff(e, other element) bool {
+	return p.clearLeg(e, other, p.Moves, func(end element) bool { return !p.isEndpoint(end) || slices.Contains(p.targets, end) })
+}
+
+// arrives reports whether a robot can come to a waypoint while another robot stands.
+func (p *peeling) arrives(e, other element) bool {
+	return p.clearLeg(e, other, p.Entries, func(start element) bool { return start != e })
+}
+
+// clearLeg reports whether some moves lead from a waypoint to a good one where a robot may stop, clear of another robot.
+func (p *peeling) clearLeg(e, other element, moves func(Cell) []Move, good func(element) bool) bool {
 	cell, kind := p.split(e)
-	_, found := p.Detour(kind, cell, p.Moves, func(m *Move) int {
+	_, found := p.Detour(kind, cell, moves, func(m *Move) int {
 		if !p.coexist(p.element(m.Piece, kind), other) {
 			return Impassable
 		}
 		return 0
-	}, func(to Cell) bool {
-		end := p.element(to, kind)
-		return !p.passed[end] && (!p.isEndpoint(end) || slices.Contains(p.targets, end))
-	})
+	}, func(to Cell) bool { return !p.passed[p.element(to, kind)] && good(p.element(to, kind)) })
 	return found
 }
 
@@ -266,6 +275,6 @@ func (p *peeling) tellTrap(e, f element) {
 	if key := [2]Cell{min(own, other), max(own, other)}; !p.told[key] && !p.parked[e] {
 		p.told[key] = true
 		p.Flaws = append(p.Flaws, Finding{Trap, own, []Cell{other}, fmt.Sprintf(
-			"robots at %s and at %s could block each other's way out; move one of them, or give it another lane", p.named[own], p.named[other])})
+			"robots at %s and at %s could block each other's way out; give them lanes that are further apart, or move one of them", p.named[own], p.named[other])})
 	}
 }

@@ -127,8 +127,18 @@ func (g *Graph) readNav2Metadata(metadata object, label string) (speed float64) 
 }
 
 // optionalObject passes over a value that is no object, such as the empty text that QGIS writes for an empty field.
+// QGIS may also write an object as a text that holds its JSON.
 func optionalObject(o object, key string) object {
-	if v := o.get(key); v.IsMap() {
+	v := o.get(key)
+	if strings.HasPrefix(v.Scalar(), "{") {
+		doc, err := textfile.ParseYAML(key, []byte(v.Scalar()))
+		if err != nil {
+			v.Want("an object, or a text that holds one as JSON")
+			return object{}
+		}
+		v = doc.Root(key)
+	}
+	if v.IsMap() {
 		return members(v)
 	}
 	return object{}

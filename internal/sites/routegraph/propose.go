@@ -119,6 +119,12 @@ func (p *proposal) search(stations int) {
 	for _, s := range p.site.Stations {
 		cells, working[lanegraph.LevelOf(s.At)] = append(cells, p.graph.Cell(s.At)), true
 	}
+	if len(p.held) == p.robotCount && p.robotCount > 0 { // no robot will be put on any other level
+		clear(working)
+	}
+	for _, at := range p.held {
+		working[lanegraph.LevelOf(at)] = true
+	}
 	var byRole [restOfLane + 1][]*spot
 	for _, s := range p.findSpots() {
 		if len(working) == 0 || working[lanegraph.LevelOf(s.at)] {

@@ -119,7 +119,7 @@ func (g *Graph) noteGraphs(root object, index int, graphs map[int]bool) {
 		g.notes.sayf("only graph %d is read; the building also has %s. Choose with --graph. "+
 			"Robots on another graph are not kept apart from this site's", index, list)
 	default:
-		root.get("levels").Problemf("graph %d has no lanes; the building has %s, so choose one with --graph", index, list)
+		root.get("levels").Problemf("graph %d has no lanes; the building has the graphs %s, so choose one with --graph", index, list)
 	}
 	g.notes.sayf("walls, floors, models and all else that is not on a lane are left out")
 }

@@ -107,7 +107,7 @@ func TestOnlyAMapIsCompared(t *testing.T) {
 
 func TestALargeKindOnAGridIsComparedWithTheMap(t *testing.T) {
 	inHall(t)
-	grid := "tokenfleet_site: 2\nsource: map.yaml\ncell_size: 1\norigin: [3, 1.3]\ngrid: |\n  ....\n  ....\n  ....\nrobot_radius: 0.1\ntolerance: 0\n"
+	grid := "tokenfleet_site: 2\nsource: map.yaml\ncell_size: 1\norigin: [3, 1.3]\ngrid: |\n  ....\n  ....\n  ....\nrobot_radius: 0.09\ntolerance: 0.01\n"
 	found := func(site string) []maps.Problem {
 		s, err := maps.Parse("site.yaml", []byte(site), 0)
 		if err != nil {
