@@ -49,6 +49,7 @@ func queueOrder(a, b *jobs.Task) int {
 
 // endsPath reports whether paths that stop at a station must end there. That is so where it asks for confirmation,
 // and a robot that queued for it could not drive away again. No robot is then planned to come after one that stops there.
+// But a station that others must pass on their way is an exception, as each trip to it would stop all other traffic.
 func (p *Router) endsPath(station planning.Cell) bool {
 	if !p.layout.Confirms(station) {
 		return false
@@ -61,10 +62,28 @@ func (p *Router) endsPath(station planning.Cell) bool {
 				room = append(room, kind.Shadow([]planning.Cell{station})...)
 			}
 		}
-		traps = slices.ContainsFunc(p.layout.Kinds, func(kind *layout.Kind) bool { return len(kind.Parking) > 0 && p.trapsAny(kind, room) })
+		traps = slices.ContainsFunc(p.layout.Kinds, func(kind *layout.Kind) bool { return len(kind.Parking) > 0 && p.trapsAny(kind, room) }) &&
+			!slices.ContainsFunc(p.layout.Kinds, func(kind *layout.Kind) bool { return p.divides(kind, station, room) })
 		p.traps[station] = traps
 	}
 	return traps
+}
+
+// divides reports whether a robot on a station keeps a kind from driving between its other stations and parking.
+func (p *Router) divides(kind *layout.Kind, station planning.Cell, room []planning.Cell) bool {
+	if p.layout.Rules == nil || len(kind.Parking) == 0 {
+		return false
+	}
+	regions, places := kind.Regions(func(cell planning.Cell) bool { return kind.Closes(room, cell) }), slices.Clone(kind.Parking)
+	for _, s := range p.layout.Site.Stations {
+		places = append(places, p.layout.Cell(s.At))
+	}
+	places = slices.DeleteFunc(places, func(cell planning.Cell) bool {
+		return cell == station || !kind.Served(cell) || p.layout.Level(cell) != p.layout.Level(station)
+	})
+	return slices.ContainsFunc(places, func(cell planning.Cell) bool {
+		return regions[cell] != regions[places[0]] || regions[cell] == planning.NoRegion
+	})
 }
 
 // trapsAny reports whether a robot of a kind could wait for some room, and have no other way to parking.

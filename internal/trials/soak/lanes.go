@@ -164,12 +164,13 @@ func (f *laneFloor) checkMove(r *robot, from, to model.Waypoint) {
 func (f *laneFloor) claim(plan model.Plan) {
 	r := f.byName[plan.Robot]
 	kept := f.kept(r)
+	r.putThere = r.putThere && (len(kept) < 2 || kept[len(kept)-1].Index <= r.putIndex)
 	for other := range r.neighbours {
 		need := r.clearance() + other.clearance()
 		gap := kept.gap(f.kept(other))
 		// A robot that was put too near another's line must get no nearer while it rejoins.
 		if lead := r.released.gap(f.kept(other)); len(kept) < len(r.released) && r.ledFrom != r.released[0].Index && r.lie == nil &&
-			lead+f.margin < f.kept(other).distance(r.body.Pose()) {
+			lead+f.margin+2*f.Noise < f.kept(other).distance(r.body.Pose()) {
 			gap = lead
 		}
 		if gap < need-rounding {
@@ -199,7 +200,9 @@ func (f *laneFloor) leads(w model.Waypoint) bool {
 
 func (*laneFloor) disown(model.Plan) {} // claim looks at the newest plans themselves
 
-func (*laneFloor) noteForced(r *robot) { r.forcedTo = r.body.Pose() }
+func (*laneFloor) noteForced(r *robot) {
+	r.forcedTo, r.putThere, r.putIndex = r.body.Pose(), true, r.checker.frontier[r.name]
+}
 
 func (f *laneFloor) shutIn(r *robot, to, by planning.Point) bool {
 	clear := f.clearOf(by, r.clearance())

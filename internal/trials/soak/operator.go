@@ -74,7 +74,7 @@ func (o *operator) attend(r *robot, a model.Alert, lasted time.Duration) {
 	case model.CodeNoWay:
 		// On lanes, a robot can be put by force where it traps another, and others may then close its way back.
 		for _, other := range o.robots {
-			if lasted >= 2*mendAfter && other.forcedTo != nowhere && strings.Contains(a.Message, `robot "`+other.name+`" rests`) &&
+			if lasted >= 2*mendAfter && other.putThere && strings.Contains(a.Message, `robot "`+other.name+`" rests`) &&
 				other.move("is driven out of the way", o.floor.stroll(other), 0.5, o.checker.excuse) {
 				o.result.Helped[a.Code]++
 			}
