@@ -95,14 +95,17 @@ func (p *fleetMode) delivery(r *robot) planning.Step {
 	return step
 }
 
-// unjam lets a robot walk at random now and then, if it keeps another from moving out of its way.
+// unjam is for a robot that has found no way to a place of rest. Now and then it walks at random, if another is in the same state.
 // On lanes, it can take several moves by each to get past.
 func (p *fleetMode) unjam(r *robot) {
-	if p.layout.Rules == nil || r.failures%failuresBeforeWalk != 0 || len(r.Traffic.Tail()) > 1 || r.Traffic.StopReleased() {
+	if p.layout.Rules == nil || len(r.Traffic.Tail()) > 1 || r.Traffic.StopReleased() {
+		return
+	}
+	if r.jammed++; r.jammed%failuresBeforeWalk != 0 {
 		return
 	}
 	for other := range p.inService {
-		if p.misstopped(r) || other != r && other.failures > 0 && !p.mayRest(other, other.Traffic.Destination()) {
+		if p.misstopped(r) || other != r && other.jammed > 0 {
 			p.walk(r)
 			return
 		}
@@ -120,8 +123,8 @@ func (p *fleetMode) direct(r *robot) {
 	}
 	if p.mustQueue(r) || p.mustYield(r) {
 		p.enqueue(t)
-		if misplaced || r.aimless {
-			p.park(r, nil)
+		if (misplaced || r.aimless) && !p.park(r, nil) && misplaced {
+			p.unjam(r)
 		}
 		r.retryAt, r.aimless = p.clock.Step()+1, false
 		return

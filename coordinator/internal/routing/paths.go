@@ -83,7 +83,7 @@ func (p *Router) adopt(r *robot, found planning.Found, stops int) {
 	if r.Traffic.Adopt(found.Tail, pickAt, dropAt); stops > 0 {
 		r.task().Notes.Ticket, r.task().Notes.HeldUpAt = 0, nil
 	}
-	r.aimless, r.madeLate, r.lateTried, r.stranded = false, false, 0, 0
+	r.aimless, r.madeLate, r.lateTried, r.jammed, r.stranded = false, false, 0, 0, 0
 }
 
 // route gives a robot a path that serves its task, if it has one. On failure it keeps the old path.
@@ -96,6 +96,11 @@ func (p *Router) route(r *robot, avoid []planning.Cell) bool {
 	found, ok := p.find(r, q)
 	if !ok && q.Risk != nil {
 		q.Risk = nil // steering by risk may wait past a gap that the plain search gets through
+		found, ok = p.find(r, q)
+	}
+	if !ok && r.Traffic.Routed() && !r.Kind.MayRest(r.Traffic.Destination()) && p.layout.Rules != nil {
+		// Its path ends in a lane, and stops all traffic there. Delays may have used up its gaps, so it may do without them.
+		q.Gap = p.clock.Motion.Headway
 		found, ok = p.find(r, q)
 	}
 	if !ok && r.failures >= 2 && q.Rest != nil && p.cramped() {

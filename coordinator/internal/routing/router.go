@@ -64,6 +64,7 @@ type robot struct {
 	roster.Robot
 	failures  int           // searches in a row that found no path
 	retryAt   planning.Step // no search for it before this step
+	jammed    int           // searches in a row that found no way to a place of rest
 	stranded  int           // walks in a row that found no leg at all
 	aimless   bool          // its path was made for a task that it no longer has
 	madeLate  bool          // a delay has pushed its delivery back since it was planned
