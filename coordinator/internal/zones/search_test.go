@@ -15,6 +15,7 @@ type brute struct {
 	kind   int
 	others []use
 	busy   map[cell][]use
+	at     []map[state]bool // by step
 }
 
 type state struct {
@@ -33,32 +34,33 @@ func (b *brute) free(c cell, from, to step) bool {
 	return !slices.ContainsFunc(busy, func(u use) bool { return from < u.to+gap && u.from < to+gap })
 }
 
+// reach notes that the robot can be in a state at a step, and so can make its stop if it is there.
+func (b *brute) reach(s state, time step) {
+	if int(time) >= len(b.at) || b.at[time][s] {
+		return
+	}
+	if b.at[time][s] = true; s.stage == len(b.q.Stops) || b.q.Stops[s.stage].Cell != s.cell {
+		return
+	}
+	done, stopped := time+b.q.Stops[s.stage].Dwell, state{s.cell, s.yaw, s.stage + 1}
+	if yaw, must := b.layout.Facing(s.cell); must {
+		done, stopped.yaw = done+turning(b.clock.Of(b.kind), s.yaw, yaw), yaw
+	}
+	if b.free(s.cell, time, done) {
+		b.reach(stopped, done)
+	}
+}
+
 // soonest returns when the last stop can be done by a path that ends there, or forever.
 func (b *brute) soonest(limit step) step {
 	motion := b.clock.Of(b.kind)
-	at := make([]map[state]bool, limit+1)
-	var reach func(s state, time step)
-	reach = func(s state, time step) {
-		if time <= limit && at[time] == nil {
-			at[time] = map[state]bool{}
-		}
-		if time > limit || at[time][s] {
-			return
-		}
-		if at[time][s] = true; s.stage < len(b.q.Stops) && b.q.Stops[s.stage].Cell == s.cell {
-			done, stopped := time+b.q.Stops[s.stage].Dwell, state{s.cell, s.yaw, s.stage + 1}
-			if yaw, must := b.layout.Facing(s.cell); must {
-				done, stopped.yaw = done+turning(motion, s.yaw, yaw), yaw
-			}
-			if b.free(s.cell, time, done) {
-				reach(stopped, done)
-			}
-		}
+	for range limit + 1 {
+		b.at = append(b.at, map[state]bool{})
 	}
-	reach(state{cell: b.Path(0)[0].Cell}, 0)
+	b.reach(state{cell: b.Path(0)[0].Cell}, 0)
 	legs := map[cell][]leg{}
 	for time := range limit {
-		for s := range at[time] {
+		for s := range b.at[time] {
 			if s.stage == len(b.q.Stops) {
 				if b.free(s.cell, time, forever) {
 					return time
@@ -66,7 +68,7 @@ func (b *brute) soonest(limit step) step {
 				continue
 			}
 			if b.free(s.cell, time, time+1) {
-				reach(s, time+1)
+				b.reach(s, time+1)
 			}
 			if legs[s.cell] == nil {
 				legs[s.cell] = legsFrom(b.rules, motion, s.cell, b.kind, nil).legs
@@ -74,7 +76,7 @@ func (b *brute) soonest(limit step) step {
 			for _, l := range legs[s.cell] {
 				depart := time + turning(motion, s.yaw, l.moves[0].Yaw)
 				if b.free(s.cell, time, depart) && !slices.ContainsFunc(l.moves, func(m *lanegraph.Move) bool { return !b.free(m.Piece, depart, depart+l.steps) }) {
-					reach(state{l.last().To, l.last().Yaw, s.stage}, depart+l.steps)
+					b.reach(state{l.last().To, l.last().Yaw, s.stage}, depart+l.steps)
 				}
 			}
 		}

@@ -148,8 +148,10 @@ func TestEveryRobotHasAWayToItsStationsThatIsClearOfAllOtherPlacesOfRest(t *test
 			for _, station := range site.Stations {
 				to := r.Cell(station.At)
 				third := slices.DeleteFunc(slices.Clone(resting), func(o robot) bool { return o.at == home || o.at == to })
-				served := flood(r, robot{home, kind}, nil)[to] && flood(r, robot{to, kind}, nil)[home]
-				if served && !(flood(r, robot{home, kind}, third)[to] && flood(r, robot{to, kind}, third)[home]) {
+				served := func(others []robot) bool {
+					return flood(r, robot{home, kind}, others)[to] && flood(r, robot{to, kind}, others)[home]
+				}
+				if served(nil) && !served(third) {
 					t.Fatalf("seed %d: a resting robot is between %s and %s", seed, r.Describe(home), station.Name)
 				}
 			}
