@@ -1,51 +1,14 @@
 package routing
 
 import (
-	"cmp"
 	"slices"
 
-	"github.com/tokenfleet/tokenfleet/coordinator/internal/jobs"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/traffic"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // Nobody knows when a confirmation will come. This file keeps the robots that wait for one out of the others' way.
-
-// serveQueues lets the robots that wait for a station try before all others, once it has been confirmed.
-// The task that has queued longest goes first. Otherwise newcomers could take the station from them for ever.
-func (p *fleetMode) serveQueues() {
-	if len(p.confirmed) == 0 {
-		return
-	}
-	var waiting []*robot
-	for r := range p.inService {
-		if r.task() != nil && r.Traffic.NextStop() == traffic.OffPath && (len(r.task().Notes.HeldUpAt) > 0 ||
-			slices.ContainsFunc(p.stops(r, r.task()), func(stop planning.Stop) bool { return slices.Contains(p.confirmed, stop.Cell) })) {
-			waiting = append(waiting, r)
-		}
-	}
-	p.confirmed = nil
-	slices.SortFunc(waiting, func(a, b *robot) int { return queueOrder(a.task(), b.task()) })
-	for _, r := range waiting {
-		if r.retryAt = 0; r == waiting[0] || p.budget.Left() {
-			p.direct(r)
-		}
-	}
-}
-
-// enqueue notes that a task's robot has got no path. The task keeps its place if it changes robots.
-func (p *Router) enqueue(t *jobs.Task) {
-	if t != nil && t.Notes.Ticket == 0 {
-		t.Notes.Ticket = 1 + p.clock.Step()
-	}
-}
-
-// queueOrder puts the task first that has queued longest, and otherwise the older one.
-func queueOrder(a, b *jobs.Task) int {
-	ticket := func(t *jobs.Task) planning.Step { return cmp.Or(t.Notes.Ticket, planning.Forever) }
-	return cmp.Or(cmp.Compare(ticket(a), ticket(b)), cmp.Compare(a.Serial(), b.Serial()))
-}
 
 // endsPath reports whether paths that stop at a station must end there. That is so where it asks for confirmation,
 // and a robot that queued for it could not drive away again. No robot is then planned to come after one that stops there.
@@ -130,43 +93,4 @@ func (p *Router) restsAtStop(r *robot) bool {
 		return p.endsPath(r.task().Goal())
 	}
 	return r.Traffic.NextStop() != traffic.OffPath && p.endsPath(r.task().Pickup())
-}
-
-// mustQueue reports whether one of a robot's stops is taken by another that rests there until it is confirmed.
-func (p *Router) mustQueue(r *robot) bool {
-	return r.task() != nil && slices.ContainsFunc(p.stops(r, r.task()), func(stop planning.Stop) bool {
-		other := r.Traffic.Rester(stop.Cell)
-		return other != planning.Nobody && p.noteHoldUp(r, p.robots[other])
-	})
-}
-
-// noteHoldUp reports whether a robot that rests in another's way does so until it is confirmed, and notes that for the other's task.
-func (p *Router) noteHoldUp(r, rester *robot) bool {
-	if !p.restsAtStop(rester) {
-		return false
-	}
-	if t, station := r.task(), rester.Traffic.Destination(); t != nil && !slices.Contains(t.Notes.HeldUpAt, station) {
-		t.Notes.HeldUpAt = append(t.Notes.HeldUpAt, station)
-	}
-	return true
-}
-
-// mustYield reports whether a robot's path would end at a station where such paths have long held up a task that is ahead of its own.
-// That task may need several stations on through lanes to be free at once, which could otherwise be taken in turn for ever.
-func (p *Router) mustYield(r *robot) bool {
-	if r.task() == nil || !p.layout.AnyConfirms() || r.Traffic.StopReleased() {
-		return false
-	}
-	stops := p.stops(r, r.task())
-	station, long := stops[len(stops)-1].Cell, p.clock.Step()-planning.Step(longestYield/2/p.clock.Motion.Step)
-	if !p.endsPath(station) {
-		return false
-	}
-	for other := range p.inService {
-		t := other.task()
-		if t != nil && t.Notes.Ticket <= long && slices.Contains(t.Notes.HeldUpAt, station) && !t.CutOff() && queueOrder(t, r.task()) < 0 {
-			return true
-		}
-	}
-	return false
 }

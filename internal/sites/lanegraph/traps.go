@@ -33,7 +33,7 @@ type peeling struct {
 	peeled  []bool
 	passed  []bool // no release may end there
 	bars    int    // how many of those there are
-	excused bool
+	excused bool   // this peeling has let an exit pass a station
 	targets []element
 	carried [][]element // for a waypoint that is only passed: those in the way of the rest of the leg
 	waiting [][]*exit   // exits, by a waypoint that must be peeled first
