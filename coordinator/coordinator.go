@@ -159,6 +159,9 @@ func (c *Coordinator) setTime(now time.Duration) {
 // watch notices what no message announces: that a robot is silent or stuck, or waits long at a station.
 func (c *Coordinator) watch(r *roster.Robot) {
 	switch {
+	case r.Traffic.LeadUntold() && c.fleet.Paused(r): // the pause has overtaken its plan to rejoin
+		withdraw(r)
+		c.review(r)
 	case !r.Traffic.InService():
 		c.reclaim(r)
 	case !r.Fit():

@@ -152,6 +152,25 @@ func TestAStrayRejoinsByTheNearestPointOfItsLane(t *testing.T) {
 	}
 }
 
+func TestARestartDoesNotSendAStrayStraightToItsWaypoint(t *testing.T) {
+	f := onLanes(t, pair)
+	r1 := f.puppets["r1"]
+	r1.stalled, r1.acknowledges = true, true
+	f.push(r1, 0.3, -1.6)
+	f.until("it has a way back", func() bool { return f.released["r1"].Released == 2 })
+	old := f.end("r1")
+	f.restart()
+	f.until("it has a new way back", func() bool {
+		plan := f.released["r1"]
+		if plan.Released == 1 {
+			t.Fatalf("it is sent off the lane by %+v", plan)
+		}
+		return plan.Released == 2 && plan.Waypoints[0].Index > old.Index
+	})
+	r1.stalled = false
+	f.until("it is at rest again", f.is("r1", Idle))
+}
+
 func TestAStrayDoesNotRejoinTowardsAWithdrawnPlan(t *testing.T) {
 	f := onLanes(t, `
 nodes: [{name: p, x: 0, y: 0}, {name: m, x: 4, y: 0}, {name: s, x: 8, y: 0}, {name: j, x: 4, y: 0.8}, {name: q, x: 4, y: 2.7}]

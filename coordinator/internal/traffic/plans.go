@@ -77,6 +77,11 @@ func (r *Robot) withLead(plan model.Plan) model.Plan {
 	return plan
 }
 
+// LeadUntold reports whether the robot has a way to rejoin that no published plan shows yet.
+func (r *Robot) LeadUntold() bool {
+	return len(r.lead) > 0 && (len(r.plan.Waypoints) == 0 || r.plan.Waypoints[0].Index+uint64(len(r.lead)) != r.first)
+}
+
 // Memory is what a Robot needs to carry on after a restart.
 type Memory struct {
 	Version, First      uint64 // of its newest plan, and of that plan's first waypoint
@@ -85,10 +90,14 @@ type Memory struct {
 	Paused              bool
 }
 
-// Memory returns what must be stored.
+// Memory returns what must be stored. A robot on its way to rejoin is stored as if that plan had been withdrawn.
+// Its waypoint alone would send it there in a straight line, off the lanes.
 func (r *Robot) Memory() Memory {
+	if len(r.lead) > 0 {
+		return Memory{Version: r.plan.Version, First: r.freshIndex(), Withdrawn: r.Drivable(), Paused: r.paused}
+	}
 	return Memory{
-		Version: r.plan.Version, First: r.first, Released: r.releasedCells(), Withdrawn: r.mayDrive(),
+		Version: r.plan.Version, First: r.first, Released: r.releasedCells(), Withdrawn: r.withdrawn,
 		Untold: r.Released() - r.told, Paused: r.paused,
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
-	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -120,12 +119,7 @@ func (r *Robot) KeepClear(touched []planning.Cell) {
 // Withdraw takes back the plan of a robot that is no longer on it. The robot then has no place.
 func (r *Robot) Withdraw() {
 	r.withdrawal = withdrawal{withdrawn: r.Drivable(), voidedBy: r.plan.Version + 1}
-	// The gap keeps new indices above those of a release that a store has lost.
-	gap := r.motion.Lookahead
-	if r.traffic.layout.Rules != nil {
-		gap = lanegraph.MaxWaypoints
-	}
-	r.first, r.told, r.lead = r.first+uint64(r.Released()+gap), 0, nil
+	r.first, r.told, r.lead = r.freshIndex(), 0, nil
 	r.token.Remove(r.id)
 	r.ForgetStops()
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/layout"
 	"github.com/tokenfleet/tokenfleet/internal/robot/odometry"
+	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -43,13 +44,20 @@ func (r *Robot) Heed(trusted time.Duration) {
 // EndWithdrawal takes it that the robot will not drive the withdrawn plan.
 func (r *Robot) EndWithdrawal() { r.withdrawal, r.unsaved = withdrawal{}, true }
 
-// Drivable returns all the cells that any of the robot's plans may still take it to.
-func (r *Robot) Drivable() []planning.Cell { return layout.Union(r.mayDrive(), r.releasedCells()) }
-
-// mayDrive returns the cells that the robot may drive although they are not released: its withdrawn plan, and its way to rejoin.
-func (r *Robot) mayDrive() []planning.Cell {
+// Drivable returns all the cells that any of the robot's plans may still take it to: those that are released,
+// those of its withdrawn plan, and its way to rejoin.
+func (r *Robot) Drivable() []planning.Cell {
 	if len(r.lead) == 0 {
-		return r.withdrawn
+		return layout.Union(r.withdrawn, r.releasedCells())
 	}
-	return layout.Union(r.withdrawn, layout.Join{Cell: r.Base(), Lead: r.lead}.Cells())
+	return layout.Union(r.withdrawn, r.releasedCells(), layout.Join{Cell: r.Base(), Lead: r.lead}.Cells())
+}
+
+// freshIndex returns the index at which plans begin after a withdrawal. A gap keeps it above a release that a store has lost.
+func (r *Robot) freshIndex() uint64 {
+	gap := r.motion.Lookahead
+	if r.traffic.layout.Rules != nil {
+		gap = lanegraph.MaxWaypoints
+	}
+	return r.first + uint64(r.Released()+gap)
 }

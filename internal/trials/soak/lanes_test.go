@@ -37,6 +37,23 @@ func TestShiftsOnLanesWithEveryFault(t *testing.T) {
 	}
 }
 
+func TestShiftsOnLanesWithRareSituations(t *testing.T) {
+	for seed, situation := range map[uint64]string{
+		102311: "a pause comes between the choice of a way to rejoin and its plan",
+		109932: "the coordinator restarts while a robot rejoins by a slow lane",
+		112174: "the coordinator restarts while a robot rejoins at its pickup",
+	} {
+		err := Soak(t.Context(), DrawLanes, seed, 1, func(*Config) {}, func(_ Config, r Result) {
+			if r.Err != nil {
+				t.Errorf("seed %d, where %s: %v", seed, situation, r.Err)
+			}
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
 func TestTheCheckerCatchesABrokenReleaseRuleOnLanes(t *testing.T) {
 	contacts := 0
 	for _, r := range soakLanes(t, 20, func(c *Config) { c.BreakRelease = true }) {
