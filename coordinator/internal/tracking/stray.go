@@ -139,7 +139,9 @@ func (t *Tracker) Obstructs(drivable []planning.Cell, stray *Tracker, join layou
 			return s.Enters(func(cell planning.Cell) bool { return stray.kind.Closes(closures, cell) })
 		})
 	}
-	unseen := (t.located || onLanes) && !t.heard && enters(t.near)
+	// The way onto the lane is on no piece. So a robot that is only known by its closures must share none with the stray.
+	beside := onLanes && len(layout.Without(t.near, stray.near)) < len(t.near)
+	unseen := (t.located || onLanes) && !t.heard && (beside || enters(t.near))
 	return unseen && plane.Distance(stray.pose, centre) > tolerance ||
 		t.heard && len(t.near) > 0 && nears(t.sure, t.sure, 0) || t.mayBeAsDoubted() && nears(t.doubt.pose, t.doubt.pose, 0) ||
 		t.joining && onLanes && enters(t.kind.Shadow(t.joinWay))

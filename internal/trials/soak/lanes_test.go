@@ -42,6 +42,7 @@ func TestShiftsOnLanesWithRareSituations(t *testing.T) {
 		102311: "a pause comes between the choice of a way to rejoin and its plan",
 		109932: "the coordinator restarts while a robot rejoins by a slow lane",
 		112174: "the coordinator restarts while a robot rejoins at its pickup",
+		217435: "two robots stand close together beside the lanes, and only one is heard after a restart",
 	} {
 		err := Soak(t.Context(), DrawLanes, seed, 1, func(*Config) {}, func(_ Config, r Result) {
 			if r.Err != nil {
