@@ -46,7 +46,7 @@ linters:
             - github.com/tokenfleet/tokenfleet/internal/plane
             - github.com/tokenfleet/tokenfleet/internal/sites/lanegraph
         zones:
-          files: ["**/coordinator/internal/zones/*.go", "!$test"]
+          files: ["**/coordinator/internal/zones/*.go", "**/coordinator/internal/knots/*.go", "!$test"]
           list-mode: lax
           deny: [{pkg: github.com/tokenfleet/tokenfleet, desc: see the layers in CONTRIBUTING.md}]
           allow:

@@ -169,9 +169,6 @@ func (c *Coordinator) watch(r *roster.Robot) {
 	case r.Job.KeptWaiting(): // so that others stop queueing behind it
 		r.Job.NoteSlow()
 		c.router.Halt(r.ID)
-	case c.router.Trapped(r.ID) && !c.fleet.Paused(r): // a way to rejoin may lead back out
-		withdraw(r)
-		c.review(r)
 	}
 }
 

@@ -192,6 +192,17 @@ robots: [{name: r1, at: p}, {name: r2, at: q}]`)
 	}
 }
 
+func TestAStrayJustPastAWaypointRejoinsAwayFromTheRobotBehindIt(t *testing.T) {
+	f := newShopFloor(t, laneSite(t, `
+nodes: [{name: p, x: 0, y: 0}, {name: a, x: 4, y: 0}, {name: b, x: 4.8, y: 0}, {name: q, x: 9, y: 0}]
+lanes: [{from: p, to: a}, {from: a, to: b}, {from: b, to: q}]
+stations: [{name: a, at: a}]
+parking: [{name: p, at: p}, {name: q, at: q}]
+robots: [{name: r1, at: a}, {name: r2, at: q}]`), Defaults())
+	f.puppets["r1"].stalled, f.puppets["r2"].X = true, 4.92
+	f.until("r2 is on its way", func() bool { return f.puppets["r2"].X > 5.5 })
+}
+
 func TestTheDwellWaitsForARobotThatTurnsToItsStation(t *testing.T) {
 	for turning, want := range map[bool]time.Duration{true: 4200 * time.Millisecond, false: 3 * time.Second} {
 		f := onLanes(t, pair)

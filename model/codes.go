@@ -41,6 +41,7 @@ const (
 	CodeAtOrigin      Code = "at_origin"
 	CodeBadOdometry   Code = "bad_odometry"
 	CodeNoWay         Code = "no_way"
+	CodeBackingOut    Code = "backing_out"
 	CodeUnconfirmed   Code = "unconfirmed"
 	CodePaused        Code = "paused"
 	CodeClosed        Code = "closed"

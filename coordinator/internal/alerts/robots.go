@@ -72,6 +72,10 @@ func (m *Monitor) robotAlert(r *roster.Robot) model.Alert {
 			Message: fmt.Sprintf("has waited %.0f s at %v to %v task %q, and other tasks for that station wait",
 				r.Job.HandlingFor().Seconds(), m.where(r), action, r.TaskID()),
 			Remedy: "confirm it, as done or as failed"}
+	case r.Traffic.BacksOut():
+		return model.Alert{Code: model.CodeBackingOut,
+			Message: fmt.Sprintf("goes against a one-way lane near %v, because robots there had no other way out", m.where(r)),
+			Remedy:  "keep clear of it: it goes on by itself"}
 	case m.router.Failures(r.ID) >= patientFailures:
 		return model.Alert{Code: model.CodeNoWay, Message: m.noWay(r), Remedy: "open the closed cells or move what is in its way"}
 	}

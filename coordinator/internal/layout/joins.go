@@ -27,11 +27,12 @@ type pricedJoin struct {
 func (f *laneFloor) Joins(level int, at model.Pose) []Join {
 	near, far := f.ends(level, at)
 	foot, _ := plane.Project(at, f.rules.At(near), f.rules.At(far))
-	var found []pricedJoin
-	if plane.Distance(at, f.rules.At(near)) <= f.tolerance || plane.Distance(foot, f.rules.At(near)) <= f.tolerance/2 {
-		found = append(found, pricedJoin{Join: Join{Cell: near}})
-	} else {
-		found = append(found, f.extend(pricedJoin{Join: Join{Cell: far}}, foot, near), f.extend(pricedJoin{Join: Join{Cell: near}}, foot, far))
+	found := []pricedJoin{{Join: Join{Cell: near}}}
+	if plane.Distance(at, f.rules.At(near)) > f.tolerance && plane.Distance(foot, f.rules.At(near)) > f.tolerance/2 {
+		found[0] = f.extend(pricedJoin{Join: Join{Cell: far}}, foot, near)
+	}
+	if far != near { // this way begins at the foot in any case, as another robot may be too near the waypoint behind it
+		found = append(found, f.extend(pricedJoin{Join: Join{Cell: near}}, foot, far))
 	}
 	for i := 0; i < len(found) && len(found) < mostJoins; i++ {
 		j := found[i]

@@ -39,6 +39,7 @@ func (p *fleetMode) turn() {
 	if p.rematch {
 		p.budget.OnLoan(p.assign)
 	}
+	p.untie()
 	p.serveQueues()
 	for range p.robots {
 		if !p.budget.Left() {
@@ -95,26 +96,9 @@ func (p *fleetMode) delivery(r *robot) planning.Step {
 	return step
 }
 
-// unjam is for a robot that has found no way to a place of rest. Now and then it walks at random, if another is in the same state.
-// On lanes, it can take several moves by each to get past.
-func (p *fleetMode) unjam(r *robot) {
-	if p.layout.Rules == nil || len(r.Traffic.Tail()) > 1 || r.Traffic.StopReleased() {
-		return
-	}
-	if r.jammed++; r.jammed%failuresBeforeWalk != 0 {
-		return
-	}
-	for other := range p.inService {
-		if p.misstopped(r) || other != r && other.jammed > 0 {
-			p.walk(r)
-			return
-		}
-	}
-}
-
 // direct finds a path for a robot that needs one: for its task or, failing that, to somewhere that it may rest.
 func (p *fleetMode) direct(r *robot) {
-	if r.Traffic.Routed() {
+	if r.Traffic.Routed() || r.untying {
 		return
 	}
 	t, misplaced := r.task(), !p.mayRest(r, r.Traffic.Destination())
@@ -124,7 +108,7 @@ func (p *fleetMode) direct(r *robot) {
 	if p.mustQueue(r) || p.mustYield(r) {
 		p.enqueue(t)
 		if (misplaced || r.aimless) && !p.park(r, nil) && misplaced {
-			p.unjam(r)
+			p.jam(r)
 		}
 		r.retryAt, r.aimless = p.clock.Step()+1, false
 		return
@@ -143,7 +127,7 @@ func (p *fleetMode) direct(r *robot) {
 	r.aimless = false
 	p.enqueue(t)
 	if r.failures++; misplaced && (t == nil || !p.park(r, nil)) {
-		p.unjam(r)
+		p.jam(r)
 	}
 	r.retryAt = p.clock.Step() + p.beats(min(1+r.failures/2, 8))
 	if t != nil {

@@ -63,7 +63,7 @@ func (p *Router) clearWay(r *robot) (moved bool) {
 // moveAside has a robot end its path somewhere else.
 func (p *Router) moveAside(r *robot, avoid []planning.Cell) bool {
 	switch {
-	case !r.Traffic.InService() || p.restsAtStop(r):
+	case !r.Traffic.InService() || p.restsAtStop(r) || r.untying:
 		return false
 	case r.Traffic.Routed():
 		return p.settings.Mode == model.Fleet && p.route(r, avoid)
@@ -120,5 +120,4 @@ func (p *Router) walk(r *robot) {
 			return
 		}
 	}
-	r.stranded++
 }

@@ -83,7 +83,7 @@ func (p *Router) adopt(r *robot, found planning.Found, stops int) {
 	if r.Traffic.Adopt(found.Tail, pickAt, dropAt); stops > 0 {
 		r.task().Notes.Ticket, r.task().Notes.HeldUpAt = 0, nil
 	}
-	r.aimless, r.madeLate, r.lateTried, r.jammed, r.stranded = false, false, 0, 0, 0
+	r.aimless, r.madeLate, r.lateTried, r.jammedAt = false, false, 0, 0
 }
 
 // route gives a robot a path that serves its task, if it has one. On failure it keeps the old path.
@@ -151,6 +151,10 @@ func (p *Router) mayRest(r *robot, cell planning.Cell) bool {
 
 func (p *Router) restingPlace(r *robot, avoid []planning.Cell) func(planning.Cell) bool {
 	return func(cell planning.Cell) bool { return p.mayRest(r, cell) && !r.Kind.Closes(avoid, cell) }
+}
+
+func (p *Router) parkingPlace(r *robot) func(planning.Cell) bool {
+	return func(cell planning.Cell) bool { return r.Kind.IsParking(cell) && p.mayRest(r, cell) }
 }
 
 // makeshift is where a robot may rest when too few stations and parking cells are in reach and out of the way:

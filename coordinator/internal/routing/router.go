@@ -4,7 +4,6 @@ package routing
 
 import (
 	"math/rand/v2"
-	"slices"
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/budget"
@@ -35,13 +34,14 @@ type Router struct {
 	random   *rand.Rand
 	mode     mode
 
-	robots []*robot // by number; nil where one was removed
-	size   int      // how many are not nil
-	delays delayModel
-	survey survey
-	traps  map[planning.Cell]bool // what endsPath has found since cells were last closed or opened
-	buffer [planning.MaxStops]planning.Stop
-	moves  []layout.Move
+	robots  []*robot // by number; nil where one was removed
+	size    int      // how many are not nil
+	delays  delayModel
+	survey  survey
+	untying untying
+	traps   map[planning.Cell]bool // what endsPath has found since cells were last closed or opened
+	buffer  [planning.MaxStops]planning.Stop
+	moves   []layout.Move
 
 	// What has happened since fleet mode last looked.
 	rematch   bool            // tasks or robots have changed
@@ -64,8 +64,8 @@ type robot struct {
 	roster.Robot
 	failures  int           // searches in a row that found no path
 	retryAt   planning.Step // no search for it before this step
-	jammed    int           // searches in a row that found no way to a place of rest
-	stranded  int           // walks in a row that found no leg at all
+	jammedAt  planning.Step // 1 + the step since which it has found no way to a place of rest, or 0
+	untying   bool          // it has a part in untying a knot, so nothing else may give it a path
 	aimless   bool          // its path was made for a task that it no longer has
 	madeLate  bool          // a delay has pushed its delivery back since it was planned
 	lateTried planning.Step // how late it was when a better path was last sought
@@ -105,19 +105,6 @@ func (p *Router) Stats() Stats { return p.stats }
 // Failures returns how many searches in a row have found no path for a robot.
 func (p *Router) Failures(robot int) int { return p.robots[robot].failures }
 
-// Trapped reports whether other robots keep one from leaving a waypoint on which no release should end. It has rejoined there.
-func (p *Router) Trapped(robot int) bool {
-	r := p.robots[robot]
-	return r.stranded > 1 && p.misstopped(r) && slices.ContainsFunc(r.Kind.Exits(nil, r.Traffic.Base()), func(m layout.Move) bool {
-		return !m.Enters(r.Traffic.Barred)
-	})
-}
-
-// misstopped reports whether a robot stands where no release should end.
-func (p *Router) misstopped(r *robot) bool {
-	return p.layout.Rules != nil && len(r.Traffic.Path()) == 1 && !p.layout.Rules.MayStop(r.Traffic.Base(), r.Kind.Number)
-}
-
 // Add takes a new member.
 func (p *Router) Add(r *roster.Robot) {
 	if r.ID == len(p.robots) {
@@ -133,7 +120,7 @@ func (p *Router) Remove(robot int) { p.robots[robot], p.size = nil, p.size-1 }
 func (p *Router) SetInService(robot int, in bool) {
 	r := p.robots[robot]
 	r.Traffic.SetInService(in)
-	r.retryAt, r.failures, r.stranded, p.rematch = 0, 0, 0, true
+	r.retryAt, r.failures, r.jammedAt, p.rematch = 0, 0, 0, true
 	// The cells that it closed are about to open. Until that is surveyed, they would cut it off from every task.
 	p.survey.due = p.survey.due || in && len(r.Traffic.Closed()) > 0
 	if !in && r.Traffic.Placed() {

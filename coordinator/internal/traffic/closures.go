@@ -15,6 +15,16 @@ import (
 // Barred reports whether a cell is closed to the robot's kind, for any reason.
 func (r *Robot) Barred(cell planning.Cell) bool { return r.token.Barred(cell, r.kind.Number) }
 
+// Closures returns a test for the cells that the robot itself may not enter. It is valid until any cell is closed or opened.
+func (r *Robot) Closures() func(planning.Cell) bool {
+	exit := r.findExit()
+	return func(cell planning.Cell) bool {
+		r.open(exit)
+		defer r.shut(exit)
+		return r.Barred(cell)
+	}
+}
+
 // AnyClosed reports whether any cell is closed.
 func (t *Traffic) AnyClosed() bool { return t.closures > 0 }
 

@@ -42,6 +42,19 @@ func (r *Robot) Find(q planning.Query, yaw float64, b *budget.Budget, avoid ...p
 	return found, ok
 }
 
+// Follow is Find for a way on lanes that is given, from the robot's base to where it rests.
+func (r *Robot) Follow(q planning.Query, yaw float64, way []planning.Cell, b *budget.Budget) (planning.Found, bool) {
+	exit := r.findExit()
+	r.open(exit)
+	defer r.shut(exit)
+	b.Spend(len(way))
+	found, ok := r.traffic.lanes.Follow(q, yaw, way)
+	if ok {
+		_, ok = r.exitOf(found.Tail)
+	}
+	return found, ok
+}
+
 // Detour returns the cells of the way through some stops that passes the fewest resting robots, or nil if there is none.
 func (r *Robot) Detour(stops []planning.Stop) (way []planning.Cell) {
 	exit := r.findExit()

@@ -20,7 +20,8 @@ type Traffic struct {
 	layout *layout.Layout
 	clock  *timing.Clock
 	token  token
-	robots []*Robot // by their number in the token; nil where there is none
+	lanes  *laneToken // the same, or nil on a grid
+	robots []*Robot   // by their number in the token; nil where there is none
 	paused bool
 
 	byOperator map[planning.Cell]bool // the cells that the operator has closed
@@ -74,6 +75,7 @@ const OffPath = -1
 func New(l *layout.Layout, clock *timing.Clock) (*Traffic, budget.Distances) {
 	token, distances := newToken(l, clock)
 	t := &Traffic{layout: l, clock: clock, token: token, byOperator: map[planning.Cell]bool{}}
+	t.lanes, _ = token.(*laneToken)
 	for _, kind := range l.Kinds {
 		t.reach = append(t.reach, kind.Open)
 	}
@@ -140,6 +142,17 @@ func (r *Robot) Destination() planning.Cell {
 	return path[len(path)-1].Cell
 }
 
+// BacksOut reports whether the robot's path goes against a one-way lane.
+func (r *Robot) BacksOut() bool {
+	rules, path := r.traffic.layout.Rules, r.Path()
+	for i := 1; rules != nil && i < len(path); i++ {
+		if rules.Move(path[i-1].Cell, path[i].Cell, r.kind.Number) == nil {
+			return true
+		}
+	}
+	return false
+}
+
 // Known returns where the robot last was on a path, or else its start.
 func (r *Robot) Known() planning.Point { return r.known }
 
@@ -161,6 +174,11 @@ func (r *Robot) ReleasedLine() []planning.Visit { return r.Path()[:r.Released()]
 
 // Rester returns another robot whose path ends in a cell, or Nobody.
 func (r *Robot) Rester(cell planning.Cell) int { return r.token.Rester(cell, r.id) }
+
+// RestsOn reports whether the path of one among some other robots ends in this one's way on a cell of lanes.
+func (r *Robot) RestsOn(cell planning.Cell, among func(other int) bool) bool {
+	return r.traffic.lanes.ResterAmong(cell, r.id, among) != planning.Nobody
+}
 
 // Holder returns a robot to which any of the room is released that this one would need on a cell, or Nobody.
 func (r *Robot) Holder(cell planning.Cell) int { return r.token.Holder(cell, r.id) }

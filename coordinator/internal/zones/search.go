@@ -89,6 +89,24 @@ func (s *Search) Find(q planning.Query, yaw float64) (planning.Found, bool) {
 	return planning.Found{}, false
 }
 
+// Follow returns a tail along the given waypoints, which may go against one-way lanes. The first is the robot's base,
+// and it rests on the last. The query has no stops.
+func (s *Search) Follow(q planning.Query, yaw float64, way []cell) (planning.Found, bool) {
+	s.begin(q, yaw)
+	moves := make([]*lanegraph.Move, len(way)-1)
+	for i := range moves {
+		move, _ := s.token.rules.Link(way[i], way[i+1], s.kind)
+		moves[i] = &move
+	}
+	if l, start := newLeg(s.token.rules, s.motion, moves, s.kind), s.nodes[0]; !s.barred(&l) {
+		s.drive(0, &start, &l)
+	}
+	if last := len(s.nodes) - 1; last > 0 && s.nodes[last].end == forever {
+		return s.trace(int32(last)), true
+	}
+	return planning.Found{}, false
+}
+
 func (s *Search) begin(q planning.Query, yaw float64) bool {
 	s.q, s.nodes, s.open, s.greed, s.soonest = q, s.nodes[:0], s.open[:0], stepCost, 0
 	s.kind, s.gaps = s.token.routes[q.Robot].kind, s.token.gaps(q.Robot, q.Gap)

@@ -110,9 +110,14 @@ func (t *Token) Holder(c cell, robot int) int {
 
 // Rester returns another robot whose path ends where it is in the way of the given one on a cell, or Nobody.
 func (t *Token) Rester(c cell, robot int) int {
+	return t.ResterAmong(c, robot, func(int) bool { return true })
+}
+
+// ResterAmong is Rester for only some of the other robots.
+func (t *Token) ResterAmong(c cell, robot int, among func(other int) bool) int {
 	for _, zone := range t.rules.Zones(c, t.routes[robot].kind) {
 		for _, s := range t.slots[zone] {
-			if s.to == forever && int(s.robot) != robot {
+			if s.to == forever && int(s.robot) != robot && among(int(s.robot)) {
 				return int(s.robot)
 			}
 		}

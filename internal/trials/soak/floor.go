@@ -81,8 +81,6 @@ type account struct {
 	forced               []planning.Point // cells that it was put into by force, and has not left
 	forcedFrom, forcedTo model.Pose
 	forcedAt, teleported time.Duration
-	putThere             bool   // since it was moved by force, no plan has released more than a way to rejoin
-	putIndex             uint64 // the last waypoint that was released before that
 	awaitsOperator       bool
 
 	withdrawn []model.Waypoint // released to it by plans that were taken back

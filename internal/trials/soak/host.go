@@ -129,8 +129,9 @@ func (h *host) shown(r *robot) (model.Pose, bool) {
 
 // hears reports whether the coordinator has taken a robot's last odometry. It drops a second's worth from a clock that was set back.
 func (h *host) hears(r *robot) bool {
-	shown, _ := h.shown(r)
-	return shown == r.told()
+	return slices.ContainsFunc(h.service.Robots(), func(s model.RobotStatus) bool {
+		return s.Name == r.name && s.Pose == r.told() && s.State != model.Silent
+	})
 }
 
 func (h *host) doubts(r *robot) bool {

@@ -2,8 +2,14 @@ package soak
 
 import (
 	"errors"
+	"fmt"
+	"os"
 	"reflect"
+	"slices"
 	"testing"
+
+	"github.com/tokenfleet/tokenfleet/internal/trials/motion"
+	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 func soakLanes(t *testing.T, seeds uint64, adjust func(*Config)) map[uint64]Result {
@@ -52,6 +58,59 @@ func TestShiftsOnLanesWithRareSituations(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+	}
+}
+
+// drawScattered returns a shift without faults whose robots have been driven from their parking into a crowd, one at a time
+// and with no regard for one-way lanes or for where they may stop.
+func drawScattered(seed uint64) (Config, error) {
+	c, err := DrawLanes(seed)
+	for err == nil && c.Site.Grid != nil {
+		seed += 1 << 32
+		c, err = DrawLanes(seed)
+	}
+	if err != nil {
+		return c, err
+	}
+	d, roads, robots := newDice(seed, 7), readRoads(c.Site), c.Site.Robots
+	clearance := func(r planning.Robot) float64 {
+		own := motion.SettingsOf(c.Site, c.Settings, r.Kind)
+		return own.RobotRadius + own.Tolerance
+	}
+	centre := pick(d, roads.nodes...).at
+	for range 4 * len(robots) {
+		r := &robots[d.IntN(len(robots))]
+		reached := roads.flood(roads.byPoint[r.Start], d.chance(0.3), func(l *road) bool {
+			return l.admits(r.Kind) && !slices.ContainsFunc(robots, func(other planning.Robot) bool {
+				at := roads.node(other.Start)
+				return other.Name != r.Name && at.level == l.level && l.distance(at.at) < clearance(*r)+clearance(other)+rounding
+			})
+		})
+		own := roads.territory(*r, func(*road) bool { return true })
+		for range 10 {
+			if n := d.IntN(len(reached)); reached[n] && own[n] && apart(roads.nodes[n].at, centre) < 1+apart(roads.node(r.Start).at, centre) {
+				r.Start = roads.nodes[n].point
+			}
+		}
+	}
+	c.Faults = nil
+	return c, nil
+}
+
+func TestRobotsThatStartAnywhereOnLanesFinishTheirTasks(t *testing.T) {
+	first, n := uint64(1), uint64(40)
+	fmt.Sscan(os.Getenv("RANGE"), &first, &n)
+	err := Soak(t.Context(), drawScattered, first, n, func(c *Config) {
+		if n == 1 {
+			c.Story = os.Stdout
+		}
+	}, func(c Config, r Result) {
+		if r.Err != nil || r.Done == 0 {
+			t.Errorf("seed %d (%v): %v", c.Seed&(1<<32-1), c, r.Err)
+		}
+	})
+	if err != nil {
+		t.Fatal(err)
 	}
 }
 

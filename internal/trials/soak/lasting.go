@@ -58,7 +58,7 @@ func (w *world) leaveStation(over func()) bool {
 	if w.floor.inTheWay(station.At) {
 		w.after(w.dice.seconds(20, 120), end)
 	} else {
-		w.outlast(func(*taskRecord) bool { return w.checker.allTied() }, end)
+		w.outlast(w.checker.allTied, end)
 	}
 	return true
 }

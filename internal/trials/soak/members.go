@@ -107,7 +107,8 @@ func (w *world) join(like planning.Robot, over func()) bool {
 	return true
 }
 
-// replace counts a member as gone, and has one like it join under the given name: often, and always if no other can do its work.
+// replace counts a member as gone, and has one like it join under the given name: often, and always if no other can do its work
+// and some is left.
 func (w *world) replace(gone, name string, over func()) {
 	w.after(w.dice.seconds(0, 10), func() {
 		i := slices.IndexFunc(w.members, func(m member) bool { return m.Name == gone })
@@ -120,7 +121,7 @@ func (w *world) replace(gone, name string, over func()) {
 		// Only the site can say that a robot is of another kind.
 		canAdd := kind == model.DefaultKind || w.host.lists(name)
 		switch {
-		case spare && w.dice.chance(0.3):
+		case spare && w.dice.chance(0.3), w.now > 2*w.Length && w.warehouse.unsent == 0 && w.checker.open == 0:
 			over()
 		case canAdd && w.join(r, over):
 		case !canAdd && w.enrol(r):

@@ -71,14 +71,6 @@ func (o *operator) attend(r *robot, a model.Alert, lasted time.Duration) {
 			r.version = 0
 			o.result.Helped[a.Code]++
 		}
-	case model.CodeNoWay:
-		// On lanes, a robot can be put by force where it traps another, and others may then close its way back.
-		for _, other := range o.robots {
-			if lasted >= 2*mendAfter && other.putThere && strings.Contains(a.Message, `robot "`+other.name+`" rests`) &&
-				other.move("is driven out of the way", o.floor.stroll(other), 0.5, o.checker.excuse) {
-				o.result.Helped[a.Code]++
-			}
-		}
 	case model.CodeOffPath:
 		// Only two robots that are both off their paths may need parting. On lanes, so may one that was put into another's room.
 		for _, other := range o.robots {

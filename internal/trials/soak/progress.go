@@ -34,14 +34,15 @@ func (c *checker) shutIn(t *taskRecord, by planning.Point) bool {
 	return r != nil && c.mayHave(r, t) && c.floor.shutIn(r, t.to.At, by)
 }
 
-// allTied reports whether every robot that can reach the unattended station has a load for it, or stands at it. A sound fleet must
-// not let that happen, but robots that were out of service when the station was left can bring it about.
-func (c *checker) allTied() bool {
+// allTied reports whether every robot that can do a task and reach the unattended station has a load for that, or stands at it. A sound
+// fleet must not let that happen, but robots that were out of service or not yet there when the station was left can bring it about.
+func (c *checker) allTied(task *taskRecord) bool {
 	if len(c.result.Injected) == 1 {
 		return false
 	}
 	for _, r := range c.robots {
-		if c.warehouse.absent != nil && !c.floor.reaches(r.listing, *c.warehouse.absent) {
+		reaches := func(to planning.Point) bool { return c.floor.reaches(r.listing, to) }
+		if c.warehouse.absent != nil && (!reaches(*c.warehouse.absent) || !reaches(task.from.At) || !reaches(task.to.At)) {
 			continue
 		}
 		tied := func(t *taskRecord) bool { return c.mayHave(r, t) && c.unattended(t) }

@@ -1,0 +1,118 @@
+package coordinator
+
+import (
+	"testing"
+	"time"
+
+	"github.com/tokenfleet/tokenfleet/model"
+	"github.com/tokenfleet/tokenfleet/planning"
+)
+
+func inBothModes(t *testing.T, site string, test func(*testing.T, *shopFloor)) {
+	for _, mode := range []Mode{Fleet, Classic} {
+		t.Run(string(mode), func(t *testing.T) {
+			s := Defaults()
+			s.Mode = mode
+			test(t, newShopFloor(t, laneSite(t, site), s))
+		})
+	}
+}
+
+// backsOut runs until something holds, and reports whether any robot has gone against a one-way lane meanwhile.
+func (f *shopFloor) backsOut(what string, holds func() bool) (backed bool) {
+	f.t.Helper()
+	f.until(what, func() bool {
+		backed = backed || f.alerted(model.CodeBackingOut)
+		return holds()
+	})
+	return backed
+}
+
+func (f *shopFloor) after(d time.Duration) func() bool {
+	end := f.clock + d
+	return func() bool { return f.clock >= end }
+}
+
+func TestRobotsOfTwoKindsThatStandHeadOnMakeWay(t *testing.T) {
+	inBothModes(t, `
+kinds: [{name: other, robot_radius: 0.35}]
+nodes: [{name: w1, x: 0, y: 3}, {name: w2, x: 0, y: -3}, {name: w, x: 0, y: 0}, {name: a, x: 6, y: 0}, {name: b, x: 8, y: 0},
+  {name: c, x: 10, y: 0}, {name: d, x: 12, y: 0}, {name: e, x: 18, y: 0}, {name: e1, x: 18, y: 3}, {name: e2, x: 18, y: -3},
+  {name: far, x: 24, y: 0}]
+lanes: [{from: w, to: w1, kinds: [other]}, {from: w, to: w2, kinds: [other]}, {from: w, to: a}, {from: a, to: b}, {from: b, to: c}, {from: c, to: d},
+  {from: d, to: e}, {from: e, to: e1, kinds: [default]}, {from: e, to: e2, kinds: [default]}, {from: e, to: far}]
+stations: [{name: b, at: b}]
+parking: [{name: w1, at: w1}, {name: w2, at: w2}, {name: e1, at: e1}, {name: e2, at: e2}]
+robots: [{name: r1, at: a}, {name: r2, at: b}, {name: r3, at: c, kind: other}, {name: r4, at: d, kind: other}]`, func(_ *testing.T, f *shopFloor) {
+		f.until("all are parked", func() bool {
+			return f.puppets["r1"].Y != 0 && f.puppets["r2"].Y != 0 && f.puppets["r3"].Y != 0 && f.puppets["r4"].Y != 0
+		})
+	})
+}
+
+// hairpin is a one-way loop that turns back at a tip. Its way out passes close to the station on its way in.
+const hairpin = `
+nodes: [{name: o, x: 10, y: 0}, {name: s, x: 15, y: 0}, {name: tip, x: 18, y: 0}, {name: by, x: 15, y: 0.6}, {name: n, x: 10, y: 5},
+  {name: p, x: 6, y: 0}, {name: q, x: 6, y: 5}]
+lanes: [{from: o, to: s, one_way: true}, {from: s, to: tip, one_way: true}, {from: tip, to: by, one_way: true}, {from: by, to: n, one_way: true},
+  {from: n, to: o, one_way: true}, {from: o, to: p}, {from: n, to: q}]
+stations: [{name: s, at: s}]
+parking: [{name: p, at: p}, {name: q, at: q}]
+`
+
+func TestARobotBacksOutOfATrap(t *testing.T) {
+	inBothModes(t, hairpin+"robots: [{name: r1, at: s}, {name: r2, at: tip}]", func(t *testing.T, f *shopFloor) {
+		if !f.backsOut("r2 is out", func() bool { return f.puppets["r2"].Y > 2 }) {
+			t.Error("nobody was told")
+		}
+		f.order("t", "s", "s")
+		f.await("t", Done)
+		if f.run(time.Minute); len(f.Alerts()) > 0 {
+			t.Errorf("%v", f.Alerts())
+		}
+	})
+}
+
+func TestBackingOutOutlivesARestartAtAnyTick(t *testing.T) {
+	for ticks := 20; ticks < 120; ticks += 3 {
+		f := newShopFloor(t, laneSite(t, hairpin+"robots: [{name: r1, at: s}, {name: r2, at: tip}]"), Defaults())
+		f.run(time.Duration(ticks) * tick)
+		f.restart()
+		f.until("both are parked", func() bool { return f.puppets["r1"].X == 6 && f.puppets["r2"].X == 6 })
+	}
+}
+
+// ring is a one-way loop. Its parking lies just behind a and b.
+const ring = `
+nodes: [{name: o, x: 10, y: 0}, {name: a, x: 13, y: 0}, {name: b, x: 15, y: 0}, {name: c, x: 17, y: 0}, {name: e, x: 20, y: 0}, {name: n, x: 15, y: 8},
+  {name: p, x: 6, y: 0}, {name: q, x: 10, y: -4}, {name: u, x: 15, y: 12}]
+lanes: [{from: o, to: a, one_way: true}, {from: a, to: b, one_way: true}, {from: b, to: c, one_way: true}, {from: c, to: e, one_way: true},
+  {from: e, to: n, one_way: true}, {from: n, to: o, one_way: true}, {from: o, to: p}, {from: o, to: q}, {from: n, to: u}]
+stations: [{name: c, at: c, confirm: true}]
+parking: [{name: p, at: p}, {name: q, at: q}, {name: u, at: u}]
+robots: [{name: r1, at: a}, {name: r2, at: b}, {name: r3, at: c}]
+`
+
+func TestRobotsThatOnlyHaveToWaitKeepToOneWayLanes(t *testing.T) {
+	for cause, hold := range map[string]func(f *shopFloor, on bool){
+		"a silent robot": func(f *shopFloor, on bool) { f.puppets["r3"].mute = on },
+		"a stuck robot":  func(f *shopFloor, on bool) { f.puppets["r3"].stalled = on },
+		"a closure":      func(f *shopFloor, on bool) { _ = f.SetClosed([]planning.Point{{X: 19_000}}, on) },
+		"a confirmation": func(f *shopFloor, on bool) {
+			if on {
+				f.order("t", "c", "c")
+			} else {
+				_ = f.Confirm(f.clock, "t", Pickup, false, "nothing there")
+			}
+		},
+	} {
+		inBothModes(t, ring, func(t *testing.T, f *shopFloor) {
+			hold(f, true)
+			if f.backsOut("two minutes have passed", f.after(2*time.Minute)) || f.puppets["r1"].X < 13 || f.puppets["r1"].Y != 0 {
+				t.Errorf("behind %s, r1 has got to %v", cause, f.puppets["r1"].Pose)
+			}
+			hold(f, false)
+			f.until("r1 goes on after "+cause, func() bool { return f.puppets["r1"].Y > 1 })
+		})
+	}
+}
