@@ -50,6 +50,23 @@ robots: [{name: r1, at: a}, {name: r2, at: b}, {name: r3, at: c, kind: other}, {
 	})
 }
 
+func TestRobotsOnEachOthersParkingChangePlaces(t *testing.T) {
+	const site = `
+kinds: [{name: other, robot_radius: 0.35}]
+nodes: [{name: p, x: 0, y: 3}, {name: m, x: 4, y: 3}, {name: q, x: 8, y: 3}, {name: s, x: 4, y: 6}, {name: e, x: 4, y: 9}]
+lanes: [{from: p, to: m}, {from: m, to: q}, {from: m, to: s}, {from: s, to: e}]
+stations: [{name: s, at: s}]
+parking: [{name: p, at: p}, {name: q, at: q}]
+robots: [{name: r1, at: p}, {name: r2, at: q, kind: other}]`
+	inBothModes(t, site, func(_ *testing.T, f *shopFloor) {
+		r1, r2 := f.puppets["r1"], f.puppets["r2"]
+		r1.X, r2.X = 8, 0
+		f.order("t", "s", "s")
+		f.await("t", Done)
+		f.until("each is on its own", func() bool { return r1.X == 0 && r2.X == 8 })
+	})
+}
+
 // hairpin is a one-way loop that turns back at a tip. Its way out passes close to the station on its way in.
 const hairpin = `
 nodes: [{name: o, x: 10, y: 0}, {name: s, x: 15, y: 0}, {name: tip, x: 18, y: 0}, {name: by, x: 15, y: 0.6}, {name: n, x: 10, y: 5},

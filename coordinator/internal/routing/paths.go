@@ -81,7 +81,7 @@ func (p *Router) adopt(r *robot, found planning.Found, stops int) {
 		dropAt = found.Stops[stops-1]
 	}
 	if r.Traffic.Adopt(found.Tail, pickAt, dropAt); stops > 0 {
-		r.task().Notes.Ticket, r.task().Notes.HeldUpAt = 0, nil
+		r.task().Notes.HeldUpAt = nil
 	}
 	r.aimless, r.madeLate, r.lateTried, r.jammedAt = false, false, 0, 0
 }

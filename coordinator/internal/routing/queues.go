@@ -33,7 +33,8 @@ func (p *fleetMode) serveQueues() {
 	}
 }
 
-// enqueue notes that a task's robot has got no path. The task keeps its place if it changes robots.
+// enqueue notes that a task's robot has got no path. The task keeps its place until its pickup is made,
+// even if it changes robots or loses a path that it had.
 func (p *Router) enqueue(t *jobs.Task) {
 	if t != nil && t.Notes.Ticket == 0 {
 		t.Notes.Ticket = 1 + p.clock.Step()

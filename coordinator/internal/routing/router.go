@@ -162,6 +162,7 @@ func (p *Router) Follow(change jobs.Change) {
 	switch change.Kind {
 	case jobs.Loaded:
 		r.Traffic.ForgetPickup()
+		r.task().Notes.Ticket = 0
 	case jobs.Turned:
 		r.Traffic.ForgetDelivery()
 		r.retryAt = 0

@@ -127,7 +127,7 @@ func (p *Router) asTheyStand(members []*robot) (robots []knots.Robot) {
 	outside := func(other int) bool { return !slices.Contains(members, p.robots[other]) }
 	for _, r := range members {
 		k := inKnot(r, r.Traffic.Closures(), outside)
-		if len(p.freeParking(r, k.At)) > 0 {
+		if !p.cramped() || len(p.freeParking(r, k.At)) > 0 {
 			k.Goal = p.parkingPlace(r)
 		} else if r.task() != nil {
 			for _, stop := range p.stops(r, r.task()) {

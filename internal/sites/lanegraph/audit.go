@@ -175,11 +175,9 @@ func (a *audit) reportRobots(c *crew) {
 				"robot %q at %s has no way to the lanes that serve most of its level; add a lane or start it elsewhere", p.Name, a.Describe(start))})
 		}
 	}
-	usable, unused := 0, []string(nil)
+	usable, unused := a.places(c), []string(nil)
 	for _, l := range a.lots {
-		if l.crew == c {
-			usable++
-		} else if l.crew == nil && l.reason != "" && c.serves(l.cell) {
+		if l.crew == nil && l.reason != "" && c.serves(l.cell) {
 			unused = append(unused, fmt.Sprintf("%s is not used, because %s", a.named[l.cell], l.reason))
 		}
 	}

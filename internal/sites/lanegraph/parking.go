@@ -15,8 +15,43 @@ type lot struct {
 	reason  string  // why a crew has lost it
 }
 
-// chooseParking shares out the parking. It takes from each crew the places where a robot would be in the way, until none is.
+// chooseParking shares out the parking. It keeps the stations clear for kinds whose robots may yet be added, unless that
+// leaves too little for those that are there. A kind that is then kept from a station gets no place, so that none is added.
 func (a *audit) chooseParking() {
+	s := a.settle(a.crews)
+	if staffed := slices.DeleteFunc(slices.Clone(a.crews), func(c *crew) bool { return !c.counts }); len(staffed) < len(a.crews) &&
+		slices.ContainsFunc(staffed, func(c *crew) bool { return a.places(c) < len(c.robots) }) {
+		s = a.settle(staffed)
+	}
+	s.reportShutIn()
+	for _, l := range a.lots {
+		if c := l.crew; c != nil && !c.counts && slices.ContainsFunc(a.spec.Stations, func(p Place) bool {
+			return c.serves(a.Cell(p.At)) && len(s.inTheWay(c, a.Cell(p.At))) > 0
+		}) {
+			l.crew = nil
+		}
+	}
+	a.serveLoners()
+	for _, l := range a.lots {
+		if l.crew != nil {
+			a.rests[l.cell] |= 1 << l.crew.kind
+		}
+	}
+}
+
+// places counts a crew's parking.
+func (a *audit) places(c *crew) (count int) {
+	for _, l := range a.lots {
+		if l.crew == c {
+			count++
+		}
+	}
+	return count
+}
+
+// settle takes from each crew the places where a robot would be in the way of some crews' stations, or of other parking, until none is.
+func (a *audit) settle(clearFor []*crew) *survey {
+	a.lots = nil
 	starters := map[Cell]*crew{}
 	for _, c := range a.crews {
 		for _, p := range a.spec.Robots {
@@ -34,17 +69,10 @@ func (a *audit) chooseParking() {
 		}
 		a.lots = append(a.lots, l)
 	}
-	for changed := true; changed; {
+	for {
 		a.share()
-		s := newSurvey(a)
-		if changed = s.freeStations() || s.freeParking(); !changed {
-			s.reportShutIn()
-		}
-	}
-	a.serveLoners()
-	for _, l := range a.lots {
-		if l.crew != nil {
-			a.rests[l.cell] |= 1 << l.crew.kind
+		if s := newSurvey(a); !s.freeStations(clearFor) && !s.freeParking() {
+			return s
 		}
 	}
 }
@@ -91,8 +119,7 @@ func (a *audit) takeLot(c *crew, have map[*crew]int, asked map[*crew]bool) bool 
 // serveLoners gives parking to a robot that is alone on its level, and so is in nobody's way.
 func (a *audit) serveLoners() {
 	for _, c := range a.crews {
-		if len(c.robots) != 1 || slices.ContainsFunc(a.crews, func(o *crew) bool { return o != c && o.counts && o.level == c.level }) ||
-			slices.ContainsFunc(a.lots, func(l *lot) bool { return l.crew == c }) {
+		if len(c.robots) != 1 || slices.ContainsFunc(a.crews, func(o *crew) bool { return o != c && o.counts && o.level == c.level }) || a.places(c) > 0 {
 			continue
 		}
 		if i := slices.IndexFunc(a.lots, func(l *lot) bool { return c.serves(l.cell) }); i >= 0 {
@@ -162,12 +189,12 @@ func (s *survey) passed(c *crew, cell Cell, sorts ...func(Cell) []Move) (lots []
 	return lots
 }
 
-// freeStations gives up the parking that is on the way to a station, and reports whether there was any.
-func (s *survey) freeStations() (changed bool) {
+// freeStations gives up the parking that is on some crews' way to a station, and reports whether there was any.
+func (s *survey) freeStations(crews []*crew) (changed bool) {
 	for _, p := range s.spec.Stations {
 		station := s.Cell(p.At)
-		for _, c := range s.crews {
-			if !c.counts || !c.serves(station) {
+		for _, c := range crews {
+			if !c.serves(station) {
 				continue
 			}
 			// Once one of them has gone, another way may be better, which the next survey will find.

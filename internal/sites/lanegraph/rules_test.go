@@ -328,3 +328,23 @@ func TestPointsAreUniqueAndDoNotDependOnTheOrderOfTheFile(t *testing.T) {
 		}
 	}
 }
+
+func TestParkingIsKeptClearForAKindThatMayBeAdded(t *testing.T) {
+	// Only the default kind can reach the dock, and a robot on "near" would be in its way.
+	const site = `
+kinds: [{name: wide, robot_radius: 0.6}]
+nodes: [{name: a, x: 0, y: 0}, {name: b, x: 5, y: 0}, {name: dock, x: 5, y: 5}, {name: near, x: 4, y: 3}, {name: far, x: -5, y: 0}, {name: small, x: 9, y: 0}]
+lanes: [{from: a, to: b}, {from: b, to: dock, kinds: [default]}, {from: a, to: near, kinds: [wide]}, {from: a, to: far}, {from: b, to: small, kinds: [default]}]
+stations: [{name: a, at: a}, {name: dock, at: dock}]
+parking: [{name: near, at: near}, {name: far, at: far}, {name: small, at: small}]
+`
+	for robots, want := range map[string][2]bool{
+		"[{name: r1, at: near, kind: wide}]":                                  {false, true},
+		"[{name: r1, at: near, kind: wide}, {name: r2, at: far, kind: wide}]": {true, false},
+	} {
+		r := parse(t, site+"robots: "+robots)
+		if got := [2]bool{r.MayRest(r.Node("near"), 1), r.MayRest(r.Node("small"), 0)}; got != want {
+			t.Errorf("with %s, near and small are used: %v", robots, got)
+		}
+	}
+}

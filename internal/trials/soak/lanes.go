@@ -117,14 +117,15 @@ func (f *laneFloor) noteVisits(r *robot) {
 }
 
 // checkSpeed sees that a robot that knows where it is keeps to the limit of some lane that it is on.
-// One that comes from beside the lanes straight to a waypoint is on no lane, and is told no limit.
+// One that comes from off its line straight to a waypoint is told no limit.
 func (f *laneFloor) checkSpeed(r *robot) {
 	v, limit := r.body.Velocity(), 0.0
 	speed := math.Hypot(v.X, v.Y)
 	if speed < 0.2 || r.lie != nil || r.now-r.liedAt < settling || r.forcedTo != nowhere {
 		return
 	}
-	if r.released.distance(r.body.Pose()) < r.own.Tolerance && !slices.ContainsFunc(r.released, func(w model.Waypoint) bool { return w.Speed > 0 }) {
+	if off := r.released.distance(r.body.Pose()); off > r.own.Tolerance+f.margin ||
+		off < r.own.Tolerance && !slices.ContainsFunc(r.released, func(w model.Waypoint) bool { return w.Speed > 0 }) {
 		return // checkMove has held these against the lanes
 	}
 	for _, l := range f.roads.all {
@@ -176,7 +177,7 @@ func (f *laneFloor) claim(plan model.Plan) {
 		gap := kept.gap(f.kept(other))
 		// A robot that was put too near another's line must get no nearer while it rejoins.
 		if lead := r.released.gap(f.kept(other)); len(kept) < len(r.released) && r.ledFrom != r.released[0].Index && r.lie == nil &&
-			lead+f.margin+2*f.Noise < f.kept(other).distance(r.body.Pose()) {
+			r.heardLive() && lead+f.margin+2*(f.Noise+f.Jump) < f.kept(other).distance(r.body.Pose()) {
 			gap = lead
 		}
 		if gap < need-rounding {
