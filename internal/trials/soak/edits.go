@@ -121,10 +121,16 @@ func (w *world) freeStarts(robots []planning.Robot, r planning.Robot) []planning
 func (w *world) vacantParking(robots []planning.Robot, r planning.Robot) (planning.Point, bool) {
 	for _, i := range w.dice.Perm(len(w.Site.Parking)) {
 		at := w.Site.Parking[i].At
-		if !startsOn(robots, at) &&
-			w.floor.reaches(r, at) && w.floor.unused(r, at) {
+		if !startsOn(robots, at) && w.floor.reaches(r, at) && w.floor.unused(r, at) && w.roomToPark(robots, planning.Robot{Name: r.Name, Kind: r.Kind, Start: at}) {
 			return at, true
 		}
 	}
 	return planning.Point{}, false
+}
+
+// roomToPark reports whether check would find parking for a site's robots and one more. With several kinds that depends on their starts.
+func (w *world) roomToPark(robots []planning.Robot, r planning.Robot) bool {
+	site := new(*w.Site)
+	site.Robots = append(slices.DeleteFunc(slices.Clone(robots), func(listed planning.Robot) bool { return listed.Name == r.Name }), r)
+	return len(site.Kinds) < 2 || !slices.ContainsFunc(site.Flaws(), func(f planning.Flaw) bool { return f.Code == planning.TooLittleParking })
 }
