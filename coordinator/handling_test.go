@@ -193,6 +193,26 @@ func TestARobotThatMayHaveMissedAnActionIsAskedAgainAfterAShove(t *testing.T) {
 	}
 }
 
+func TestARobotThatWasAskedAgainAndCameBackIsNotAskedAThirdTime(t *testing.T) {
+	f := newShopFloor(t, slowHall(false), Defaults())
+	f.order("first", "A", "B")
+	p := f.puppets[f.await("first", Done).Robot]
+	p.stalled, p.acknowledges = true, true
+	f.order("t", "B", "A")
+	name, _ := f.handling(Assigned)
+	station := p.Pose
+	f.push(p, station.X, station.Y+1)
+	f.until("it is asked again", func() bool { return p.plan.Released == 2 && p.plan.Waypoints[1].Action == Pickup })
+	p.stalled = false
+	f.until("it is back", f.is(name, Handling))
+	f.run(time.Second)
+	p.stalled = true
+	f.push(p, station.X, station.Y+0.3)
+	if f.run(5 * time.Second); p.plan.Waypoints[0].Action != NoAction || p.plan.Waypoints[0].Task != "t" {
+		t.Errorf("its plan is %+v", p.plan)
+	}
+}
+
 func TestTimeOnTheMoveIsNoDwellTimeEither(t *testing.T) {
 	f := newShopFloor(t, slowHall(false), Defaults())
 	f.order("t", "A", "B")

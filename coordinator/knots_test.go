@@ -67,6 +67,24 @@ robots: [{name: r1, at: p}, {name: r2, at: q, kind: other}]`
 	})
 }
 
+func TestAParkedRobotMakesWayForATrapAndParksAgain(t *testing.T) {
+	// Two robots must change ends on a single track, and r3 stands in its only siding.
+	const site = `
+kinds: [{name: other, robot_radius: 0.35}]
+nodes: [{name: p, x: 0, y: 3}, {name: m, x: 8, y: 3}, {name: q, x: 16, y: 3}, {name: siding, x: 8, y: 4}]
+lanes: [{from: p, to: m}, {from: m, to: q}, {from: m, to: siding}]
+stations: [{name: m, at: m}]
+parking: [{name: q, at: q}, {name: p, at: p}, {name: siding, at: siding}]
+robots: [{name: r1, at: p}, {name: r2, at: q, kind: other}, {name: r3, at: siding}]`
+	inBothModes(t, site, func(_ *testing.T, f *shopFloor) {
+		r1, r2, r3 := f.puppets["r1"], f.puppets["r2"], f.puppets["r3"]
+		r1.X, r2.X = 16, 0
+		f.until("each is on parking of its kind", func() bool {
+			return r2.X == 16 && (r1.X == 0 && r3.Y == 4 || r3.X == 0 && r1.Y == 4)
+		})
+	})
+}
+
 // hairpin is a one-way loop that turns back at a tip. Its way out passes close to the station on its way in.
 const hairpin = `
 nodes: [{name: o, x: 10, y: 0}, {name: s, x: 15, y: 0}, {name: tip, x: 18, y: 0}, {name: by, x: 15, y: 0.6}, {name: n, x: 10, y: 5},

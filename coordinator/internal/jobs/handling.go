@@ -40,6 +40,7 @@ type Progress struct {
 type visit struct {
 	progress Progress
 	asked    bool          // its newest plan has released the stop
+	retold   bool          // that plan asks again for an action that it may have missed, and released the station with it
 	present  bool          // the station is the start of its path
 	unseen   bool          // it has not been known to stand there since Handle was last called
 	since    time.Duration // when it would have arrived, had it never been away
@@ -86,10 +87,21 @@ func (r *Robot) enter(phase model.Phase) {
 func (r *Robot) NoteReleased(together bool) (first bool) {
 	r.enter(model.PhaseReleased)
 	first, r.asked = !r.asked, true
-	if together && !r.progress.Interrupted {
+	switch {
+	case together && !r.progress.Interrupted:
 		r.progress.Told, r.unsaved = true, true
+	case together && !r.progress.Told:
+		r.retold = true
 	}
 	return first
+}
+
+// reach notes that the robot has got to its station. If it was retold, that shows that it knows of the action.
+func (r *Robot) reach() {
+	if r.retold {
+		r.progress.Told, r.progress.Interrupted, r.retold, r.unsaved = true, false, false, true
+	}
+	r.enter(model.PhaseHandling)
 }
 
 // NoteUnseen says that the robot is silent or off its line. That time is no dwell time.
@@ -98,10 +110,10 @@ func (r *Robot) NoteUnseen() { r.unseen = r.present }
 // Interrupt says that the robot has lost its place, and whether it had reached its station by then.
 // A stop that it has begun goes on when it is back there.
 func (r *Robot) Interrupt(reached bool) {
-	if reached && r.progress.Phase == model.PhaseReleased {
-		r.enter(model.PhaseHandling)
+	if reached && r.progress.Phase >= model.PhaseReleased {
+		r.reach()
 	}
-	r.asked = false
+	r.asked, r.retold = false, false
 	switch r.progress.Phase {
 	case model.PhaseOnItsWay:
 	case model.PhaseReleased:
@@ -164,7 +176,7 @@ func (r *Robot) Handle(arrived bool) (change Change, busy bool) {
 	}
 	if !r.present || r.unseen {
 		r.present, r.unseen, r.since = true, false, j.clock.Elapsed()-r.stayed
-		r.enter(model.PhaseHandling)
+		r.reach()
 	}
 	if r.unseen = !arrived; r.unseen {
 		return Change{}, true

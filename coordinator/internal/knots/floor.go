@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
+	"github.com/tokenfleet/tokenfleet/planning"
 )
 
 // floor has the robots of a knot in some places, and says where each could drive while the others stand.
@@ -46,6 +47,12 @@ func (f *floor) put(robot int, at cell) {
 		f.mark(robot, -1)
 		f.at[robot] = at
 		f.mark(robot, 1)
+	}
+}
+
+func (f *floor) arrange(places []cell) {
+	for robot, at := range places {
+		f.put(robot, at)
 	}
 }
 
@@ -96,16 +103,50 @@ func (f *floor) way(robot int, to cell) (way []cell) {
 	return way
 }
 
-func (f *floor) free(robot int) bool {
-	r, from := &f.robots[robot], f.at[robot]
-	if r.Goal == nil {
+// frees reports whether a robot can drive to its goal, and then each settled one in turn to its own.
+func (f *floor) frees(robot int) bool {
+	goal := f.goal(robot)
+	if goal == planning.NoCell {
 		return false
 	}
+	defer f.arrange(slices.Clone(f.at))
+	f.put(robot, goal)
+	for waiting, last := len(f.robots), -1; waiting != last; {
+		waiting, last = 0, waiting
+		for i, r := range f.robots {
+			if !r.Settled {
+				continue
+			}
+			if goal = f.goal(i); goal == planning.NoCell {
+				waiting++
+			} else {
+				f.put(i, goal)
+			}
+		}
+		if waiting == 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// goal returns the nearest waypoint at which a robot would be free, or NoCell.
+func (f *floor) goal(robot int) cell {
+	r, from := &f.robots[robot], f.at[robot]
 	for _, stop := range r.Via {
 		if !slices.Contains(f.flood(robot, from), stop) {
-			return false
+			return planning.NoCell
 		}
 		from = stop
 	}
-	return slices.ContainsFunc(f.flood(robot, from), r.Goal)
+	switch {
+	case r.Goal == nil:
+	case r.Goal(from):
+		return from
+	default:
+		if i := slices.IndexFunc(f.flood(robot, from), r.Goal); i >= 0 {
+			return f.reached[i]
+		}
+	}
+	return planning.NoCell
 }

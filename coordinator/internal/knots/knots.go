@@ -26,6 +26,8 @@ type Robot struct {
 	// It is free when it can drive through Via, in order, and on to a waypoint that Goal accepts. With no Goal it only makes way.
 	Via  []planning.Cell
 	Goal func(planning.Cell) bool
+	// Settled says that it is at its goal already. It makes way only if it can get back to one afterwards.
+	Settled bool
 }
 
 // Step is a robot's way from the waypoint where it stands, which is the first.
@@ -70,6 +72,7 @@ type placing struct {
 
 type search struct {
 	floor
+	start  []cell
 	moves  Moves
 	states []state
 	open   minheap.Heap
@@ -84,13 +87,13 @@ func Untie(rules *lanegraph.Rules, robots []Robot, moves Moves, limit int) (_ So
 		seen: map[uint64]bool{}, placed: map[placing]bool{},
 	}
 	for i, r := range robots {
-		s.placed[placing{i, r.At}] = true
+		s.start, s.placed[placing{i, r.At}] = append(s.start, r.At), true
 	}
 	for s.seen[s.key()] = true; len(s.open) > 0 && s.work < limit; {
 		id := s.open.Pop()
-		s.arrange(id)
+		s.visit(id)
 		for i := range robots {
-			if s.free(i) {
+			if !robots[i].Settled && s.frees(i) {
 				return Solution{s.steps(id), i}, s.work, true
 			}
 		}
@@ -119,11 +122,9 @@ func (s *search) history(id int32) (chain []state) {
 	return chain
 }
 
-// arrange puts the robots where a state has them.
-func (s *search) arrange(id int32) {
-	for i, r := range s.robots {
-		s.put(i, r.At)
-	}
+// visit puts the robots where a state has them.
+func (s *search) visit(id int32) {
+	s.arrange(s.start)
 	for _, step := range s.history(id) {
 		s.put(int(step.robot), step.to)
 	}
@@ -165,7 +166,7 @@ func (s *search) expand(id int32) {
 
 // steps returns the ways that lead to a state. Moves in a row by one robot become one way.
 func (s *search) steps(id int32) (steps []Step) {
-	s.arrange(0)
+	s.visit(0)
 	for _, next := range s.history(id) {
 		robot := int(next.robot)
 		if len(steps) == 0 || steps[len(steps)-1].Robot != robot {

@@ -70,44 +70,76 @@ func (p *Router) findKnot() (members []*robot) {
 	if first.jammedAt+p.beats(knotPatience) > p.clock.Step() {
 		return nil
 	}
-	centre := first.Traffic.Base()
-	members = slices.DeleteFunc(members, func(r *robot) bool { return p.layout.Level(r.Traffic.Base()) != p.layout.Level(centre) })
-	slices.SortStableFunc(members, func(a, b *robot) int {
-		return cmp.Compare(p.layout.Apart(centre, a.Traffic.Base()), p.layout.Apart(centre, b.Traffic.Base()))
-	})
-	return members[:min(len(members), largestKnot)]
+	return p.nearest(members, first, largestKnot)
 }
 
-// solve looks for steps that free one of some robots. Only those in a trap that no waiting will open may go against one-way lanes.
+// nearest returns so many of some robots, those nearest to one on its level.
+func (p *Router) nearest(robots []*robot, to *robot, most int) []*robot {
+	centre := to.Traffic.Base()
+	robots = slices.DeleteFunc(robots, func(r *robot) bool { return p.layout.Level(r.Traffic.Base()) != p.layout.Level(centre) })
+	slices.SortStableFunc(robots, func(a, b *robot) int {
+		return cmp.Compare(p.layout.Apart(centre, a.Traffic.Base()), p.layout.Apart(centre, b.Traffic.Base()))
+	})
+	return robots[:min(len(robots), most)]
+}
+
+// solve looks for steps that free one of some robots.
 func (p *Router) solve(members []*robot) {
-	if len(members) == 0 {
+	before := p.budget.Credit()
+	if len(members) == 0 || p.attempt(members, members, knots.Usual) || p.openTrap(members) {
 		return
 	}
-	u, before := &p.untying, p.budget.Credit()
-	robots := p.asTheyStand(members)
-	solution, found := p.search(robots, knots.Usual)
-	if !found {
-		trapped := p.trapped(members)
-		for i, r := range members {
-			if !slices.Contains(trapped, r) {
-				robots[i].Goal = nil
+	for _, r := range members {
+		r.jammedAt = 1 + p.clock.Step() // so that other knots get their turn
+	}
+	p.untying.retryAt = p.clock.Step() + p.beats(1+(before-p.budget.Credit())/knotUnitsPerBeat)
+}
+
+// openTrap is for robots that no waiting will free. Robots at rest make way for those, and at worst one goes against a one-way lane.
+func (p *Router) openTrap(members []*robot) bool {
+	trapped := p.trapped(members)
+	if len(trapped) == 0 {
+		return false
+	}
+	var resting []*robot
+	for r := range p.inService {
+		if r.jammedAt == 0 && len(r.Traffic.Tail()) == 1 && p.movable(r) && r.Kind.MayRest(r.Traffic.Base()) {
+			resting = append(resting, r)
+		}
+	}
+	more := slices.Concat(members, p.nearest(resting, trapped[0], largestKnot-len(members)))
+	helped := len(more) > len(members)
+	return helped && p.attempt(more, trapped, knots.Usual) || p.attempt(members, trapped, knots.Any) || helped && p.attempt(more, trapped, knots.Any)
+}
+
+// attempt begins to untie a knot, if moves by its members can free one of those who need it. A robot is free when it can get
+// to parking. If closures or a lack of parking rule that out, it is free when it can do its task.
+func (p *Router) attempt(members, needy []*robot, moves knots.Moves) bool {
+	var robots []knots.Robot
+	for _, r := range members {
+		k := inKnot(r, r.Traffic.Closures(), func(other int) bool { return !slices.Contains(members, p.robots[other]) })
+		switch parking := p.parkingPlace(r); {
+		case r.jammedAt == 0:
+			k.Settled, k.Goal = true, func(cell planning.Cell) bool { return cell == k.At || parking(cell) }
+		case !slices.Contains(needy, r):
+		case !p.cramped() || len(p.freeParking(r, k.At)) > 0:
+			k.Goal = parking
+		case r.task() != nil:
+			for _, stop := range p.stops(r, r.task()) {
+				k.Via = append(k.Via, stop.Cell)
 			}
+			k.Goal = func(planning.Cell) bool { return true }
 		}
-		if len(trapped) > 0 {
-			solution, found = p.search(robots, knots.Any)
+		robots = append(robots, k)
+	}
+	solution, found := p.search(robots, moves)
+	if found {
+		p.untying.members, p.untying.Solution, members[solution.Freed].untying = members, solution, true
+		for _, step := range solution.Steps {
+			members[step.Robot].untying = true
 		}
 	}
-	if !found {
-		for _, r := range members {
-			r.jammedAt = 1 + p.clock.Step() // so that other knots get their turn
-		}
-		u.retryAt = p.clock.Step() + p.beats(1+(before-p.budget.Credit())/knotUnitsPerBeat)
-		return
-	}
-	u.members, u.Solution, members[solution.Freed].untying = members, solution, true
-	for _, step := range solution.Steps {
-		members[step.Robot].untying = true
-	}
+	return found
 }
 
 func (p *Router) search(robots []knots.Robot, moves knots.Moves) (knots.Solution, bool) {
@@ -119,25 +151,6 @@ func (p *Router) search(robots []knots.Robot, moves knots.Moves) (knots.Solution
 // inKnot describes a robot that must keep out of some cells, and clear of where some others come to rest.
 func inKnot(r *robot, closed func(planning.Cell) bool, others func(int) bool) knots.Robot {
 	return knots.Robot{Kind: r.Kind.Number, At: r.Traffic.Base(), Shut: func(cell planning.Cell) bool { return closed(cell) || r.Traffic.RestsOn(cell, others) }}
-}
-
-// asTheyStand describes a knot among the closures and other robots of now. A robot is free when it can get to parking.
-// If closures or a lack of parking rule that out, it is free when it can do its task.
-func (p *Router) asTheyStand(members []*robot) (robots []knots.Robot) {
-	outside := func(other int) bool { return !slices.Contains(members, p.robots[other]) }
-	for _, r := range members {
-		k := inKnot(r, r.Traffic.Closures(), outside)
-		if !p.cramped() || len(p.freeParking(r, k.At)) > 0 {
-			k.Goal = p.parkingPlace(r)
-		} else if r.task() != nil {
-			for _, stop := range p.stops(r, r.task()) {
-				k.Via = append(k.Via, stop.Cell)
-			}
-			k.Goal = func(planning.Cell) bool { return true }
-		}
-		robots = append(robots, k)
-	}
-	return robots
 }
 
 // trapped returns those of some robots that keep each other from parking, even if all others that are not at rest were gone.

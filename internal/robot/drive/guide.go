@@ -174,7 +174,7 @@ func (g *Guide) Step(pose plane.Pose, dt time.Duration) State {
 func (g *Guide) turnsAtRest(pose plane.Pose) bool {
 	r := &g.route
 	if yaw, must := r.facing(); must {
-		return g.turnsTo(pose, yaw, offHeading)
+		return g.turnsTo(pose, yaw, offHeading, math.MaxInt)
 	}
 	return r.hasBeyond && !r.handling && g.turns(pose, plane.Bearing(r.points[r.next], r.beyond))
 }
@@ -259,19 +259,20 @@ func (g *Guide) noteCorner(pose plane.Pose, last int) {
 }
 
 // turns has a differential base turn on the spot if it faces far from its way, and reports whether it is still doing so.
+// A controller that does not turn it is given the way all the same.
 func (g *Guide) turns(pose plane.Pose, heading float64) bool {
-	return !g.config.Omni && g.turnsTo(pose, heading, SharpTurn)
+	return !g.config.Omni && g.turnsTo(pose, heading, SharpTurn, turnTries)
 }
 
 // turnsTo has the robot turn on the spot if it is more than an angle from a heading, and reports whether it is still doing so.
-// A controller that does not turn it is given the way all the same.
-func (g *Guide) turnsTo(pose plane.Pose, heading, angle float64) bool {
+// It gives up after so many tries. A robot that swings on after its turn is over is turned again.
+func (g *Guide) turnsTo(pose plane.Pose, heading, angle float64, tries int) bool {
 	off, goal := math.Abs(plane.Wrap(heading-pose.Yaw)), &g.goal
-	begun := goal.kind == toTurn && math.Abs(plane.Wrap(heading-goal.heading)) <= angle && !(goal.turned && off > goal.leftOver+SharpTurn)
+	begun := goal.kind == toTurn && math.Abs(plane.Wrap(heading-goal.heading)) <= angle && !(goal.turned && off > goal.leftOver+angle)
 	switch {
 	case !begun && off <= angle, begun && goal.turned:
 		return false
-	case begun && (goal.succeeded || off <= angle/3 || goal.tries >= turnTries && g.overdue()):
+	case begun && (goal.succeeded || off <= angle/3 || goal.tries >= tries && g.overdue()):
 		goal.turned, goal.leftOver = true, off
 		return false
 	case !begun || g.overdue():

@@ -115,6 +115,18 @@ func TestAWaitingRobotFacesItsWayOutExceptAtAStation(t *testing.T) {
 	newScript(t, plan, false).sendsNothing(plane.Pose{}, time.Minute)
 }
 
+func TestTheTurnToAStationsHeadingIsNeverGivenUp(t *testing.T) {
+	plan := model.Plan{Version: 1, Waypoints: way("N"), Released: 1}
+	plan.Waypoints[0].Action, plan.Waypoints[0].Yaw, plan.Waypoints[0].Face = model.Pickup, 1, true
+	s := newScript(t, plan, false)
+	if s.stand(plane.Pose{}, time.Minute); len(s.stand(plane.Pose{}, 4*time.Second)) == 0 {
+		t.Error("a robot whose wheels were held is not turned")
+	}
+	s.end(true)
+	s.sendsNothing(plane.Pose{Yaw: 1.2}, time.Minute)
+	s.sends(plane.Pose{Yaw: 1.35}, plane.Pose{Yaw: 1}, 0) // it has swung on
+}
+
 func TestARobotThatRestsJustPastItsWaypointDrivesOn(t *testing.T) {
 	s, past := newScript(t, model.Plan{Version: 1, Waypoints: way("EEE"), Released: 2}, false), plane.Pose{X: 1.01}
 	s.sends(plane.Pose{}, plane.Pose{X: 1}, 1)

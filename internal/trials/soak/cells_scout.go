@@ -57,7 +57,7 @@ func (f *cellFloor) offFloor(_ *robot, pose model.Pose) bool {
 
 // No robot is ever truly in an obstacle, and on a well-formed grid each can reach every station without passing another.
 
-func (*cellFloor) wayBack(*robot) (model.Pose, bool)           { return model.Pose{}, false }
+func (*cellFloor) wayBack(*robot) []model.Pose                 { return nil }
 func (*cellFloor) reaches(planning.Robot, planning.Point) bool { return true }
 func (*cellFloor) wellFormed() bool                            { return true }
 func (*cellFloor) inTheWay(planning.Point) bool                { return false }

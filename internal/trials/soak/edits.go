@@ -55,13 +55,14 @@ func (w *world) listNewRobot(over func()) bool {
 func (w *world) list(like planning.Robot, over func()) bool {
 	var r *robot
 	name := like.Name
-	setDown := func(robots []planning.Robot) []planning.Robot {
+	setDown := func(unedited []planning.Robot) []planning.Robot {
+		robots := slices.Clone(unedited)
 		if len(w.Site.Kinds) > 0 {
 			robots = w.freeStarts(robots, like)
 		}
 		start, found := w.vacantParking(robots, like)
 		if !found {
-			return robots
+			return unedited
 		}
 		w.story.say("%s is set down at %v, switched off, and the site says so", name, start)
 		if r == nil {

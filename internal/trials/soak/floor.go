@@ -41,8 +41,8 @@ type scout interface {
 	unused(r planning.Robot, at planning.Point) bool
 	// offFloor reports whether a pose is clearly where a robot cannot drive.
 	offFloor(r *robot, pose model.Pose) bool
-	// wayBack returns a pose on the floor for a robot that is truly off it.
-	wayBack(r *robot) (model.Pose, bool)
+	// wayBack returns a way onto the floor, if there is one, for a robot that is truly off it.
+	wayBack(r *robot) []model.Pose
 	// reaches reports whether a robot can drive from its start to a station or parking, and back.
 	reaches(r planning.Robot, to planning.Point) bool
 	// wellFormed reports whether the site is still well-formed with its present members.

@@ -71,19 +71,23 @@ func (f *laneFloor) offFloor(r *robot, pose model.Pose) bool {
 	return !(distance < f.Site.CellSize/2+f.margin)
 }
 
-func (f *laneFloor) wayBack(r *robot) (model.Pose, bool) {
+func (f *laneFloor) wayBack(r *robot) []model.Pose {
 	pose := r.body.Pose()
 	if _, distance := f.roads.nearest(r, pose); distance < f.Site.CellSize/2-f.margin {
-		return pose, false
+		return nil
 	}
 	aim := pose
-	for tries := range 20 { // the nearest point of a lane may be in use
-		if l, _ := f.roads.nearest(r, aim); f.clearWay(r, segment{pose, l.at(l.share(aim))}) {
-			return f.turned(l.at(l.share(aim))), true
+	for tries := range 20 { // the nearest point of a lane may be in use, or behind another robot
+		l, _ := f.roads.nearest(r, aim)
+		switch to := l.at(l.share(aim)); {
+		case f.clearWay(r, segment{pose, to}):
+			return []model.Pose{f.turned(to)}
+		case f.clearWay(r, segment{pose, aim}) && f.clearWay(r, segment{aim, to}):
+			return []model.Pose{aim, f.turned(to)}
 		}
 		aim = f.around(pose, float64(1+tries/5)*f.Site.CellSize)
 	}
-	return pose, false
+	return nil
 }
 
 // clearWay reports whether a robot could be driven by hand along a segment.

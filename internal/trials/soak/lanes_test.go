@@ -2,13 +2,13 @@ package soak
 
 import (
 	"errors"
-	"fmt"
-	"os"
+	"flag"
 	"reflect"
 	"slices"
 	"testing"
 
 	"github.com/tokenfleet/tokenfleet/internal/trials/motion"
+	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
@@ -61,6 +61,8 @@ func TestShiftsOnLanesWithRareSituations(t *testing.T) {
 	}
 }
 
+var scattered = flag.Uint64("scattered", 40, "how many shifts to run with robots that start anywhere")
+
 // drawScattered returns a shift without faults whose robots have been driven from their parking into a crowd, one at a time
 // and with no regard for one-way lanes or for where they may stop.
 func drawScattered(seed uint64) (Config, error) {
@@ -98,19 +100,14 @@ func drawScattered(seed uint64) (Config, error) {
 }
 
 func TestRobotsThatStartAnywhereOnLanesFinishTheirTasks(t *testing.T) {
-	first, n := uint64(1), uint64(40)
-	fmt.Sscan(os.Getenv("RANGE"), &first, &n)
-	err := Soak(t.Context(), drawScattered, first, n, func(c *Config) {
-		if n == 1 {
-			c.Story = os.Stdout
-		}
-	}, func(c Config, r Result) {
-		if r.Err != nil || r.Done == 0 {
+	backed := 0
+	err := Soak(t.Context(), drawScattered, 1, *scattered, func(*Config) {}, func(c Config, r Result) {
+		if backed += r.Codes[model.CodeBackingOut]; r.Err != nil || r.Done == 0 {
 			t.Errorf("seed %d (%v): %v", c.Seed&(1<<32-1), c, r.Err)
 		}
 	})
-	if err != nil {
-		t.Fatal(err)
+	if t.Logf("robots backed out %d times", backed); err != nil || backed == 0 {
+		t.Errorf("%v, and robots backed out %d times", err, backed)
 	}
 }
 

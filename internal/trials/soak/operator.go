@@ -86,8 +86,8 @@ func (o *operator) attend(r *robot, a model.Alert, lasted time.Duration) {
 
 // settleDoubt deals with a robot that is where it says: it is driven back to the lanes, or vouched for.
 func (o *operator) settleDoubt(r *robot, code model.Code) {
-	if to, found := o.floor.wayBack(r); found {
-		if r.haul("is driven back", []model.Pose{to}, 0.5, o.checker.excuse) {
+	if way := o.floor.wayBack(r); len(way) > 0 {
+		if r.haul("is driven back", way, 0.5, o.checker.excuse) {
 			o.result.Helped[code]++
 		}
 	} else {
