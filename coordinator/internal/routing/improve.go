@@ -23,6 +23,7 @@ type member struct {
 	found     planning.Found
 	stops     int
 	was, best planning.Cost
+	due       planning.Cost // was, without the risk
 }
 
 func (p *fleetMode) effortPerStep() int {
@@ -108,6 +109,7 @@ func (p *fleetMode) replanGroup(first *robot, size int) {
 	for i := range group {
 		m := &group[i]
 		m.old, m.was, m.best = append(m.old[:0], m.robot.Traffic.Tail()...), p.cost(m.robot), p.ideal(m.robot)
+		m.due = planning.Cost(p.delivery(m.robot)) * planning.StepCost
 		slack += m.was - m.best
 	}
 	for _, m := range group[1:] {
@@ -129,14 +131,22 @@ func (p *fleetMode) replanGroup(first *robot, size int) {
 				p.stats.Replans++
 			}
 		}
-		if r.task() != nil && m.found.Cost > m.was {
-			r.task().Notes.Setbacks += max(1, int((m.found.Cost-m.was)/p.beatCost()/beatsPerSetback))
-		}
 	}
 	for _, m := range group {
 		p.adopt(m.robot, m.found, m.stops)
+		lost := m.found.Cost - m.was
+		if p.riskRecurs() {
+			lost = max(lost, planning.Cost(p.delivery(m.robot))*planning.StepCost-m.due)
+		}
+		if t := m.robot.task(); t != nil && lost > 0 {
+			t.Notes.Setbacks += max(1, int(lost/p.beatCost()/beatsPerSetback))
+		}
 	}
 }
+
+// riskRecurs reports whether retiming takes away the waits that made a path safe. A robot could then put off its
+// delivery again and again, each time for a safer path. So that counts as giving way.
+func (p *fleetMode) riskRecurs() bool { return p.delays.risk != nil && !p.clock.Motion.Lockstep }
 
 func (p *fleetMode) replanMember(m *member, slack *planning.Cost) bool {
 	r := m.robot
@@ -146,6 +156,9 @@ func (p *fleetMode) replanMember(m *member, slack *planning.Cost) bool {
 	}
 	q := p.quickQuery(r, stops, nil)
 	q.Below, q.Limit = m.best+*slack+1, attemptLimit
+	if t := r.task(); t != nil && t.Notes.Setbacks >= maxSetbacks && p.riskRecurs() {
+		q.Risk, q.Below = nil, min(q.Below, m.due-p.beatCost()+1)
+	}
 	found, ok := p.find(r, q)
 	if !ok {
 		return false

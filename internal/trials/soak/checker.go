@@ -92,6 +92,7 @@ func (c *checker) checkOutput(out service.Output) {
 	}
 	for _, plan := range out.Plans {
 		c.checkAskedOnce(plan)
+		c.noteApproach(plan)
 		c.checkPlan(plan)
 	}
 	for _, plan := range out.Plans {

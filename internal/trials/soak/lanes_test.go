@@ -49,6 +49,7 @@ func TestShiftsOnLanesWithRareSituations(t *testing.T) {
 		109932: "the coordinator restarts while a robot rejoins by a slow lane",
 		112174: "the coordinator restarts while a robot rejoins at its pickup",
 		217435: "two robots stand close together beside the lanes, and only one is heard after a restart",
+		326843: "p-TP finds a safer and later path each time that the token is retimed",
 	} {
 		err := Soak(t.Context(), DrawLanes, seed, 1, func(*Config) {}, func(_ Config, r Result) {
 			if r.Err != nil {

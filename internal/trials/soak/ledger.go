@@ -15,13 +15,14 @@ type taskRecord struct {
 	task                         model.Task
 	from, to                     planning.Station
 	sent, loaded                 time.Duration // loaded is when the robot came to the pickup
-	accepted, handled            time.Duration // handled is when it was picked up, or ended
+	accepted, handled            time.Duration // handled is when it last got on
 	acknowledged, backlog        bool
 	status                       model.TaskStatus
 	load                         load
 	releasedTo                   string // the robot that its pickup was released to
 	cancelled, botched, unloaded bool
 	confirmed                    [3]bool // by action
+	nearest                      [3]int  // by action: 1 + the fewest waypoints that a plan has had before it, or 0
 }
 
 func (c *checker) expect(task model.Task, from, to planning.Station) *taskRecord {

@@ -53,6 +53,19 @@ func (c *checker) allTied(task *taskRecord) bool {
 	return true
 }
 
+// noteApproach counts it as headway on lanes when a robot has fewer waypoints to a task's next stop than any has had. A trip there
+// can take minutes. This can happen only so often, so robots that drive in circles are still found out.
+func (c *checker) noteApproach(plan model.Plan) {
+	i := slices.IndexFunc(plan.Waypoints, func(w model.Waypoint) bool { return w.Action != model.NoAction })
+	if i < 0 || c.Site.Grid != nil {
+		return
+	}
+	t := c.tasks[plan.Waypoints[i].Task]
+	if nearest := &t.nearest[plan.Waypoints[i].Action]; *nearest == 0 || 1+i < *nearest {
+		*nearest, t.handled = 1+i, c.now
+	}
+}
+
 func (c *checker) checkProgress() {
 	if c.now-c.progress > patience {
 		c.fail(ErrDeadlock, "nothing has been picked up or ended for %v, with %d tasks open", patience, c.open)
@@ -64,7 +77,7 @@ func (c *checker) checkProgress() {
 	// Under endless load, classic mode may also block one loaded robot again and again.
 	passing := time.Duration(600 * c.Site.CellSize / c.Settings.Speed * float64(time.Second))
 	headway, patience := c.faultEnded, patience
-	if c.Site.Grid == nil { // the random lanes are slow, and mostly single tracks, on which a robot waits for all the others in turn
+	if c.Site.Grid == nil { // the random lanes are mostly single tracks, on which a robot waits for all the others in turn
 		patience += time.Duration(len(c.robots)) * time.Minute
 	}
 	for _, t := range c.ordered {
