@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/testkit"
 	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
@@ -22,7 +23,7 @@ const mebibyte = 1 << 20
 // usage returns the process's processor time, garbage collection included, and its peak resident memory in MiB.
 func usage() (time.Duration, float64) {
 	var u unix.Rusage
-	must(0, unix.Getrusage(unix.RUSAGE_SELF, &u))
+	testkit.Must(0, unix.Getrusage(unix.RUSAGE_SELF, &u))
 	return time.Duration(u.Utime.Nano() + u.Stime.Nano()), float64(u.Maxrss) / 1024
 }
 
@@ -30,7 +31,7 @@ func milliseconds(d time.Duration) float64 { return 1e3 * d.Seconds() }
 
 // draws returns so many seeded runs of a scenario.
 func draws(b *testing.B, scenario *maps.Scenario, demand sim.Demand, runs int) (scenarios []*maps.Scenario) {
-	workload := must(sim.NewWorkload(b.Context(), scenario, demand))
+	workload := testkit.Must(sim.NewWorkload(b.Context(), scenario, demand))
 	for seed := range int64(runs) {
 		scenarios = append(scenarios, workload.Draw(seed))
 	}
@@ -45,7 +46,7 @@ func measure(b *testing.B, scenarios []*maps.Scenario, settings model.Settings) 
 	start, _ := usage()
 	for b.Loop() {
 		for _, scenario := range scenarios {
-			result := must(sim.Run(b.Context(), scenario, settings))
+			result := testkit.Must(sim.Run(b.Context(), scenario, settings))
 			p99, service = p99+result.StepP99, service+result.ServiceTime
 		}
 	}
@@ -58,7 +59,7 @@ func measure(b *testing.B, scenarios []*maps.Scenario, settings model.Settings) 
 
 func BenchmarkClassic(b *testing.B) {
 	for _, site := range []string{"large-24", "larger-52"} {
-		scenarios := draws(b, must(maps.Load(site, 0)), sim.Demand{}, 20)
+		scenarios := draws(b, testkit.Must(maps.Load(site, 0)), sim.Demand{}, 20)
 		for k := range 3 {
 			settings := setting(model.Classic, model.KTP)
 			settings.K = k
@@ -99,7 +100,7 @@ func BenchmarkKiva(b *testing.B) {
 func BenchmarkLongRun(b *testing.B) {
 	const tasks, rate = 100_000, 0.25
 	demand := sim.Demand{Tasks: tasks, Rate: rate, Delays: new(10_000), Window: tasks / rate}
-	scenario := must(sim.NewWorkload(b.Context(), must(maps.Load("large-24", 0)), demand)).Draw(0)
+	scenario := testkit.Must(sim.NewWorkload(b.Context(), testkit.Must(maps.Load("large-24", 0)), demand)).Draw(0)
 	liveHeap := func() float64 {
 		var stats runtime.MemStats
 		runtime.GC()
@@ -108,7 +109,7 @@ func BenchmarkLongRun(b *testing.B) {
 	}
 	for b.Loop() {
 		next, start := 20_000, 0.0
-		must(sim.Run(b.Context(), scenario, model.Defaults(),
+		testkit.Must(sim.Run(b.Context(), scenario, model.Defaults(),
 			func(step int, fleet *coordinator.Lockstep, _ []model.TaskStatus) error {
 				if step == 0 {
 					start = liveHeap()

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/tokenfleet/tokenfleet/internal/testkit"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -18,7 +19,7 @@ import (
 
 func workload(t *testing.T, site string, demand sim.Demand) *sim.Workload {
 	t.Helper()
-	return must(sim.NewWorkload(t.Context(), must(maps.Load(site, 0)), demand))
+	return testkit.Must(sim.NewWorkload(t.Context(), testkit.Must(maps.Load(site, 0)), demand))
 }
 
 // wantUniform applies Pearson's test to the counts of n outcomes.
@@ -69,7 +70,7 @@ func TestDelaysAreDistinctAndUniformOverTheWindow(t *testing.T) {
 
 func TestTheWindowIsAsLongAsARun(t *testing.T) {
 	w := workload(t, "small-4", sim.Demand{})
-	result := must(sim.Run(t.Context(), w.Draw(0), setting(model.Classic, model.TP)))
+	result := testkit.Must(sim.Run(t.Context(), w.Draw(0), setting(model.Classic, model.TP)))
 	if ratio := float64(w.Window()) / float64(result.Makespan); ratio < 0.8 || ratio > 1.4 {
 		t.Errorf("the window is %d, and a run takes %d", w.Window(), result.Makespan)
 	}
@@ -86,7 +87,7 @@ func TestTasksDependOnTheSeedAndNotOnTheDelays(t *testing.T) {
 }
 
 func TestDemandReplacesOnlyWhatItNames(t *testing.T) {
-	fixed := must(maps.Parse("corridor", []byte(corridor+`delays: {"no": [3]}`), 0))
+	fixed := testkit.Must(maps.Parse("corridor", []byte(corridor+`delays: {"no": [3]}`), 0))
 	for _, c := range []struct {
 		demand        sim.Demand
 		tasks, delays int
@@ -98,7 +99,7 @@ func TestDemandReplacesOnlyWhatItNames(t *testing.T) {
 		{sim.Demand{Delays: new(0)}, 1, 0, true},
 		{sim.Demand{Delays: new(20)}, 1, 20, true},
 	} {
-		got := must(sim.NewWorkload(t.Context(), fixed, c.demand)).Draw(0)
+		got := testkit.Must(sim.NewWorkload(t.Context(), fixed, c.demand)).Draw(0)
 		if len(got.Tasks) != c.tasks || len(got.Delays["no"]) != c.delays || (got.Tasks[0] == fixed.Tasks[0]) != c.keepsTasks {
 			t.Errorf("%+v drew %v and %v", c.demand, got.Tasks, got.Delays)
 		}
@@ -106,7 +107,7 @@ func TestDemandReplacesOnlyWhatItNames(t *testing.T) {
 }
 
 func TestImpossibleDemandsAreRefused(t *testing.T) {
-	site := must(maps.Load("small-4", 0))
+	site := testkit.Must(maps.Load("small-4", 0))
 	for want, demand := range map[string]sim.Demand{
 		"tasks is -1":       {Tasks: -1},
 		"from 1 to 1000000": {Tasks: sim.MaxTasks + 1},

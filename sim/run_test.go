@@ -11,18 +11,12 @@ import (
 	"testing"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/testkit"
 	"github.com/tokenfleet/tokenfleet/internal/testkit/testfiles"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/sim"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func setting(mode model.Mode, algorithm model.Algorithm) model.Settings {
 	s := model.Defaults()
@@ -43,7 +37,7 @@ func forEachSetting(t *testing.T, test func(*testing.T, model.Settings)) {
 
 func drawn(t *testing.T, site string, seed int64) *maps.Scenario {
 	t.Helper()
-	return must(sim.NewWorkload(t.Context(), must(maps.Load(site, 0)), sim.Demand{Window: 200})).Draw(seed)
+	return testkit.Must(sim.NewWorkload(t.Context(), testkit.Must(maps.Load(site, 0)), sim.Demand{Window: 200})).Draw(seed)
 }
 
 // runValid runs a scenario, has the validator check its trace against the text, and returns the trace.
@@ -63,13 +57,13 @@ func runValid(t *testing.T, scenario *maps.Scenario, text []byte, settings model
 
 func yamlOf(trace *sim.Trace) []byte {
 	var out bytes.Buffer
-	must(0, trace.WriteYAML(&out))
+	testkit.Must(0, trace.WriteYAML(&out))
 	return out.Bytes()
 }
 
 func textOf(scenario *maps.Scenario) []byte {
 	var out bytes.Buffer
-	must(0, sim.WriteScenario(&out, scenario))
+	testkit.Must(0, sim.WriteScenario(&out, scenario))
 	return out.Bytes()
 }
 
@@ -81,7 +75,7 @@ func TestDrawnRunsAreValidAndRepeatable(t *testing.T) {
 			first := runValid(t, scenario, textOf(scenario), settings)
 			// The saved scenario stands for the draw, and repeating it shows that nothing else enters a run.
 			var second sim.Trace
-			must(sim.Run(t.Context(), must(maps.Parse(site, textOf(scenario), 0)), settings, second.Watch))
+			testkit.Must(sim.Run(t.Context(), testkit.Must(maps.Parse(site, textOf(scenario), 0)), settings, second.Watch))
 			if !bytes.Equal(yamlOf(first), yamlOf(&second)) {
 				t.Errorf("%s: the same seed gave another trace", site)
 			}
@@ -95,7 +89,7 @@ func TestSharedRunsAreValid(t *testing.T) {
 	paths = append(paths, testfiles.Files(t, "thesis/environments/input_small.yaml")...)
 	forEachSetting(t, func(t *testing.T, settings model.Settings) {
 		for _, path := range paths {
-			runValid(t, must(maps.Load(path, 0)), must(os.ReadFile(path)), settings)
+			runValid(t, testkit.Must(maps.Load(path, 0)), testkit.Must(os.ReadFile(path)), settings)
 		}
 	})
 }
@@ -109,9 +103,9 @@ tasks: [{task_name: "a: \"b\" <é😀>", start_time: 2, start: [1, 0], goal: [4,
 func TestFiguresOfARunWorkedByHand(t *testing.T) {
 	// The task comes at step 2 and takes five moves. Delays at 3 and 5 hold them up; those at 2 and 40 do not.
 	text := []byte(corridor + `delays: {"no": [2, 3, 5, 40]}`)
-	trace := runValid(t, must(maps.Parse("corridor", text, 0)), text, setting(model.Classic, model.TP))
+	trace := runValid(t, testkit.Must(maps.Parse("corridor", text, 0)), text, setting(model.Classic, model.TP))
 	var out bytes.Buffer
-	must(0, trace.WriteJSON(&out))
+	testkit.Must(0, trace.WriteJSON(&out))
 	var decoded map[string]any
 	if err := json.Unmarshal(out.Bytes(), &decoded); err != nil || len(decoded) != 5 {
 		t.Fatalf("the JSON has %d keys, %v", len(decoded), err)
@@ -123,7 +117,7 @@ func TestFiguresOfARunWorkedByHand(t *testing.T) {
 
 func TestALongDelayIsNotTakenForAStandstill(t *testing.T) {
 	forEachSetting(t, func(t *testing.T, settings model.Settings) {
-		scenario := must(maps.Parse("corridor", []byte(corridor), 0))
+		scenario := testkit.Must(maps.Parse("corridor", []byte(corridor), 0))
 		scenario.Delays = map[string][]int{}
 		for step := 4; step <= 8000; step++ {
 			scenario.Delays["no"] = append(scenario.Delays["no"], step)
@@ -143,7 +137,7 @@ func TestRunsThatCannotFinishSayWhy(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			forEachSetting(t, func(t *testing.T, settings model.Settings) {
-				result, err := sim.Run(t.Context(), must(maps.Parse(name, []byte(text+task), 0)), settings)
+				result, err := sim.Run(t.Context(), testkit.Must(maps.Parse(name, []byte(text+task), 0)), settings)
 				if !errors.Is(err, sim.ErrStuck) || !strings.Contains(err.Error(), "crate") || result.Done != 0 {
 					t.Errorf("got %+v, %v", result, err)
 				}

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/internal/testkit"
 	"github.com/tokenfleet/tokenfleet/model"
 )
 
@@ -21,7 +22,7 @@ func smallDisk(t *testing.T) (folder string, fill func(leave int64) func()) {
 	t.Cleanup(func() { _ = unix.Unmount(folder, unix.MNT_DETACH) })
 	return folder, func(leave int64) func() {
 		ballast := filepath.Join(folder, "ballast")
-		if os.WriteFile(ballast, make([]byte, 4<<20), 0o644) == nil || os.Truncate(ballast, must(os.Stat(ballast)).Size()-leave) != nil {
+		if os.WriteFile(ballast, make([]byte, 4<<20), 0o644) == nil || os.Truncate(ballast, testkit.Must(os.Stat(ballast)).Size()-leave) != nil {
 			t.Fatal("the disk did not fill")
 		}
 		return func() { _ = os.Remove(ballast) }
@@ -115,7 +116,7 @@ func TestAJournalThatIsDestroyedInUseStopsTheReleases(t *testing.T) {
 	if code(r.ask(request.Submit(order("new")))) != CodeJournalFailed || !r.alerted(CodeJournalFailed) {
 		t.Errorf("alerts: %+v", r.Alerts())
 	}
-	if size := must(os.Stat(r.options.Journal)).Size(); size != 0 {
+	if size := testkit.Must(os.Stat(r.options.Journal)).Size(); size != 0 {
 		t.Errorf("%d bytes were written over it", size)
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/internal/store/journal"
 	"github.com/tokenfleet/tokenfleet/internal/store/recording"
+	"github.com/tokenfleet/tokenfleet/internal/testkit"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -38,11 +39,11 @@ func TestATornHeaderIsAWarningAndTheWorkGoesOn(t *testing.T) {
 		r.ask(request.Submit(order("old")))
 		r.runUntil(t, "old", model.Carrying)
 		check(t, r.Close())
-		file := must(os.OpenFile(options.Journal, os.O_WRONLY, 0))
-		must(file.WriteAt(make([]byte, 512), page*4096))
+		file := testkit.Must(os.OpenFile(options.Journal, os.O_WRONLY, 0))
+		testkit.Must(file.WriteAt(make([]byte, 512), page*4096))
 		check(t, file.Close())
 
-		r.Service = must(Open(corridor(), model.Defaults(), options))
+		r.Service = testkit.Must(Open(corridor(), model.Defaults(), options))
 		r.runUntil(t, "old", model.Done)
 		if !strings.Contains(alertOf(r.Alerts(), CodeJournalBehind), options.Journal) {
 			t.Errorf("page %d: the alerts are %+v", page, r.Alerts())
@@ -53,7 +54,7 @@ func TestATornHeaderIsAWarningAndTheWorkGoesOn(t *testing.T) {
 		if r.restart(t); r.alerted(CodeJournalBehind) {
 			t.Error("the next start warns again")
 		}
-		for _, run := range must(recording.Replay(t.Context(), options.Record, func(*recording.Run, recording.Frame) {})) {
+		for _, run := range testkit.Must(recording.Replay(t.Context(), options.Record, func(*recording.Run, recording.Frame) {})) {
 			check(t, run.Mismatch)
 		}
 	}
@@ -71,7 +72,7 @@ func newNamespace(t *testing.T) *namespace {
 }
 
 func placeOf(file string) Options {
-	return Options{Journal: must(DefaultJournal("/north", file)), JournalOptions: journal.Options{SimulatedDisk: func() int64 { return 1 << 40 }}}
+	return Options{Journal: testkit.Must(DefaultJournal("/north", file)), JournalOptions: journal.Options{SimulatedDisk: func() int64 { return 1 << 40 }}}
 }
 
 // life is how a coordinator started.
@@ -136,7 +137,7 @@ func TestOnlyADefaultJournalOfTheSameNamespaceIsTakenOver(t *testing.T) {
 	n.run(placeOf("hall"), corridor(), "a")
 	n.run(Options{Journal: filepath.Join(outside, "a.journal")}, corridor(), "a")
 	for _, options := range []Options{
-		exactly(placeOf("given")), {Journal: must(DefaultJournal("/", "hall"))}, {Journal: filepath.Join(outside, "b.journal")},
+		exactly(placeOf("given")), {Journal: testkit.Must(DefaultJournal("/", "hall"))}, {Journal: filepath.Join(outside, "b.journal")},
 	} {
 		if l := n.run(options, corridor()); !l.New || l.warning != "" {
 			t.Errorf("%s: %+v", options.Journal, l)
@@ -168,7 +169,7 @@ func TestSeveralJournalsOfOneGrid(t *testing.T) {
 
 func TestANeighbourThatCannotBeReadIsNamed(t *testing.T) {
 	n := newNamespace(t)
-	running := must(Open(corridor(), model.Defaults(), placeOf("hall")))
+	running := testkit.Must(Open(corridor(), model.Defaults(), placeOf("hall")))
 	if _, err := Open(corridor(), model.Defaults(), placeOf("hall-v2")); !errors.Is(err, journal.ErrLocked) {
 		t.Errorf("beside a running coordinator: %v", err)
 	}

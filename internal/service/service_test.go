@@ -15,21 +15,15 @@ import (
 	"time"
 
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
+	"github.com/tokenfleet/tokenfleet/internal/testkit"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // corridor has one robot at its left end, and stations at (2, 0) and (9, 0).
 func corridor() *planning.Site {
 	return &planning.Site{
-		Grid: must(planning.NewGrid(10, 2)), CellSize: 1,
+		Grid: testkit.Must(planning.NewGrid(10, 2)), CellSize: 1,
 		Robots: []planning.Robot{{Name: "r"}}, Parking: []planning.Parking{{}, {At: planning.Point{X: 5}}},
 		Stations: []planning.Station{{Name: "in", At: planning.Point{X: 2}}, {Name: "out", At: planning.Point{X: 9}}},
 	}
@@ -47,7 +41,7 @@ type rig struct {
 }
 
 func start(t testing.TB, options Options) *rig {
-	r := &rig{Service: must(Open(corridor(), model.Defaults(), options)), pose: model.Pose{X: 0.5, Y: 0.5}}
+	r := &rig{Service: testkit.Must(Open(corridor(), model.Defaults(), options)), pose: model.Pose{X: 0.5, Y: 0.5}}
 	t.Cleanup(func() { _ = r.Close() })
 	return r
 }
@@ -56,7 +50,7 @@ func (r *rig) restart(t testing.TB) {
 	if err := r.Close(); err != nil {
 		t.Fatal(err)
 	}
-	r.Service = must(Open(corridor(), model.Defaults(), r.options))
+	r.Service = testkit.Must(Open(corridor(), model.Defaults(), r.options))
 }
 
 func (r *rig) step() Output {
@@ -230,7 +224,7 @@ func TestNoAcknowledgedTaskIsLostToSIGKILL(t *testing.T) {
 	for round := range 12 {
 		child := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
 		child.Env = append(os.Environ(), variable+"="+options.Journal)
-		lines := bufio.NewScanner(must(child.StdoutPipe()))
+		lines := bufio.NewScanner(testkit.Must(child.StdoutPipe()))
 		if err := child.Start(); err != nil {
 			t.Fatal(err)
 		}

@@ -18,6 +18,7 @@ import (
 	"go.etcd.io/bbolt"
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
+	"github.com/tokenfleet/tokenfleet/internal/testkit"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -25,13 +26,6 @@ import (
 var writeSample = flag.Bool("write-sample", false, "write the sample of the current format, if there is none")
 
 var quick = Options{SimulatedDisk: func() int64 { return 1 << 40 }}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func check(t testing.TB, err error) {
 	t.Helper()
@@ -41,7 +35,7 @@ func check(t testing.TB, err error) {
 }
 
 func floor() *planning.Site {
-	grid := must(planning.NewGrid(8, 5))
+	grid := testkit.Must(planning.NewGrid(8, 5))
 	grid.Block(planning.Point{X: 3, Y: 2})
 	return &planning.Site{Grid: grid, CellSize: 0.8, OriginX: -2, Robots: []planning.Robot{{Name: "r1"}, {Name: "r2"}}}
 }
@@ -80,7 +74,7 @@ var history = []model.Output{
 
 func written(t testing.TB, options Options, outputs ...coordinator.Output) string {
 	path := filepath.Join(t.TempDir(), "new", "fleet.journal")
-	j := must(Open(path, floor(), options))
+	j := testkit.Must(Open(path, floor(), options))
 	for _, out := range outputs {
 		check(t, j.Store(out))
 	}
@@ -106,7 +100,7 @@ func ended(from, to int) (out model.Output) {
 }
 
 func TestWhatIsStoredIsLoaded(t *testing.T) {
-	if got := must(load(written(t, Options{}, history...))); !reflect.DeepEqual(got, sample) {
+	if got := testkit.Must(load(written(t, Options{}, history...))); !reflect.DeepEqual(got, sample) {
 		t.Errorf("loaded %+v\nwant %+v", got, sample)
 	}
 }
@@ -114,8 +108,8 @@ func TestWhatIsStoredIsLoaded(t *testing.T) {
 // unpacked returns a copy of the sample that was written in a format.
 func unpacked(t *testing.T, version int) string {
 	path := filepath.Join(t.TempDir(), "sample.journal")
-	packed := bytes.NewReader(must(os.ReadFile(fmt.Sprintf("testdata/v%d.journal.gz", version))))
-	check(t, os.WriteFile(path, must(io.ReadAll(must(gzip.NewReader(packed)))), 0o644))
+	packed := bytes.NewReader(testkit.Must(os.ReadFile(fmt.Sprintf("testdata/v%d.journal.gz", version))))
+	check(t, os.WriteFile(path, testkit.Must(io.ReadAll(testkit.Must(gzip.NewReader(packed)))), 0o644))
 	return path
 }
 
@@ -129,26 +123,26 @@ func sample1() model.Memory {
 }
 
 func formatOf(t *testing.T, path string) (line string) {
-	db := must(bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true}))
+	db := testkit.Must(bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true}))
 	check(t, db.View(func(tx *bbolt.Tx) error { line = string(tx.Bucket(metaBucket).Get(formatKey)); return nil }))
 	check(t, db.Close())
 	return line
 }
 
 func TestVersion1StillOpens(t *testing.T) {
-	if got, want := must(load(unpacked(t, 1))), sample1(); !reflect.DeepEqual(got, want) {
+	if got, want := testkit.Must(load(unpacked(t, 1))), sample1(); !reflect.DeepEqual(got, want) {
 		t.Errorf("loaded %+v\nwant %+v", got, want)
 	}
 }
 
 func TestVersion2StillOpens(t *testing.T) {
 	if *writeSample {
-		file := must(os.OpenFile(fmt.Sprintf("testdata/v%d.journal.gz", Version), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644))
+		file := testkit.Must(os.OpenFile(fmt.Sprintf("testdata/v%d.journal.gz", Version), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644))
 		packer := gzip.NewWriter(file)
-		must(packer.Write(must(os.ReadFile(written(t, Options{}, history...)))))
+		testkit.Must(packer.Write(testkit.Must(os.ReadFile(written(t, Options{}, history...)))))
 		check(t, errors.Join(packer.Close(), file.Close()))
 	}
-	if got := must(load(unpacked(t, 2))); !reflect.DeepEqual(got, sample) {
+	if got := testkit.Must(load(unpacked(t, 2))); !reflect.DeepEqual(got, sample) {
 		t.Errorf("loaded %+v\nwant %+v", got, sample)
 	}
 }
@@ -166,9 +160,9 @@ func TestTheFirstNewRecordRaisesTheFormat(t *testing.T) {
 		{model.Output{Robots: sample.Robots}, "tokenfleet journal 2", records{added, sample.Robots[0]}},
 		{model.Output{Removed: []string{"r1"}}, "tokenfleet journal 2", records{added}},
 	} {
-		j := must(Open(path, floor(), quick))
+		j := testkit.Must(Open(path, floor(), quick))
 		check(t, errors.Join(j.Store(step.out), j.Close()))
-		if got, format := must(load(path)).Robots, formatOf(t, path); !reflect.DeepEqual(got, step.want) || format != step.format {
+		if got, format := testkit.Must(load(path)).Robots, formatOf(t, path); !reflect.DeepEqual(got, step.want) || format != step.format {
 			t.Errorf("step %d leaves %q with %+v", i, format, got)
 		}
 	}
@@ -176,23 +170,23 @@ func TestTheFirstNewRecordRaisesTheFormat(t *testing.T) {
 
 func TestOnlyARobotThatTheSiteListsStaysMarkedAsRemoved(t *testing.T) {
 	path := written(t, quick, model.Output{Removed: []string{"r2", "visitor"}})
-	if m := must(load(path)); !reflect.DeepEqual(m.Removed, []string{"r2"}) {
+	if m := testkit.Must(load(path)); !reflect.DeepEqual(m.Removed, []string{"r2"}) {
 		t.Errorf("the removed robots are %v", m.Removed)
 	}
 }
 
 func TestARobotOfFormat1CanBeRemoved(t *testing.T) {
 	path := unpacked(t, 1)
-	j := must(Open(path, floor(), quick))
+	j := testkit.Must(Open(path, floor(), quick))
 	check(t, errors.Join(j.Store(model.Output{Removed: []string{"r1"}}), j.Close()))
-	if m := must(load(path)); len(m.Robots) != 0 || len(m.Removed) != 2 {
+	if m := testkit.Must(load(path)); len(m.Robots) != 0 || len(m.Removed) != 2 {
 		t.Errorf("loaded %+v", m)
 	}
 }
 
 func TestALaterBucketMayBeMissingButNotLost(t *testing.T) {
 	path := written(t, quick, ended(0, 1))
-	if m := must(load(path)); len(m.Tasks) != 1 || formatOf(t, path) != "tokenfleet journal 2" {
+	if m := testkit.Must(load(path)); len(m.Tasks) != 1 || formatOf(t, path) != "tokenfleet journal 2" {
 		t.Errorf("loaded %+v", m)
 	}
 	path = written(t, quick, history...)
@@ -202,23 +196,23 @@ func TestALaterBucketMayBeMissingButNotLost(t *testing.T) {
 
 func refused(t *testing.T, path string, site *planning.Site, want error, remedy string) {
 	t.Helper()
-	before := must(os.ReadFile(path))
+	before := testkit.Must(os.ReadFile(path))
 	_, err := Open(path, site, quick)
 	if !errors.Is(err, want) || !strings.Contains(err.Error(), path) || !strings.Contains(err.Error(), remedy) {
 		t.Errorf("got %v; want %q with the path and %q", err, want, remedy)
 	}
-	if !bytes.Equal(before, must(os.ReadFile(path))) {
+	if !bytes.Equal(before, testkit.Must(os.ReadFile(path))) {
 		t.Error("the refused file was changed")
 	}
 }
 
 func TestASecondCoordinatorIsLockedOut(t *testing.T) {
 	path := written(t, quick, history...)
-	first := must(Open(path, floor(), quick))
+	first := testkit.Must(Open(path, floor(), quick))
 	refused(t, path, floor(), ErrLocked, "stop that one")
 	check(t, first.Store(ended(0, 1)))
 	time.AfterFunc(50*time.Millisecond, func() { _ = first.Close() })
-	check(t, must(Open(path, floor(), Options{})).Close()) // a successor waits for the lock
+	check(t, testkit.Must(Open(path, floor(), Options{})).Close()) // a successor waits for the lock
 }
 
 func TestAnotherSiteIsRefused(t *testing.T) {
@@ -227,7 +221,7 @@ func TestAnotherSiteIsRefused(t *testing.T) {
 		func(s *planning.Site) { s.CellSize = 1 },
 		func(s *planning.Site) { s.OriginY = 0.1 },
 		func(s *planning.Site) { s.Grid.Block(planning.Point{}) },
-		func(s *planning.Site) { s.Grid = must(planning.NewGrid(5, 8)) },
+		func(s *planning.Site) { s.Grid = testkit.Must(planning.NewGrid(5, 8)) },
 	} {
 		site := floor()
 		change(site)
@@ -235,11 +229,11 @@ func TestAnotherSiteIsRefused(t *testing.T) {
 	}
 	site := floor()
 	site.Stations, site.Robots = []planning.Station{{Name: "new"}}, []planning.Robot{{Name: "r9"}}
-	check(t, must(Open(path, site, quick)).Close())
+	check(t, testkit.Must(Open(path, site, quick)).Close())
 }
 
 func edit(t *testing.T, path string, change func(*bbolt.Tx) error) {
-	db := must(bbolt.Open(path, 0o644, &bbolt.Options{PageSize: pageSize}))
+	db := testkit.Must(bbolt.Open(path, 0o644, &bbolt.Options{PageSize: pageSize}))
 	if change != nil {
 		check(t, db.Update(change))
 	}
@@ -268,7 +262,7 @@ func TestOtherFilesAreLeftAlone(t *testing.T) {
 // A damaged header may cost the last write, which is made again here.
 func TestDamageIsNamedOrHarmless(t *testing.T) {
 	path := written(t, quick, append([]model.Output{ended(0, 150)}, history...)...)
-	whole, want := must(os.ReadFile(path)), must(load(path))
+	whole, want := testkit.Must(os.ReadFile(path)), testkit.Must(load(path))
 	random, caught := rand.New(rand.NewPCG(1, 1)), 0
 	for trial := range 900 {
 		data := bytes.Clone(whole)
@@ -289,7 +283,7 @@ func TestDamageIsNamedOrHarmless(t *testing.T) {
 		j, err := Open(path, floor(), quick)
 		if err != nil {
 			caught++
-			if !errors.Is(err, ErrDamaged) && !errors.Is(err, ErrNewer) || !bytes.Equal(data, must(os.ReadFile(path))) {
+			if !errors.Is(err, ErrDamaged) && !errors.Is(err, ErrNewer) || !bytes.Equal(data, testkit.Must(os.ReadFile(path))) {
 				t.Fatalf("trial %d: %v, or the file was changed", trial, err)
 			}
 			continue
@@ -306,7 +300,7 @@ func TestDamageIsNamedOrHarmless(t *testing.T) {
 
 func TestDamageWhileInUseIsAnError(t *testing.T) {
 	path := written(t, quick, ended(0, 500))
-	j := must(Open(path, floor(), quick))
+	j := testkit.Must(Open(path, floor(), quick))
 	check(t, os.Truncate(path, 2*pageSize))
 	_, _, lookup := j.Task("order-00000007")
 	if store := j.Store(history[0]); !errors.Is(lookup, ErrDamaged) || !errors.Is(store, ErrDamaged) {
@@ -319,15 +313,15 @@ func TestGrowthIsBounded(t *testing.T) {
 	options := quick
 	options.Keep = 1000
 	path := written(t, options, history[0])
-	j := must(Open(path, floor(), options))
+	j := testkit.Must(Open(path, floor(), options))
 	var early int64
 	for i := 0; i < 20_000; i += 100 {
 		check(t, j.Store(ended(i, i+100)))
 		if i == 3000 {
-			early = must(os.Stat(path)).Size()
+			early = testkit.Must(os.Stat(path)).Size()
 		}
 	}
-	if size := must(os.Stat(path)).Size(); size > early*5/4 {
+	if size := testkit.Must(os.Stat(path)).Size(); size > early*5/4 {
 		t.Errorf("the file grew from %d to %d bytes", early, size)
 	}
 	for id, want := range map[string]bool{"order-00018999": false, "order-00019000": true, "z": true, "": false} {
@@ -335,11 +329,11 @@ func TestGrowthIsBounded(t *testing.T) {
 			t.Errorf("task %q: %+v, %t, %v", id, got, found, err)
 		}
 	}
-	if tasks := must(j.Load(2)).Tasks; len(tasks) != 5 || tasks[1].Task.ID != "order-00019999" {
+	if tasks := testkit.Must(j.Load(2)).Tasks; len(tasks) != 5 || tasks[1].Task.ID != "order-00019999" {
 		t.Errorf("loaded %+v", tasks)
 	}
 	check(t, j.Close())
-	must(load(path))
+	testkit.Must(load(path))
 }
 
 func TestDefaultPath(t *testing.T) {
@@ -351,7 +345,7 @@ func TestDefaultPath(t *testing.T) {
 	} {
 		t.Setenv("ROS_HOME", c[0])
 		t.Setenv("ROS_DOMAIN_ID", c[1])
-		if got := must(DefaultPath(c[2], c[3])); got != c[4] {
+		if got := testkit.Must(DefaultPath(c[2], c[3])); got != c[4] {
 			t.Errorf("%q gives %s", c, got)
 		}
 	}
@@ -366,7 +360,7 @@ func BenchmarkOpenFull(b *testing.B) {
 	options := Options{}
 	path := written(b, options, outputs...)
 	for b.Loop() {
-		check(b, must(Open(path, floor(), options)).Close())
+		check(b, testkit.Must(Open(path, floor(), options)).Close())
 	}
-	b.ReportMetric(float64(must(os.Stat(path)).Size())/1e6, "MB")
+	b.ReportMetric(float64(testkit.Must(os.Stat(path)).Size())/1e6, "MB")
 }

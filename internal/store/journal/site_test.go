@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/tokenfleet/tokenfleet/internal/testkit"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -20,7 +21,7 @@ func TestAJournalOfLanesOpensWhileItsPointsKeepTheirMeaning(t *testing.T) {
 		}
 	}
 	path := filepath.Join(t.TempDir(), "journal")
-	check(t, must(Open(path, lanes(), quick)).Close())
+	check(t, testkit.Must(Open(path, lanes(), quick)).Close())
 	for name, c := range map[string]struct {
 		edit func(*planning.Site)
 		want error

@@ -14,19 +14,13 @@ import (
 
 	"github.com/tokenfleet/tokenfleet/coordinator"
 	"github.com/tokenfleet/tokenfleet/internal/store/recording"
+	"github.com/tokenfleet/tokenfleet/internal/testkit"
 	"github.com/tokenfleet/tokenfleet/internal/trials/soak"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
 )
 
 var writeSample = flag.Bool("write-sample", false, "write the sample of the current format, if there is none")
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func save(t *testing.T, path string, data []byte) string {
 	if err := os.WriteFile(path, data, 0o644); err != nil {
@@ -51,15 +45,15 @@ func replay(t *testing.T, path string) (runs []*recording.Run, frames []recordin
 }
 
 func calm(length time.Duration) soak.Config {
-	return soak.Config{Site: must(maps.Load("small-4", 0)).Site, Settings: model.Defaults(), Length: length, Backlog: 4}
+	return soak.Config{Site: testkit.Must(maps.Load("small-4", 0)).Site, Settings: model.Defaults(), Length: length, Backlog: 4}
 }
 
 func TestShiftsWithFaultsAreReproducedExactly(t *testing.T) {
 	restarts := 0
 	for seed := range uint64(37) {
-		c := must(soak.Draw(seed))
+		c := testkit.Must(soak.Draw(seed))
 		if seed >= 25 {
-			c = must(soak.DrawLanes(seed))
+			c = testkit.Must(soak.DrawLanes(seed))
 		}
 		path, result := record(t, c, 0)
 		runs, frames := replay(t, path)
@@ -99,15 +93,15 @@ func (f onePlan) Robots() []model.RobotStatus    { return []model.RobotStatus{{N
 func (f onePlan) Plan(string) (model.Plan, bool) { return f.plan, true }
 
 func TestAFrameKeepsWhatOnlyPlansOnLanesHave(t *testing.T) {
-	c, path := must(soak.DrawLanes(1)), filepath.Join(t.TempDir(), "recording")
+	c, path := testkit.Must(soak.DrawLanes(1)), filepath.Join(t.TempDir(), "recording")
 	plan := model.Plan{Robot: "r0", Version: 3, Released: 2, Waypoints: []model.Waypoint{
 		{Index: 7, At: model.Point{X: 500}, Pose: model.Pose{X: 0.3}}, // where it rejoins
 		{Index: 8, At: model.Point{X: 1000}, Pose: model.Pose{X: 1}, Speed: 0.4},
 		{Index: 9, At: model.Point{X: 2000}, Pose: model.Pose{X: 2, Yaw: 1.5}, Face: true},
 	}}
-	r := must(recording.Open(path, 0, c.Site, c.Settings))
+	r := testkit.Must(recording.Open(path, 0, c.Site, c.Settings))
 	r.Start(model.Memory{})
-	r.Frame(time.Second, onePlan{must(coordinator.New(c.Site, c.Settings, model.Memory{})), plan})
+	r.Frame(time.Second, onePlan{testkit.Must(coordinator.New(c.Site, c.Settings, model.Memory{})), plan})
 	_ = r.Close()
 	if _, frames := replay(t, path); !reflect.DeepEqual(frames[0].Plans, []model.Plan{plan}) {
 		t.Errorf("got %+v", frames[0].Plans)
@@ -116,7 +110,7 @@ func TestAFrameKeepsWhatOnlyPlansOnLanesHave(t *testing.T) {
 
 func TestAnotherOutputIsNoticed(t *testing.T) {
 	c, path := calm(0), filepath.Join(t.TempDir(), "recording")
-	r := must(recording.Open(path, 0, c.Site, c.Settings))
+	r := testkit.Must(recording.Open(path, 0, c.Site, c.Settings))
 	r.Start(model.Memory{})
 	r.Tick(time.Second)
 	r.Outcome(model.Output{Delays: []model.Delay{{Robot: "agent0"}}})
@@ -132,7 +126,7 @@ func TestTheBoundKeepsTheNewestPartAndSaysSo(t *testing.T) {
 	path, _ := record(t, calm(3*time.Minute), limit)
 	_, whole := replay(t, wholePath)
 	runs, kept := replay(t, path)
-	if size := must(os.Stat(path)).Size(); size > limit || len(runs) != 1 || runs[0].FromStart || runs[0].To != whole[len(whole)-1].Time {
+	if size := testkit.Must(os.Stat(path)).Size(); size > limit || len(runs) != 1 || runs[0].FromStart || runs[0].To != whole[len(whole)-1].Time {
 		t.Fatalf("%d bytes hold %+v", size, runs[0])
 	}
 	if len(kept[0].Plans) != 4 || len(kept[0].Tasks) < 3 || kept[len(kept)-1].Time-kept[0].Time < 20*time.Second {
@@ -153,7 +147,7 @@ func TestTheBoundKeepsTheNewestPartAndSaysSo(t *testing.T) {
 
 func TestAKillInMidWriteCostsOnlyThatWrite(t *testing.T) {
 	path, _ := record(t, calm(5*time.Second), 0)
-	whole, random := must(os.ReadFile(path)), rand.New(rand.NewPCG(1, 1))
+	whole, random := testkit.Must(os.ReadFile(path)), rand.New(rand.NewPCG(1, 1))
 	for range 30 {
 		cut := len(whole)/3 + random.IntN(len(whole)*2/3)
 		next := calm(time.Second)
@@ -177,7 +171,7 @@ func TestARecordingWhoseHeaderNeverReachedTheDiskIsNew(t *testing.T) {
 
 func TestDamageEndsTheExactPart(t *testing.T) {
 	path, _ := record(t, calm(20*time.Second), 256<<10)
-	data := must(os.ReadFile(path))
+	data := testkit.Must(os.ReadFile(path))
 	data[20_000] ^= 1
 	runs, _ := replay(t, save(t, path, data))
 	if len(runs) != 2 || !runs[0].FromStart || runs[0].Mismatch != nil || runs[1].FromStart {
@@ -188,18 +182,18 @@ func TestDamageEndsTheExactPart(t *testing.T) {
 func TestWhatCannotBeUsedIsNamedAndLeftAlone(t *testing.T) {
 	c := calm(time.Second)
 	path, _ := record(t, c, 1<<20)
-	sound := must(os.ReadFile(path))
+	sound := testkit.Must(os.ReadFile(path))
 	for want, data := range map[string][]byte{
 		"not a tokenfleet recording": []byte("cell_size: 1\n"),
 		"use a newer one":            bytes.Replace(sound, []byte("recording 2"), []byte("recording 3"), 1),
 		"record_limit of 1 MiB":      sound,
 	} {
 		_, err := recording.Open(save(t, path, data), 0, c.Site, c.Settings)
-		if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), path) || !bytes.Equal(data, must(os.ReadFile(path))) {
+		if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), path) || !bytes.Equal(data, testkit.Must(os.ReadFile(path))) {
 			t.Errorf("want %q and no change, got %v", want, err)
 		}
 	}
-	defer must(recording.Open(save(t, path, sound), 1<<20, c.Site, c.Settings)).Close()
+	defer testkit.Must(recording.Open(save(t, path, sound), 1<<20, c.Site, c.Settings)).Close()
 	if _, err := recording.Open(path, 1<<20, c.Site, c.Settings); err == nil || !strings.Contains(err.Error(), "in use") {
 		t.Errorf("a second recorder got %v", err)
 	}
@@ -210,7 +204,7 @@ func TestEveryVersionStillOpens(t *testing.T) {
 	if sample := fmt.Sprintf("testdata/v%d.rec", recording.Version); *writeSample {
 		if _, err := os.Stat(sample); err != nil {
 			path, _ := record(t, calm(3*time.Second), 0)
-			save(t, sample, must(os.ReadFile(path)))
+			save(t, sample, testkit.Must(os.ReadFile(path)))
 		}
 	}
 	for version := 1; version <= recording.Version; version++ {
@@ -226,7 +220,7 @@ func TestEveryVersionStillOpens(t *testing.T) {
 func TestARestartAddsToARecordingOfFormat1(t *testing.T) {
 	_, before := replay(t, "testdata/v1.rec")
 	next := calm(2 * time.Second)
-	next.Record = save(t, filepath.Join(t.TempDir(), "recording"), must(os.ReadFile("testdata/v1.rec")))
+	next.Record = save(t, filepath.Join(t.TempDir(), "recording"), testkit.Must(os.ReadFile("testdata/v1.rec")))
 	soak.Run(next)
 	runs, frames := replay(t, next.Record)
 	if len(runs) != 2 || !runs[0].Older || runs[0].Mismatch != nil || runs[1].Older || runs[1].Mismatch != nil || runs[1].Ticks != 20 {
@@ -235,7 +229,7 @@ func TestARestartAddsToARecordingOfFormat1(t *testing.T) {
 	if !reflect.DeepEqual(frames[:len(before)], before) {
 		t.Error("the old run is not shown as it was")
 	}
-	if !bytes.HasPrefix(must(os.ReadFile(next.Record)), []byte("tokenfleet recording 2 ")) {
+	if !bytes.HasPrefix(testkit.Must(os.ReadFile(next.Record)), []byte("tokenfleet recording 2 ")) {
 		t.Error("the file still says that a reader of format 1 can read it")
 	}
 }

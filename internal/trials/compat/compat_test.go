@@ -18,6 +18,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/internal/service"
 	"github.com/tokenfleet/tokenfleet/internal/service/request"
 	"github.com/tokenfleet/tokenfleet/internal/store/recording"
+	"github.com/tokenfleet/tokenfleet/internal/testkit"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
@@ -32,22 +33,15 @@ var released = func() (facts struct {
 	Floor                                 model.FloorRecord
 	Frames, Ticks, FramePlans, FrameTasks int
 }) {
-	if err := json.Unmarshal(must(os.ReadFile("testdata/facts.json")), &facts); err != nil {
+	if err := json.Unmarshal(testkit.Must(os.ReadFile("testdata/facts.json")), &facts); err != nil {
 		panic(err)
 	}
 	return facts
 }()
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func unpack(t *testing.T, name string) string {
 	path := filepath.Join(t.TempDir(), name)
-	data := must(io.ReadAll(must(gzip.NewReader(bytes.NewReader(must(os.ReadFile("testdata/" + name + ".gz")))))))
+	data := testkit.Must(io.ReadAll(testkit.Must(gzip.NewReader(bytes.NewReader(testkit.Must(os.ReadFile("testdata/" + name + ".gz")))))))
 	if err := os.WriteFile(path, data, 0o644); err != nil {
 		t.Fatal(err)
 	}
@@ -55,19 +49,19 @@ func unpack(t *testing.T, name string) string {
 }
 
 func TestAReleasedSiteOpensWhole(t *testing.T) {
-	scenario := must(maps.Load("testdata/site.yaml", 0))
+	scenario := testkit.Must(maps.Load("testdata/site.yaml", 0))
 	if !slices.Equal(scenario.Site.Stations, released.Stations) || !slices.Equal(scenario.Site.Robots, released.Starts) {
 		t.Errorf("it reads as %+v", scenario.Site)
 	}
-	if written := must(os.ReadFile("testdata/site.yaml")); !bytes.Equal(scenario.Marshal(), written) {
+	if written := testkit.Must(os.ReadFile("testdata/site.yaml")); !bytes.Equal(scenario.Marshal(), written) {
 		t.Errorf("it is written back as\n%s", scenario.Marshal())
 	}
 }
 
 func TestAReleasedJournalOpensWholeAndItsLoadsAreDelivered(t *testing.T) {
 	const step = 100 * time.Millisecond
-	site, now := must(maps.Load("testdata/site.yaml", 0)).Site, released.Now
-	fleet := must(service.Open(site, model.Defaults(), service.Options{Journal: unpack(t, "fleet.journal")}))
+	site, now := testkit.Must(maps.Load("testdata/site.yaml", 0)).Site, released.Now
+	fleet := testkit.Must(service.Open(site, model.Defaults(), service.Options{Journal: unpack(t, "fleet.journal")}))
 	defer fleet.Close()
 	lookUp := func(id string) (status model.TaskStatus) {
 		fleet.Do(now, request.Lookup(id), func(reply request.Reply) { status = reply.Status })
@@ -122,7 +116,7 @@ func TestAReleasedJournalOpensWholeAndItsLoadsAreDelivered(t *testing.T) {
 
 func TestAReleasedRecordingShowsInFull(t *testing.T) {
 	var frames, plans, tasks int
-	runs := must(recording.Replay(t.Context(), unpack(t, "fleet.rec"), func(_ *recording.Run, f recording.Frame) {
+	runs := testkit.Must(recording.Replay(t.Context(), unpack(t, "fleet.rec"), func(_ *recording.Run, f recording.Frame) {
 		frames, plans, tasks = frames+1, plans+len(f.Plans), tasks+len(f.Tasks)
 	}))
 	if len(runs) != 1 || !runs[0].Older || runs[0].Mismatch != nil || runs[0].Ticks != released.Ticks {
@@ -136,13 +130,13 @@ func TestAReleasedRecordingShowsInFull(t *testing.T) {
 // A message's fields are its identity in DDS, so they must stay as they are. Constants may be added.
 func TestReleasedMessagesKeepTheirFields(t *testing.T) {
 	was := map[string][]string{}
-	for line := range strings.Lines(string(must(os.ReadFile("testdata/messages.txt")))) {
+	for line := range strings.Lines(string(testkit.Must(os.ReadFile("testdata/messages.txt")))) {
 		file, definition, _ := strings.Cut(strings.TrimSpace(line), ": ")
 		was[file] = append(was[file], definition)
 	}
 	for file, want := range was {
 		var got []string
-		for line := range strings.Lines(string(must(os.ReadFile("../../../msgs/" + file)))) {
+		for line := range strings.Lines(string(testkit.Must(os.ReadFile("../../../msgs/" + file)))) {
 			line, _, _ = strings.Cut(line, "#")
 			line = strings.Join(strings.Fields(line), " ")
 			if newConstant := strings.Contains(line, "=") && !strings.Contains(line, "<=") && !slices.Contains(want, line); line != "" && !newConstant {

@@ -10,18 +10,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tokenfleet/tokenfleet/internal/testkit"
 	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 // drawn returns a grid on which loads go from A to B.
 func drawn(picture string) *maps.Scenario {
@@ -36,7 +30,7 @@ func drawn(picture string) *maps.Scenario {
 func simulate(t *testing.T, scenario *maps.Scenario, demand Demand, seed int64) (Result, error) {
 	settings := SizedFor(scenario, model.Defaults())
 	settings.Seed = seed
-	return Run(t.Context(), must(NewWorkload(scenario, demand)), settings)
+	return Run(t.Context(), testkit.Must(NewWorkload(scenario, demand)), settings)
 }
 
 func near(got, want, share float64) bool { return math.Abs(got-want) <= share*want }
@@ -48,7 +42,7 @@ func TestOneRobotsFiguresAreThoseOfArithmetic(t *testing.T) {
 		scenario.Site.Stations[i].Dwell, scenario.Site.Stations[i].Confirm = 5*time.Second, i == 0
 	}
 	const trip = 2 * (20 + 1 + math.Pi/2 + 5)
-	r := must(simulate(t, scenario, Demand{Tasks: 40}, 0))
+	r := testkit.Must(simulate(t, scenario, Demand{Tasks: 40}, 0))
 	if !near(r.PerHour(), 3600/trip, 0.04) || !near(r.Shares[Carrying], 21/trip, 0.06) || !near(r.Shares[Fetching], 21/trip, 0.06) ||
 		!near(r.Shares[Handling], 10/trip, 0.1) || !near(r.Shares[Turning], math.Pi/trip, 0.2) || r.Shares[Waiting]+r.Shares[Idle] > 0.02 {
 		t.Errorf("got %.1f tasks an hour, and the shares %.3f", r.PerHour(), r.Shares)
@@ -63,7 +57,7 @@ func TestOneRobotsFiguresAreThoseOfArithmetic(t *testing.T) {
 }
 
 func TestAFleetThatKeepsUpDeliversAtTheRateOfArrival(t *testing.T) {
-	r := must(simulate(t, must(maps.Load("small-4", 0)), Demand{Tasks: 150, PerHour: 150}, 0))
+	r := testkit.Must(simulate(t, testkit.Must(maps.Load("small-4", 0)), Demand{Tasks: 150, PerHour: 150}, 0))
 	if !near(r.PerHour(), 150, 0.2) || r.Shares[Idle] < 0.3 || r.Shares[Returning] == 0 || !(r.Clearance > 0 && r.Clearance < 1) {
 		t.Errorf("got %.0f tasks an hour: %+v", r.PerHour(), r)
 	}
@@ -72,7 +66,7 @@ func TestAFleetThatKeepsUpDeliversAtTheRateOfArrival(t *testing.T) {
 func TestARunIsAFunctionOfItsSeed(t *testing.T) {
 	var results []Result
 	for _, seed := range []int64{1, 1, 2} {
-		r := must(simulate(t, must(maps.Load("small-4", 0)), Demand{Tasks: 20}, seed))
+		r := testkit.Must(simulate(t, testkit.Must(maps.Load("small-4", 0)), Demand{Tasks: 20}, seed))
 		r.Planning, r.TickP99, r.TickMax = 0, 0, 0
 		results = append(results, r)
 	}
@@ -121,11 +115,11 @@ func TestFootprintsTouchOnlyOnOneLevel(t *testing.T) {
 
 func TestAFleetGrowsOnFreeParking(t *testing.T) {
 	scenario := drawn("A...B ..... 0p1p#")
-	w := must(NewWorkload(scenario, Demand{Robots: 4}))
+	w := testkit.Must(NewWorkload(scenario, Demand{Robots: 4}))
 	if robots := w.Site.Robots; w.Site.Validate() != nil || len(robots) != 4 || robots[3].Start != (planning.Point{X: 3, Y: 2}) || len(scenario.Site.Robots) != 2 {
 		t.Errorf("got %+v", robots)
 	}
-	if robots := must(NewWorkload(scenario, Demand{Robots: 1})).Site.Robots; len(robots) != 1 {
+	if robots := testkit.Must(NewWorkload(scenario, Demand{Robots: 1})).Site.Robots; len(robots) != 1 {
 		t.Errorf("got %+v", robots)
 	}
 }
@@ -148,7 +142,7 @@ func TestWhatCannotBeRunIsRefused(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Run(ctx, must(NewWorkload(drawn("A.B ... 0#p"), Demand{})), model.Defaults()); !errors.Is(err, context.Canceled) || Failed(err) {
+	if _, err := Run(ctx, testkit.Must(NewWorkload(drawn("A.B ... 0#p"), Demand{})), model.Defaults()); !errors.Is(err, context.Canceled) || Failed(err) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -26,6 +26,8 @@ const (
 	standing = 0.01
 	// lookPeriod is how often the doctor looks whether the robots have appeared.
 	lookPeriod = 250 * time.Millisecond
+	// answerWait is how much longer it listens for a node that has not given its parameters, as on a busy machine.
+	answerWait = 5 * time.Second
 )
 
 // observer gathers the evidence.
@@ -47,10 +49,8 @@ func observe(ctx context.Context, n *rcl.Node, f *fleet, wait, duration time.Dur
 		return nil, err
 	}
 	enquire(n, f, &o.evidence)
-	for deadline := time.Now().Add(wait); time.Now().Before(deadline) && !o.appeared(); {
-		if err := o.spin(ctx, lookPeriod); err != nil {
-			return nil, err
-		}
+	if err := o.await(ctx, wait, o.appeared); err != nil {
+		return nil, err
 	}
 	o.began = o.now()
 	for _, h := range o.robots {
@@ -59,7 +59,18 @@ func observe(ctx context.Context, n *rcl.Node, f *fleet, wait, duration time.Dur
 	if err := o.spin(ctx, duration); err != nil {
 		return nil, err
 	}
+	if err := o.await(ctx, answerWait, o.answered); err != nil {
+		return nil, err
+	}
 	return &o.evidence, o.finish()
+}
+
+// await listens until something holds, for at most so long.
+func (o *observer) await(ctx context.Context, limit time.Duration, holds func() bool) (err error) {
+	for deadline := time.Now().Add(limit); err == nil && time.Now().Before(deadline) && !holds(); {
+		err = o.spin(ctx, lookPeriod)
+	}
+	return err
 }
 
 func (o *observer) spin(ctx context.Context, d time.Duration) error {
@@ -171,6 +182,14 @@ func (o *observer) appeared() bool {
 			return o.states[r.server].ID != msg.StateActive || o.parameters[r.server] == nil
 		}
 		return len(o.node.Endpoints(r.cmdVel).Subscribers)+len(o.node.Endpoints(r.plan).Subscribers) == 0
+	})
+}
+
+// answered reports whether every node on the plans' topics has given its parameters.
+func (o *observer) answered() bool {
+	return !slices.ContainsFunc(o.fleet.robots, func(r *robot) bool {
+		topic := withoutOnlookers(o.node.Endpoints(r.plan), o.node.FullName())
+		return slices.ContainsFunc(slices.Concat(topic.Publishers, topic.Subscribers), func(e msg.Endpoint) bool { return o.parameters[e.Node] == nil })
 	})
 }
 
