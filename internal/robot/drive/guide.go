@@ -156,6 +156,9 @@ func (g *Guide) Step(pose plane.Pose, dt time.Duration) State {
 	}
 	g.progress(pose)
 	early := g.config.Speed * (g.config.Lag.Seconds() + limitDelay)
+	if g.mayRound && !g.cutTooFar { // a robot that cuts a corner is on the next lane sooner
+		early += 2 * g.config.Tolerance
+	}
 	if g.limit = r.speedLimit(remaining(pose, r.from, r.points[r.next])-early, limitBraking*g.config.Acceleration); math.IsInf(g.limit, 1) {
 		g.limit = 0
 	}

@@ -33,9 +33,13 @@ func (f *laneFloor) vacant(r *robot, pose model.Pose) bool {
 		return false
 	}
 	return f.clear(r.name, r.level, pose, reach, func(other *robot) bool {
-		at := other.body.Pose()
-		return len(other.released) == 1 && other.hand == nil && other.oldPlans() == nil && apart(at, other.released[0].Pose) < 0.04*f.Site.CellSize &&
-			apart(at, pose) >= r.own.RobotRadius+other.own.RobotRadius+0.08*f.Site.CellSize
+		at, from := other.body.Pose(), r.body.Pose()
+		if len(other.released) != 1 || other.hand != nil || other.oldPlans() != nil {
+			return false
+		}
+		rest := other.released[0].Pose
+		return apart(at, pose) >= apart(at, from) && apart(rest, pose) >= apart(rest, from) || // it moves away
+			apart(at, rest) < 0.04*f.Site.CellSize && apart(at, pose) >= r.own.RobotRadius+other.own.RobotRadius+0.08*f.Site.CellSize
 	})
 }
 
