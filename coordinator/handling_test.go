@@ -213,6 +213,28 @@ func TestARobotThatWasAskedAgainAndCameBackIsNotAskedAThirdTime(t *testing.T) {
 	}
 }
 
+func TestARobotThatWasAskedAgainAndDidNotComeBackIsAskedOnceMore(t *testing.T) {
+	f := newShopFloor(t, slowHall(false), Defaults())
+	f.order("first", "A", "B")
+	p := f.puppets[f.await("first", Done).Robot]
+	p.stalled, p.acknowledges = true, true
+	f.order("t", "B", "A")
+	f.handling(Assigned)
+	station := p.Pose
+	f.push(p, station.X, station.Y+1)
+	f.until("it is asked again", func() bool { return p.plan.Released == 2 && p.plan.Waypoints[1].Action == Pickup })
+	p.deaf = true
+	f.push(p, station.X+0.4, station.Y+1)
+	f.push(p, station.X+0.4, station.Y)
+	f.run(5 * time.Second)
+	f.push(p, station.X, station.Y)
+	f.run(5 * time.Second)
+	p.deaf = false
+	if f.run(time.Second); p.plan.Waypoints[0].Action != Pickup {
+		t.Errorf("its plan is %+v", p.plan)
+	}
+}
+
 func TestTimeOnTheMoveIsNoDwellTimeEither(t *testing.T) {
 	f := newShopFloor(t, slowHall(false), Defaults())
 	f.order("t", "A", "B")

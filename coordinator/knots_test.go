@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -43,10 +44,13 @@ lanes: [{from: w, to: w1, kinds: [other]}, {from: w, to: w2, kinds: [other]}, {f
   {from: d, to: e}, {from: e, to: e1, kinds: [default]}, {from: e, to: e2, kinds: [default]}, {from: e, to: far}]
 stations: [{name: b, at: b}]
 parking: [{name: w1, at: w1}, {name: w2, at: w2}, {name: e1, at: e1}, {name: e2, at: e2}]
-robots: [{name: r1, at: a}, {name: r2, at: b}, {name: r3, at: c, kind: other}, {name: r4, at: d, kind: other}]`, func(_ *testing.T, f *shopFloor) {
+robots: [{name: r1, at: a}, {name: r2, at: b}, {name: r3, at: c, kind: other}, {name: r4, at: d, kind: other}]`, func(t *testing.T, f *shopFloor) {
 		f.until("all are parked", func() bool {
 			return f.puppets["r1"].Y != 0 && f.puppets["r2"].Y != 0 && f.puppets["r3"].Y != 0 && f.puppets["r4"].Y != 0
 		})
+		if f.run(time.Minute); len(f.Alerts()) > 0 {
+			t.Errorf("%v", f.Alerts())
+		}
 	})
 }
 
@@ -108,6 +112,65 @@ func TestARobotBacksOutOfATrap(t *testing.T) {
 	})
 }
 
+func TestAClosureCanMakeATrap(t *testing.T) {
+	site := strings.NewReplacer("nodes: [", "nodes: [{name: x, x: 18, y: 5}, ", "lanes: [", "lanes: [{from: tip, to: x}, {from: x, to: n}, ").Replace(hairpin)
+	for _, closed := range []bool{false, true} {
+		inBothModes(t, site+"robots: [{name: r1, at: s}, {name: r2, at: tip}]", func(t *testing.T, f *shopFloor) {
+			if err := f.SetClosed([]planning.Point{{X: 18_000, Y: 1000}}, closed); err != nil {
+				t.Fatal(err)
+			}
+			if f.backsOut("r2 is parked", func() bool { return f.puppets["r2"].X == 6 }) != closed {
+				t.Errorf("the other way out is closed: %v", closed)
+			}
+		})
+	}
+}
+
+func TestAParkedRobotMakesWayBeforeAnyBacksOut(t *testing.T) {
+	// r1 is out of r2's way if it turns off to the place where r3 is parked.
+	site := strings.NewReplacer("nodes: [", "nodes: [{name: x, x: 15, y: -3}, {name: y, x: 15, y: -6}, ",
+		"lanes: [", "lanes: [{from: s, to: x}, {from: x, to: y}, ", "parking: [", "parking: [{name: x, at: x}, ").Replace(hairpin)
+	inBothModes(t, site+"robots: [{name: r1, at: s}, {name: r2, at: tip}, {name: r3, at: x}]", func(t *testing.T, f *shopFloor) {
+		if f.backsOut("r2 is parked", func() bool { return f.puppets["r2"].X == 6 }) {
+			t.Error("a robot has backed out")
+		}
+	})
+}
+
+func TestRobotsThatAClosureHasCutOffFromParkingMakeWayForATask(t *testing.T) {
+	inBothModes(t, `
+nodes: [{name: p, x: 0, y: 3}, {name: q, x: 0, y: -3}, {name: o, x: 0, y: 0}, {name: a, x: 5, y: 0}, {name: j, x: 8, y: 0}, {name: siding, x: 8, y: 3},
+  {name: b, x: 11, y: 0}, {name: c, x: 13, y: 0}]
+lanes: [{from: p, to: o}, {from: q, to: o}, {from: o, to: a}, {from: a, to: j}, {from: j, to: siding}, {from: j, to: b}, {from: b, to: c}]
+stations: [{name: b, at: b, dwell: 5}, {name: c, at: c, dwell: 5}]
+parking: [{name: p, at: p}, {name: q, at: q}]
+robots: [{name: r1, at: b}, {name: r2, at: c}]`, func(t *testing.T, f *shopFloor) {
+		if err := f.SetClosed([]planning.Point{{X: 4000}}, true); err != nil {
+			t.Fatal(err)
+		}
+		f.order("there", "b", "c")
+		f.order("back", "c", "b")
+		f.until("both are done", func() bool { return len(f.Tasks()) == 0 })
+	})
+}
+
+func TestRobotsThatAreWedgedDoNotHoldUpAnotherKnot(t *testing.T) {
+	// On the upper level, w1 and w2 can make no move at all.
+	site := strings.NewReplacer("nodes: [", `nodes: [{name: a, x: 0, y: 0.51, level: up}, {name: b, x: 0, y: -0.51, level: up}, {name: m, x: 1, y: 0, level: up},
+  {name: e, x: 6, y: 0, level: up}, {name: e1, x: 6, y: 3, level: up}, {name: e2, x: 6, y: -3, level: up}, `,
+		"lanes: [", "lanes: [{from: a, to: m}, {from: b, to: m}, {from: m, to: e}, {from: e, to: e1}, {from: e, to: e2}, ",
+		"parking: [", "parking: [{name: e1, at: e1}, {name: e2, at: e2}, ").Replace(hairpin)
+	inBothModes(t, site+"robots: [{name: w1, at: a}, {name: w2, at: b}, {name: r1, at: s}, {name: r2, at: tip}]", func(t *testing.T, f *shopFloor) {
+		f.puppets["r2"].mute = true
+		f.run(20 * time.Second)
+		f.puppets["r2"].mute = false
+		f.until("r2 is parked", func() bool { return f.puppets["r2"].X == 6 })
+		if f.run(time.Minute); !strings.HasPrefix(f.alert(CodeNoWay).Robot, "w") {
+			t.Errorf("%v", f.Alerts())
+		}
+	})
+}
+
 func TestBackingOutOutlivesARestartAtAnyTick(t *testing.T) {
 	for ticks := 20; ticks < 120; ticks += 3 {
 		f := newShopFloor(t, laneSite(t, hairpin+"robots: [{name: r1, at: s}, {name: r2, at: tip}]"), Defaults())
@@ -148,6 +211,9 @@ func TestRobotsThatOnlyHaveToWaitKeepToOneWayLanes(t *testing.T) {
 			}
 			hold(f, false)
 			f.until("r1 goes on after "+cause, func() bool { return f.puppets["r1"].Y > 1 })
+			if f.run(2 * time.Minute); len(f.Alerts()) > 0 {
+				t.Errorf("after %s: %v", cause, f.Alerts())
+			}
 		})
 	}
 }

@@ -323,6 +323,26 @@ func TestRobotsThatWaitForAStationGetItOldestTaskFirst(t *testing.T) {
 	}
 }
 
+func TestATaskKeepsItsPlaceInTheQueueUntilItsPickup(t *testing.T) {
+	site := openFloor(4, 4)
+	site.Stations[0].Confirm = true
+	f := newShopFloor(t, site, Defaults())
+	f.order("first", "n1", "n0")
+	r := f.fleet.Named(f.await("first", Carrying).Robot)
+	f.until("it is kept waiting", func() bool { return r.Job.KeptWaiting() })
+	f.order("next", "n3", "n0")
+	f.run(time.Second)
+	next := f.fleet.Jobs.Task("next")
+	ticket := next.Notes.Ticket
+	_ = f.Confirm(f.clock, "first", Deliver, true, "")
+	if f.tick(); ticket == 0 || next.Notes.Ticket != ticket || !f.fleet.Numbered(next.Robot()).Traffic.Routed() {
+		t.Errorf("with a path, which it may yet lose, its ticket %d has become %d", ticket, next.Notes.Ticket)
+	}
+	if f.await("next", Carrying); next.Notes.Ticket != 0 {
+		t.Error("it has its ticket after the pickup")
+	}
+}
+
 func TestAWayOutOfAClosureNeverLeadsBackIn(t *testing.T) {
 	eachMode(t, func(t *testing.T, s Settings) {
 		// Its way out leads to A, and back through the same closed cell is the short way on to B.

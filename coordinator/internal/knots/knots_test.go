@@ -206,6 +206,30 @@ func TestALongQueueBacksOffWithinTheLimit(t *testing.T) {
 	}
 }
 
+func TestBackingOutIsPreferredLeast(t *testing.T) {
+	// One piece backwards would do, and so would several moves forwards.
+	s, err := maps.Parse("site.yaml", []byte(`tokenfleet_site: 2
+robot_radius: 0.35
+tolerance: 0.15
+nodes: [{name: w, x: 0, y: 0}, {name: j, x: 4, y: 0}, {name: goal, x: 8, y: 0}, {name: n, x: 4, y: 1}, {name: a, x: 4, y: -1}, {name: b, x: 4, y: -2}, {name: c, x: 4, y: -3}]
+lanes: [{from: w, to: j}, {from: j, to: goal}, {from: n, to: j, one_way: true}, {from: j, to: a}, {from: a, to: b}, {from: b, to: c}]
+stations: [{name: w, at: w}]
+parking: [{name: goal, at: goal}]
+robots: [{name: r, at: goal}]`), 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	rules := rulesOf(t, s.Site)
+	offTrack := func(c cell) bool { return rules.At(c).X != 4 }
+	robots := []Robot{
+		{At: rules.Node("w"), Shut: func(cell) bool { return false }, Goal: func(c cell) bool { return c == rules.Node("goal") }},
+		{At: rules.Node("j"), Shut: offTrack}, {At: rules.Node("a"), Shut: offTrack},
+	}
+	if solution, _, found := Untie(rules, robots, Any, 100_000); !found || (oracle{rules, robots, Usual}).check(solution) != nil {
+		t.Errorf("%v", solution)
+	}
+}
+
 func TestARobotBacksOutNoFurtherThanItMust(t *testing.T) {
 	rules, robots := queue(t, 1, true)
 	if _, _, found := Untie(rules, robots, Usual, 100_000); found {

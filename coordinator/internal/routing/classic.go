@@ -80,7 +80,7 @@ func (p *classicMode) collides(r *robot) bool {
 }
 
 func (p *classicMode) requestsToken(r *robot) bool {
-	if r.Traffic.Routed() || r.retryAt > p.clock.Step() || p.restsAtStop(r) || r.untying {
+	if r.Traffic.Routed() || r.retryAt > p.clock.Step() || p.restsAtStop(r) || r.makesWay {
 		return false
 	}
 	// A task that was cancelled or taken away leaves a path that is not worth finishing.
@@ -169,20 +169,20 @@ func (p *classicMode) robust(r *robot, q planning.Query, found planning.Found) (
 
 // breakDeadlock is for a robot that has found no path. A walk can end in a
 // nook behind a station, where even a well-formed site needs someone to make way.
-// Lanes are mostly single tracks, on which a walk would stop all traffic. There the robot goes to parking instead.
+// Lanes are mostly single tracks, on which a walk would stop all traffic. There the robot goes to parking instead, if it has any.
 func (p *classicMode) breakDeadlock(r *robot) {
 	if r.failures++; r.failures%failuresBeforeWalk != 0 {
 		return
 	}
-	switch {
-	case p.layout.Rules == nil:
-		if r.failures == failuresBeforeWalk || len(p.layout.Flaws()) > 0 || !p.clearWay(r) {
-			p.walk(r)
+	switch here := r.Traffic.Base(); {
+	case p.layout.Rules != nil && p.parkingPlace(r)(here):
+		p.clearWay(r)
+	case p.layout.Rules != nil && p.canPark(r):
+		if !p.parkWhere(r, p.parkingPlace(r)) {
+			p.jam(r)
+			p.clearWay(r)
 		}
-	case r.Kind.IsParking(r.Traffic.Base()) && p.mayRest(r, r.Traffic.Base()):
-		p.clearWay(r)
-	case !p.parkWhere(r, p.parkingPlace(r)):
-		p.jam(r)
-		p.clearWay(r)
+	case r.failures == failuresBeforeWalk || len(p.layout.Flaws()) > 0 || !p.clearWay(r):
+		p.walk(r)
 	}
 }

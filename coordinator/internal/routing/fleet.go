@@ -98,11 +98,12 @@ func (p *fleetMode) delivery(r *robot) planning.Step {
 
 // direct finds a path for a robot that needs one: for its task or, failing that, to somewhere that it may rest.
 func (p *fleetMode) direct(r *robot) {
-	if r.Traffic.Routed() || r.untying {
+	if r.Traffic.Routed() || r.makesWay {
 		return
 	}
 	t, misplaced := r.task(), !p.mayRest(r, r.Traffic.Destination())
 	if t == nil && !r.aimless && !misplaced {
+		r.failures = 0
 		return
 	}
 	if p.mustQueue(r) || p.mustYield(r) {

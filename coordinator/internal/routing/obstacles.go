@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// failuresBeforeWalk is how often a robot finds no path before it walks at random, to break a deadlock.
+	// failuresBeforeWalk is how often a robot finds no path before it walks at random, to break a deadlock. On lanes it parks.
 	failuresBeforeWalk = 5
 	walkDistance       = 4
 )
@@ -63,7 +63,7 @@ func (p *Router) clearWay(r *robot) (moved bool) {
 // moveAside has a robot end its path somewhere else.
 func (p *Router) moveAside(r *robot, avoid []planning.Cell) bool {
 	switch {
-	case !r.Traffic.InService() || p.restsAtStop(r) || r.untying:
+	case !r.Traffic.InService() || p.restsAtStop(r) || r.makesWay:
 		return false
 	case r.Traffic.Routed():
 		return p.settings.Mode == model.Fleet && p.route(r, avoid)

@@ -121,6 +121,11 @@ func (p *Router) cramped() bool {
 	return p.traffic.AnyClosed() || p.layout.Rules != nil && len(p.layout.Flaws()) > 0
 }
 
+// canPark reports whether a robot has parking that only other robots could keep it from.
+func (p *Router) canPark(r *robot) bool {
+	return !p.cramped() || len(p.freeParking(r, r.Traffic.Base())) > 0
+}
+
 // park sends a robot to the nearest place where it may rest. It keeps its task.
 func (p *Router) park(r *robot, avoid []planning.Cell) bool {
 	return p.parkWhere(r, p.restingPlace(r, avoid))

@@ -38,8 +38,9 @@ type Router struct {
 	size    int      // how many are not nil
 	delays  delayModel
 	survey  survey
+	inquiry inquiry
 	untying untying
-	traps   map[planning.Cell]bool // what endsPath has found since cells were last closed or opened
+	endings map[planning.Cell]bool // what endsPath has found since cells were last closed or opened
 	buffer  [planning.MaxStops]planning.Stop
 	moves   []layout.Move
 
@@ -65,7 +66,7 @@ type robot struct {
 	failures  int           // searches in a row that found no path
 	retryAt   planning.Step // no search for it before this step
 	jammedAt  planning.Step // 1 + the step since which it has found no way to a place of rest, or 0
-	untying   bool          // it has a part in untying a knot, so nothing else may give it a path
+	makesWay  bool          // it has a part in untying a knot, so nothing else may give it a path
 	aimless   bool          // its path was made for a task that it no longer has
 	madeLate  bool          // a delay has pushed its delivery back since it was planned
 	lateTried planning.Step // how late it was when a better path was last sought
@@ -79,7 +80,7 @@ func New(fleet *roster.Roster, b *budget.Budget) *Router {
 		layout: fleet.Layout, settings: fleet.Settings, clock: fleet.Clock, traffic: fleet.Traffic, jobs: fleet.Jobs, budget: b,
 		dispatch: dispatch.New(fleet.Layout, fleet.Settings, fleet.Clock, fleet.Jobs, b),
 		random:   rand.New(rand.NewPCG(uint64(fleet.Settings.Seed), 0)),
-		survey:   newSurvey(fleet.Jobs.Open() > 0), traps: map[planning.Cell]bool{}, rematch: true,
+		survey:   newSurvey(fleet.Jobs.Open() > 0), endings: map[planning.Cell]bool{}, rematch: true,
 	}
 	if p.mode = (&fleetMode{Router: p}); p.settings.Mode == model.Classic {
 		p.mode = &classicMode{Router: p}
@@ -147,7 +148,7 @@ func (p *Router) NoteTask(t *jobs.Task) {
 func (p *Router) NoteDelay() { p.delayed = true }
 
 // NoteClosures says that the operator has closed or opened cells.
-func (p *Router) NoteClosures() { clear(p.traps) }
+func (p *Router) NoteClosures() { clear(p.endings) }
 
 // Follow brings a robot's path in line with a change of its work.
 func (p *Router) Follow(change jobs.Change) {

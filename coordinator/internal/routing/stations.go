@@ -17,7 +17,7 @@ func (p *Router) endsPath(station planning.Cell) bool {
 	if !p.layout.Confirms(station) {
 		return false
 	}
-	traps, known := p.traps[station]
+	ends, known := p.endings[station]
 	if !known {
 		var room []planning.Cell // that a robot on the station takes
 		for _, kind := range p.layout.Kinds {
@@ -25,11 +25,11 @@ func (p *Router) endsPath(station planning.Cell) bool {
 				room = append(room, kind.Shadow([]planning.Cell{station})...)
 			}
 		}
-		traps = slices.ContainsFunc(p.layout.Kinds, func(kind *layout.Kind) bool { return len(kind.Parking) > 0 && p.trapsAny(kind, room) }) &&
+		ends = slices.ContainsFunc(p.layout.Kinds, func(kind *layout.Kind) bool { return len(kind.Parking) > 0 && p.trapsAny(kind, room) }) &&
 			!slices.ContainsFunc(p.layout.Kinds, func(kind *layout.Kind) bool { return p.divides(kind, station, room) })
-		p.traps[station] = traps
+		p.endings[station] = ends
 	}
-	return traps
+	return ends
 }
 
 // divides reports whether a robot on a station keeps a kind from driving between its other stations and parking.

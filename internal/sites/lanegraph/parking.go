@@ -199,8 +199,12 @@ func (s *survey) freeStations(crews []*crew) (changed bool) {
 			}
 			// Once one of them has gone, another way may be better, which the next survey will find.
 			if lots := s.inTheWay(c, station); len(lots) > 0 && !slices.ContainsFunc(lots, (*lot).givenUp) {
+				reason := "a robot there would block the way to " + s.named[station]
+				if !c.counts {
+					reason += " for any robot" + s.whose(c) + " that is added"
+				}
 				for _, l := range lots {
-					s.giveUp(l, "a robot there would block the way to "+s.named[station])
+					s.giveUp(l, reason)
 				}
 				changed = true
 			}

@@ -22,8 +22,8 @@ type laneFloor struct {
 	shut        [2]int // the nodes of the lane that is closed for good
 	// margin is how far beyond its tolerance a robot may get before it has stopped. A cell of a grid leaves as much.
 	margin float64
-	// displaced says that some robot has been where no plan led it. Only then may a robot have to back out against a one-way lane.
-	displaced bool
+	// displaced has the robots that were put where no plan led them, or have backed out, and have not since been sent to a stop.
+	displaced map[*robot]bool
 }
 
 func newLaneFloor(w *world) *laneFloor {
@@ -31,11 +31,10 @@ func newLaneFloor(w *world) *laneFloor {
 	if err != nil {
 		w.fail(ErrCrash, "the site is not valid: %v", err)
 	}
-	f := &laneFloor{world: w, roads: readRoads(w.Site), names: names, territories: map[planning.Robot][]bool{}, margin: 0.05 * w.Site.CellSize}
-	for _, r := range w.Site.Robots {
-		f.displaced = f.displaced || !slices.ContainsFunc(w.Site.Parking, func(p planning.Parking) bool { return p.At == r.Start })
+	return &laneFloor{
+		world: w, roads: readRoads(w.Site), names: names, territories: map[planning.Robot][]bool{}, margin: 0.05 * w.Site.CellSize,
+		displaced: map[*robot]bool{},
 	}
-	return f
 }
 
 // clearance is the room that a robot may need on each side of its line.
@@ -149,9 +148,14 @@ func (f *laneFloor) checkMove(r *robot, from, to model.Waypoint) {
 			f.fail(ErrRule, "the move to %.2f was released to %s with %s in its way at %.2f", to.Pose, r.name, other.name, at)
 		}
 	}
+	var backs bool
 	under := func(l *road) bool {
 		return l.level == r.level && l.admits(r.listing.Kind) &&
-			l.distance(move.a) < rounding && l.distance(move.b) < rounding && (l.share(move.a) <= l.share(move.b) || f.leads(from) || f.displaced)
+			l.distance(move.a) < rounding && l.distance(move.b) < rounding && (l.share(move.a) <= l.share(move.b) || backs)
+	}
+	if !slices.ContainsFunc(f.roads.all, under) {
+		backs = f.leads(from) || f.mayBackOut(r)
+		f.displaced[r] = true
 	}
 	here, there := f.names.Cell(from.At), f.names.Cell(to.At)
 	x, y := f.Site.Centre(to.At)
@@ -171,7 +175,7 @@ func (f *laneFloor) checkMove(r *robot, from, to model.Waypoint) {
 func (f *laneFloor) claim(plan model.Plan) {
 	r := f.byName[plan.Robot]
 	kept := f.kept(r)
-	f.displaced = f.displaced || len(kept) < len(r.released)
+	f.noteDisplacement(r, len(kept) < len(r.released))
 	for other := range r.neighbours {
 		need := r.clearance() + other.clearance()
 		gap := kept.gap(f.kept(other))
@@ -207,7 +211,7 @@ func (f *laneFloor) leads(w model.Waypoint) bool {
 
 func (*laneFloor) disown(model.Plan) {} // claim looks at the newest plans themselves
 
-func (f *laneFloor) noteForced(r *robot) { r.forcedTo, f.displaced = r.body.Pose(), true }
+func (f *laneFloor) noteForced(r *robot) { r.forcedTo, f.displaced[r] = r.body.Pose(), true }
 
 func (f *laneFloor) shutIn(r *robot, to, by planning.Point) bool {
 	clear := f.clearOf(by, r.clearance())
