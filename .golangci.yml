@@ -103,6 +103,7 @@ linters:
             - github.com/tokenfleet/tokenfleet/coordinator/internal/tracking
             - github.com/tokenfleet/tokenfleet/coordinator/internal/jobs
             - github.com/tokenfleet/tokenfleet/coordinator/internal/traffic
+            - github.com/tokenfleet/tokenfleet/internal/plane
         core:
           files: ["**/coordinator/*.go", "**/coordinator/internal/routing/*.go", "**/coordinator/internal/alerts/*.go", "!**/node/cmd/**", "!$test"]
           list-mode: lax

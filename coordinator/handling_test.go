@@ -219,7 +219,7 @@ func TestARobotThatWasAskedAgainAndDidNotComeBackIsAskedOnceMore(t *testing.T) {
 	p := f.puppets[f.await("first", Done).Robot]
 	p.stalled, p.acknowledges = true, true
 	f.order("t", "B", "A")
-	f.handling(Assigned)
+	name, _ := f.handling(Assigned)
 	station := p.Pose
 	f.push(p, station.X, station.Y+1)
 	f.until("it is asked again", func() bool { return p.plan.Released == 2 && p.plan.Waypoints[1].Action == Pickup })
@@ -228,6 +228,8 @@ func TestARobotThatWasAskedAgainAndDidNotComeBackIsAskedOnceMore(t *testing.T) {
 	f.push(p, station.X+0.4, station.Y)
 	f.run(5 * time.Second)
 	f.push(p, station.X, station.Y)
+	f.until("it is at the station", f.is(name, Handling))
+	f.push(p, station.X+0.3, station.Y)
 	f.run(5 * time.Second)
 	p.deaf = false
 	if f.run(time.Second); p.plan.Waypoints[0].Action != Pickup {

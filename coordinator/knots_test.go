@@ -128,8 +128,8 @@ func TestAClosureCanMakeATrap(t *testing.T) {
 
 func TestAParkedRobotMakesWayBeforeAnyBacksOut(t *testing.T) {
 	// r1 is out of r2's way if it turns off to the place where r3 is parked.
-	site := strings.NewReplacer("nodes: [", "nodes: [{name: x, x: 15, y: -3}, {name: y, x: 15, y: -6}, ",
-		"lanes: [", "lanes: [{from: s, to: x}, {from: x, to: y}, ", "parking: [", "parking: [{name: x, at: x}, ").Replace(hairpin)
+	site := strings.NewReplacer("nodes: [", "nodes: [{name: x, x: 15, y: -3}, ",
+		"lanes: [", "lanes: [{from: s, to: x}, {from: x, to: p, one_way: true}, ", "parking: [", "parking: [{name: x, at: x}, ").Replace(hairpin)
 	inBothModes(t, site+"robots: [{name: r1, at: s}, {name: r2, at: tip}, {name: r3, at: x}]", func(t *testing.T, f *shopFloor) {
 		if f.backsOut("r2 is parked", func() bool { return f.puppets["r2"].X == 6 }) {
 			t.Error("a robot has backed out")
@@ -152,6 +152,23 @@ robots: [{name: r1, at: b}, {name: r2, at: c}]`, func(t *testing.T, f *shopFloor
 		f.order("back", "c", "b")
 		f.until("both are done", func() bool { return len(f.Tasks()) == 0 })
 	})
+}
+
+func TestRobotsThatAClosureHasCutOffFromParkingLetOneOutOfADeadEnd(t *testing.T) {
+	f := newShopFloor(t, laneSite(t, `
+nodes: [{name: p, x: 0, y: 3}, {name: q, x: 0, y: -3}, {name: u, x: -3, y: 0}, {name: o, x: 0, y: 0}, {name: j, x: 8, y: 0},
+  {name: siding, x: 8, y: 3}, {name: a, x: 10, y: 0}, {name: b, x: 11, y: 0}, {name: c, x: 12, y: 0}, {name: s, x: 7, y: 0}]
+lanes: [{from: p, to: o}, {from: q, to: o}, {from: u, to: o}, {from: o, to: s}, {from: s, to: j}, {from: j, to: siding}, {from: j, to: a}, {from: a, to: b}, {from: b, to: c}]
+stations: [{name: s, at: s}, {name: c, at: c}]
+parking: [{name: p, at: p}, {name: q, at: q}, {name: u, at: u}]
+robots: [{name: r1, at: a}, {name: r2, at: b}, {name: r3, at: c}]`), Defaults())
+	if err := f.SetClosed([]planning.Point{{X: 6000}}, true); err != nil {
+		t.Fatal(err)
+	}
+	for _, id := range []string{"1", "2", "3", "4"} {
+		f.order(id, "c", "s")
+	}
+	f.until("all are done", func() bool { return len(f.Tasks()) == 0 })
 }
 
 func TestRobotsThatAreWedgedDoNotHoldUpAnotherKnot(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/timing"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/tracking"
 	"github.com/tokenfleet/tokenfleet/coordinator/internal/traffic"
+	"github.com/tokenfleet/tokenfleet/internal/plane"
 	"github.com/tokenfleet/tokenfleet/model"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
@@ -103,9 +104,10 @@ func (f *Roster) Each(yield func(*Robot) bool) {
 	}
 }
 
-// ChooseJoin returns the first of some ways to a waypoint that is safe for a stray. If none is, it returns a robot that is in the way.
+// ChooseJoin returns the first of some ways to a waypoint that is safe for a stray. If none is, it returns the nearest robot in the way.
 // While the stray is paused, it can only join a waypoint that it is on.
 func (f *Roster) ChooseJoin(stray *Robot, joins []layout.Join) (join layout.Join, obstructor *Robot, found bool) {
+	away := func(r *Robot) float64 { return plane.Distance(r.Tracker.Pose(), stray.Tracker.Pose()) }
 	for _, join = range joins {
 		if len(join.Lead) > 0 && f.Paused(stray) || !stray.Traffic.MayJoin(join) {
 			continue
@@ -114,7 +116,9 @@ func (f *Roster) ChooseJoin(stray *Robot, joins []layout.Join) (join layout.Join
 		if other == nil {
 			return join, nil, true
 		}
-		obstructor = cmp.Or(obstructor, other)
+		if obstructor == nil || away(other) < away(obstructor) {
+			obstructor = other
+		}
 	}
 	return join, obstructor, false
 }
