@@ -203,6 +203,23 @@ robots: [{name: r1, at: a}, {name: r2, at: q}]`), Defaults())
 	f.until("r2 is on its way", func() bool { return f.puppets["r2"].X > 5.5 })
 }
 
+func TestAStrayIsGivenNoWaypointInTheRoomOfARobotThatIsExpected(t *testing.T) {
+	f := newShopFloor(t, laneSite(t, `
+nodes: [{name: p, x: 0, y: 0}, {name: b, x: 8.1, y: 0}, {name: q, x: 9, y: 0}]
+lanes: [{from: p, to: b}, {from: b, to: q}]
+stations: [{name: b, at: b}]
+parking: [{name: p, at: p}, {name: q, at: q}]
+robots: [{name: r1, at: p}, {name: r2, at: q}]`), Defaults())
+	f.puppets["r1"].X, f.puppets["r2"].mute = 7.96, true
+	for range 100 {
+		if f.tick(); f.puppets["r1"].X > 7.96 {
+			t.Fatalf("r1 has been sent towards r2 by %+v", f.released["r1"])
+		}
+	}
+	f.puppets["r2"].mute = false
+	f.until("r1 is parked", func() bool { return f.puppets["r1"].X == 0 })
+}
+
 func TestTheDwellWaitsForARobotThatTurnsToItsStation(t *testing.T) {
 	for turning, want := range map[bool]time.Duration{true: 4200 * time.Millisecond, false: 3 * time.Second} {
 		f := onLanes(t, pair)

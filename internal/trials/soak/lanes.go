@@ -148,13 +148,13 @@ func (f *laneFloor) checkMove(r *robot, from, to model.Waypoint) {
 			f.fail(ErrRule, "the move to %.2f was released to %s with %s in its way at %.2f", to.Pose, r.name, other.name, at)
 		}
 	}
-	var backs bool
+	backs := f.leads(from) // a stray may back out
 	under := func(l *road) bool {
 		return l.level == r.level && l.admits(r.listing.Kind) &&
 			l.distance(move.a) < rounding && l.distance(move.b) < rounding && (l.share(move.a) <= l.share(move.b) || backs)
 	}
 	if !slices.ContainsFunc(f.roads.all, under) {
-		backs = f.leads(from) || f.mayBackOut(r)
+		backs = f.mayBackOut(r)
 		f.displaced[r] = true
 	}
 	here, there := f.names.Cell(from.At), f.names.Cell(to.At)
