@@ -171,6 +171,24 @@ robots: [{name: r1, at: a}, {name: r2, at: b}, {name: r3, at: c}]`), Defaults())
 	f.until("all are done", func() bool { return len(f.Tasks()) == 0 })
 }
 
+func TestAParkedRobotMakesWayWhenAClosureLeavesOnlyTheLanePastIt(t *testing.T) {
+	inBothModes(t, `
+nodes: [{name: p, x: 0, y: 3}, {name: w, x: 3, y: 3}, {name: e, x: 12, y: 3}, {name: s, x: 15, y: 3}, {name: by, x: 7, y: 7},
+  {name: q, x: 7, y: 7.6}, {name: n, x: 7, y: 11}]
+kinds: [{name: other, robot_radius: 0.35}]
+lanes: [{from: p, to: w}, {from: w, to: e, kinds: [default]}, {from: e, to: s, kinds: [default]}, {from: w, to: by, kinds: [default]},
+  {from: by, to: e, kinds: [default]}, {from: q, to: n, kinds: [other]}, {from: n, to: w, kinds: [other]}]
+stations: [{name: s, at: s}]
+parking: [{name: p, at: p}, {name: q, at: q}]
+robots: [{name: r1, at: p}, {name: r2, at: q, kind: other}]`, func(t *testing.T, f *shopFloor) {
+		if err := f.SetClosed([]planning.Point{{X: 7000, Y: 3000}}, true); err != nil {
+			t.Fatal(err)
+		}
+		f.order("t", "s", "s")
+		f.await("t", Done)
+	})
+}
+
 func TestRobotsThatAreWedgedDoNotHoldUpAnotherKnot(t *testing.T) {
 	// On the upper level, w1 and w2 can make no move at all.
 	site := strings.NewReplacer("nodes: [", `nodes: [{name: a, x: 0, y: 0.51, level: up}, {name: b, x: 0, y: -0.51, level: up}, {name: m, x: 1, y: 0, level: up},

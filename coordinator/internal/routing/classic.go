@@ -112,7 +112,7 @@ func (p *classicMode) takeToken(r *robot, waiting []dispatch.Candidate) {
 	}
 	found, ok := p.find(r, q)
 	if !ok {
-		p.breakDeadlock(r)
+		p.breakDeadlock(r, t)
 		if r.task() != nil {
 			p.checkCutOff(r.task())
 		}
@@ -167,22 +167,22 @@ func (p *classicMode) robust(r *robot, q planning.Query, found planning.Found) (
 	}
 }
 
-// breakDeadlock is for a robot that has found no path. A walk can end in a
+// breakDeadlock is for a robot that has found no path, for the task that it has or wants. A walk can end in a
 // nook behind a station, where even a well-formed site needs someone to make way.
 // Lanes are mostly single tracks, on which a walk would stop all traffic. There the robot goes to parking instead, if it has any.
-func (p *classicMode) breakDeadlock(r *robot) {
+func (p *classicMode) breakDeadlock(r *robot, t *jobs.Task) {
 	if r.failures++; r.failures%failuresBeforeWalk != 0 {
 		return
 	}
 	switch here := r.Traffic.Base(); {
 	case p.layout.Rules != nil && p.parkingPlace(r)(here):
-		p.clearWay(r)
+		p.clearWay(r, t)
 	case p.layout.Rules != nil && p.canPark(r):
 		if !p.parkWhere(r, p.parkingPlace(r)) {
 			p.jam(r)
-			p.clearWay(r)
+			p.clearWay(r, r.task())
 		}
-	case r.failures == failuresBeforeWalk || len(p.layout.Flaws()) > 0 || !p.clearWay(r):
+	case r.failures == failuresBeforeWalk || len(p.layout.Flaws()) > 0 || !p.clearWay(r, r.task()):
 		p.walk(r)
 	}
 }

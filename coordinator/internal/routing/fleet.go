@@ -121,7 +121,7 @@ func (p *fleetMode) direct(r *robot) {
 			}
 		}
 	}
-	if p.route(r, nil) || r.failures > 0 && p.clearWay(r) && p.route(r, nil) {
+	if p.route(r, nil) || r.failures > 0 && p.clearWay(r, t) && p.route(r, nil) {
 		r.failures = 0
 		return
 	}

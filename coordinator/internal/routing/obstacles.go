@@ -39,13 +39,13 @@ func (p *Router) InTheWay(robot int, t *jobs.Task) int {
 	return planning.Nobody
 }
 
-// clearWay moves aside the robots that rest on a robot's only way, and reports whether any moved.
+// clearWay moves aside the robots that rest on a robot's only way for a task, or without one to parking. It reports whether any moved.
 // A well-formed grid needs this only while cells are closed. On lanes, robots of two kinds may also have been halted head on.
-func (p *Router) clearWay(r *robot) (moved bool) {
-	stops := p.wayOut(r)
+func (p *Router) clearWay(r *robot, t *jobs.Task) (moved bool) {
+	stops := p.wayOut(r, t)
 	p.budget.Spend(len(stops) * p.layout.Size() / 8)
 	way := r.Traffic.Detour(stops)
-	if others := slices.Collect(resters(r, way)); len(others) == 0 && r.task() != nil && p.layout.Rules != nil {
+	if others := slices.Collect(resters(r, way)); len(others) == 0 && t != nil && p.layout.Rules != nil {
 		// The way on to a place of rest may be what is blocked.
 		way = r.Traffic.Detour(append(slices.Clone(stops), p.freeParking(r, stops[len(stops)-1].Cell)...))
 	}
@@ -71,10 +71,10 @@ func (p *Router) moveAside(r *robot, avoid []planning.Cell) bool {
 	return p.park(r, avoid) || len(avoid) > 0 && p.parkWhere(r, makeshift(r, planning.NoCell, avoid))
 }
 
-// wayOut returns where a robot needs to get to: its stops, or else a free parking cell.
-func (p *Router) wayOut(r *robot) []planning.Stop {
-	if r.task() != nil {
-		return p.stops(r, r.task())
+// wayOut returns where a robot needs to get to: the stops of a task, or else a free parking cell.
+func (p *Router) wayOut(r *robot, t *jobs.Task) []planning.Stop {
+	if t != nil {
+		return p.stops(r, t)
 	}
 	return p.freeParking(r, r.Traffic.Base())
 }

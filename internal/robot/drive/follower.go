@@ -45,8 +45,9 @@ type Follower struct {
 	late   time.Duration
 	// arrived holds while the robot rests at the end of its leg, so that noise does not make it fidget.
 	arrived bool
-	faced   bool    // it has turned to the heading that it must have there
-	heading float64 // the one that an omnidirectional base keeps
+	outside time.Duration // for which its pose has been too far from there
+	faced   bool          // it has turned to the heading that it must have there
+	heading float64       // the one that an omnidirectional base keeps
 }
 
 // New returns a follower without a plan. The configuration must be valid.
@@ -119,7 +120,7 @@ func (f *Follower) Step(pose plane.Pose, dt time.Duration) Velocity {
 	if f.state != Driving && f.state != Arrived && f.state != Blocked {
 		f.heading = pose.Yaw
 	}
-	f.progress(pose)
+	f.progress(pose, dt)
 	seconds := dt.Seconds()
 	var want Velocity
 	if f.arrived {
@@ -133,8 +134,12 @@ func (f *Follower) Step(pose plane.Pose, dt time.Duration) Velocity {
 	return command
 }
 
+// restPatience is how long a robot at rest must seem to be off its waypoint before it drives up again.
+// Noise would otherwise turn it round at a station.
+const restPatience = 300 * time.Millisecond
+
 // progress moves on from a corner that is reached, and notices arrival at the end.
-func (f *Follower) progress(pose plane.Pose) {
+func (f *Follower) progress(pose plane.Pose, dt time.Duration) {
 	r, tolerance := &f.route, f.config.Tolerance
 	for r.next+1 < len(r.points) {
 		to := r.points[r.next]
@@ -149,10 +154,13 @@ func (f *Follower) progress(pose plane.Pose) {
 		r.advance()
 	}
 	end := r.points[r.next]
-	if f.arrived || remaining(pose, r.from, end) <= arriveShare*tolerance {
-		if f.arrived = plane.Distance(pose, end) <= f.restsWithin(); !f.arrived {
-			r.driveUp(pose)
-		}
+	if !f.arrived && remaining(pose, r.from, end) > arriveShare*tolerance {
+		return
+	}
+	if f.outside += dt; plane.Distance(pose, end) <= f.restsWithin() {
+		f.arrived, f.outside = true, 0
+	} else if f.arrived = f.arrived && f.outside < restPatience; !f.arrived {
+		r.driveUp(pose)
 	}
 }
 

@@ -243,6 +243,16 @@ func TestANudgedRobotReturnsToItsWaypoint(t *testing.T) {
 	}
 }
 
+func TestANoisyPoseDoesNotTurnARobotRoundAtItsWaypoint(t *testing.T) {
+	r := soundRig(plane.Pose{})
+	r.SetPlan(whole(1, way("")))
+	r.run(time.Second)
+	r.says = func(p plane.Pose) plane.Pose { return plane.Pose{X: p.X, Y: p.Y + 0.14, Yaw: p.Yaw} }
+	if r.run(2 * tick); r.State() != drive.Arrived || r.command != (drive.Velocity{}) {
+		t.Errorf("it is %v, and commands %+v", r.State(), r.command)
+	}
+}
+
 func TestARobotThatStandsBesideAStationDrivesUpToItWhateverTheTolerance(t *testing.T) {
 	c, points := defaults(), way("E")
 	c.Tolerance, points[1].Action = 0.4, model.Pickup

@@ -71,17 +71,29 @@ func (o *operator) attend(r *robot, a model.Alert, lasted time.Duration) {
 			r.version = 0
 			o.result.Helped[a.Code]++
 		}
+	case model.CodeNoWay:
+		// On lanes, a robot can be put by force so close to another that neither can move.
+		for other := range r.neighbours {
+			if lasted >= 2*mendAfter && o.crowds(other, r) && len(r.released) == 1 && len(other.released) == 1 &&
+				other.move("is driven out of the way", o.floor.stroll(other), 0.5, o.checker.excuse) {
+				o.result.Helped[a.Code]++
+			}
+		}
 	case model.CodeOffPath:
 		// Only two robots that are both off their paths may need parting. On lanes, so may one that was put into another's room.
 		for _, other := range o.robots {
 			_, astray := o.since[alertKey{other.name, model.CodeOffPath}]
-			crowded := len(o.Site.Kinds) > 0 && o.checker.moved[r.name] && apart(r.body.Pose(), other.body.Pose()) < r.clearance()+other.clearance()+o.Site.CellSize/2
-			if lasted >= mendAfter && (astray || crowded) && strings.Contains(a.Remedy, `"`+other.name+`"`) &&
+			if lasted >= mendAfter && (astray || o.crowds(r, other)) && strings.Contains(a.Remedy, `"`+other.name+`"`) &&
 				r.shove(o.dice.between(-math.Pi, math.Pi), o.dice.between(0.1, 0.6), func() {}) {
 				o.result.Helped[a.Code]++
 			}
 		}
 	}
+}
+
+// crowds reports whether a robot on lanes has been moved by force, and stands close to another.
+func (o *operator) crowds(r, other *robot) bool {
+	return len(o.Site.Kinds) > 0 && o.checker.moved[r.name] && apart(r.body.Pose(), other.body.Pose()) < r.clearance()+other.clearance()+o.Site.CellSize/2
 }
 
 // settleDoubt deals with a robot that is where it says: it is driven back to the lanes, or vouched for.
