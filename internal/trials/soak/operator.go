@@ -1,6 +1,7 @@
 package soak
 
 import (
+	"cmp"
 	"math"
 	"strings"
 	"time"
@@ -16,6 +17,9 @@ const (
 	lookAfter = 6 * time.Second
 	mendAfter = 45 * time.Second
 )
+
+// alternates has the alerts between which noise moves a robot that stands at the edge of the floor. They are one trouble.
+var alternates = map[model.Code]model.Code{model.CodeOffPath: model.CodeDoubtedPose, model.CodeDoubtedPose: model.CodeOffPath}
 
 // operator reads the alerts, goes and looks, and does what their remedies say where that is true. It knows nothing else.
 type operator struct {
@@ -38,7 +42,7 @@ func (o *operator) read(alerts []model.Alert) {
 		key := alertKey{a.Robot, a.Code}
 		began, known := o.since[key]
 		if !known {
-			began = o.now
+			began = cmp.Or(o.since[alertKey{a.Robot, alternates[a.Code]}], o.now)
 			o.story.say("alert %s: %s", a.Code, a.Message)
 			o.checker.checkAlert(a)
 		}
