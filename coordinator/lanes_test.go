@@ -220,6 +220,24 @@ robots: [{name: r1, at: p}, {name: r2, at: q}]`), Defaults())
 	f.until("r1 is parked", func() bool { return f.puppets["r1"].X == 0 })
 }
 
+func TestAfterARestartAStrayKeepsAwayFromARobotWhosePosesAreAllDoubted(t *testing.T) {
+	f := onLanes(t, pair)
+	r1, r2 := f.puppets["r1"], f.puppets["r2"]
+	r1.stalled, r2.stalled = true, true
+	for _, to := range []Pose{{X: 12}, {X: 0.9}, {X: 0.45, Y: -1.4}} {
+		f.push(r2, to.X, to.Y)
+	}
+	r2.says = &Pose{X: 50, Y: 50}
+	f.push(r1, 0, -2.5)
+	f.push(r1, -0.3, -1.9)
+	f.restart()
+	for range 100 {
+		if f.tick(); f.released["r1"].Released > 1 && f.released["r1"].Waypoints[0].Y == -1.9 {
+			t.Fatalf("r1 is sent nearer to r2 by %+v", f.released["r1"])
+		}
+	}
+}
+
 func TestTheDwellWaitsForARobotThatTurnsToItsStation(t *testing.T) {
 	for turning, want := range map[bool]time.Duration{true: 4200 * time.Millisecond, false: 3 * time.Second} {
 		f := onLanes(t, pair)

@@ -40,7 +40,7 @@ func (p *Router) InTheWay(robot int, t *jobs.Task) int {
 }
 
 // clearWay moves aside the robots that rest on a robot's only way for a task, or without one to parking. It reports whether any moved.
-// A well-formed grid needs this only while cells are closed. On lanes, robots of two kinds may also have been halted head on.
+// A well-formed grid needs this only while cells are closed.
 func (p *Router) clearWay(r *robot, t *jobs.Task) (moved bool) {
 	stops := p.wayOut(r, t)
 	p.budget.Spend(len(stops) * p.layout.Size() / 8)
@@ -68,7 +68,9 @@ func (p *Router) moveAside(r *robot, avoid []planning.Cell) bool {
 	case r.Traffic.Routed():
 		return p.settings.Mode == model.Fleet && p.route(r, avoid)
 	}
-	return p.park(r, avoid) || len(avoid) > 0 && p.parkWhere(r, makeshift(r, planning.NoCell, avoid))
+	// Robots in a knot would only push each other from one makeshift place to the next.
+	knotted := r.jammedAt > 0 && p.canPark(r)
+	return p.park(r, avoid) || len(avoid) > 0 && !knotted && p.parkWhere(r, makeshift(r, planning.NoCell, avoid))
 }
 
 // wayOut returns where a robot needs to get to: the stops of a task, or else a free parking cell.

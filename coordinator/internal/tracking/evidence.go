@@ -31,6 +31,7 @@ const Wandering = 3
 // evidence is what is believed of a robot's position.
 type evidence struct {
 	located bool          // something ties the robot to a place. Until then any free cell is believed
+	seen    bool          // a pose has been believed since the start. Until then sure is only a guess
 	sure    model.Pose    // the newest place where the robot is taken to have been
 	unsure  time.Duration // the time that it has had since then
 	// Two points follow the believed poses at a limited speed, so that many small jumps add up.
@@ -114,7 +115,7 @@ func (t *Tracker) weigh(pose model.Pose, line *layout.Line, dt, witnessed time.D
 	if t.Trusted() && t.doubt.jumps > 0 {
 		t.doubt, t.unsaved = doubt{}, true
 	}
-	t.sure, t.unsure, t.doubt.latest = pose, 0, false
+	t.seen, t.sure, t.unsure, t.doubt.latest = true, pose, 0, false
 	return true
 }
 
@@ -228,7 +229,7 @@ func (t *Tracker) Vouch(atOrigin bool, line layout.Line) (Verdict, error) {
 	case !t.standing():
 		return Verdict{}, fmt.Errorf("has a pose that is still changing; let it stand for %v, and ask again", settle)
 	}
-	t.evidence, t.unsaved = evidence{located: true, sure: t.pose, tether: t.pose, pacer: t.pose}, true
+	t.evidence, t.unsaved = evidence{located: true, seen: true, sure: t.pose, tether: t.pose, pacer: t.pose}, true
 	t.along = math.Inf(1) // the operator bears the pose out
 	v := Verdict{Fresh: true, Believed: true}
 	v.Reached, v.Delayed = t.follow(&line, 0, 0)

@@ -141,10 +141,10 @@ func (t *Tracker) Obstructs(drivable []planning.Cell, stray *Tracker, join layou
 	}
 	// The way onto the lane is on no piece. So a robot that is only known by its closures must share none with the stray.
 	beside := onLanes && len(layout.Without(t.near, stray.near)) < len(t.near)
-	unseen := (t.located || onLanes) && !t.heard && (beside || enters(t.near))
+	unseen := (t.located || onLanes) && !t.seen && (beside || enters(t.near))
 	// A stray that is in the middle of a grid's cell needs no more room. A waypoint on lanes may lie in the other's.
 	return unseen && (plane.Distance(stray.pose, centre) > tolerance || onLanes && enters(t.near)) ||
-		t.heard && len(t.near) > 0 && nears(t.sure, t.sure, 0) || t.mayBeAsDoubted() && nears(t.doubt.pose, t.doubt.pose, 0) ||
+		t.seen && len(t.near) > 0 && nears(t.sure, t.sure, 0) || t.mayBeAsDoubted() && nears(t.doubt.pose, t.doubt.pose, 0) ||
 		t.joining && onLanes && enters(t.kind.Shadow(t.joinWay))
 }
 

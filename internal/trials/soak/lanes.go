@@ -78,8 +78,11 @@ func (f *laneFloor) checkPose(r *robot) {
 	}
 	for other := range r.neighbours {
 		// A robot that was put too near another's line by force must only come no nearer.
-		distance := f.kept(other).distance(pose) + f.margin
-		if distance < r.own.RobotRadius+other.clearance() && distance < f.kept(other).distance(r.forcedTo) && !f.BreakRelease {
+		distance, was := f.kept(other).distance(pose)+f.margin, f.kept(other).distance(r.forcedTo)
+		if len(f.kept(r)) < len(r.released) { // or no nearer than its way to rejoin takes it, which claim has judged
+			was = min(was, r.released.gap(f.kept(other))-r.own.Tolerance)
+		}
+		if distance < r.own.RobotRadius+other.clearance() && distance < was && !f.BreakRelease {
 			f.fail(ErrRule, "%s at %.2f reaches over the line %s, which is released to %s", r.name, pose, route(f.checker.plans[other.name]), other.name)
 		}
 	}

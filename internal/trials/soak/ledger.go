@@ -111,7 +111,8 @@ func (c *checker) checkHandled(t *taskRecord, robot string, at planning.Station,
 	r := c.everyone[robot]
 	// Nav2's goal checker allows a quarter of a radian. A robot that cannot move looks like one that knows no headings.
 	// So does one that stood on the station already, and has not got the plan with the stop in time.
-	held := r.stalledAt > 0 && c.now-r.stalledAt < at.Dwell+settling || r.errand.Task != t.task.ID || r.errand.Action != action || r.askedLate
+	// And poses that arrive late may show a heading that it has since left.
+	held := time.Duration(r.streak)*step < settling || r.stalledAt > 0 && c.now-r.stalledAt < at.Dwell+settling || r.errand.Task != t.task.ID || r.errand.Action != action || r.askedLate
 	if at.Face && !held && turn(r.body.Pose().Yaw, at.Yaw) > 0.35 && !c.moved[robot] && r.liedAt < since-settling {
 		c.fail(ErrRule, "%s faces %.2f at %s, whose heading is %.2f", robot, r.body.Pose().Yaw, at.Name, at.Yaw)
 	}
