@@ -70,6 +70,9 @@ func (c *checker) advanceTask(t *taskRecord, s model.TaskStatus) {
 		t.loaded = c.checkHandled(t, s.Robot, t.from, model.Pickup, t.sent)
 		c.progress, t.handled = c.now, c.now
 	}
+	if s.State == model.Assigned && t.status.State == model.Waiting && c.Settings.Mode == model.Classic {
+		t.handled = c.now // classic mode may let a task wait for any length of time
+	}
 	if s.State.Ended() {
 		c.checkEnd(t, s)
 	}
