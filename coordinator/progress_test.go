@@ -343,6 +343,30 @@ func TestATaskKeepsItsPlaceInTheQueueUntilItsPickup(t *testing.T) {
 	}
 }
 
+func TestWhenAWayOpensTheTaskThatHasQueuedLongestGoesFirst(t *testing.T) {
+	for _, first := range []int{0, 1} {
+		f := newShopFloor(t, laneSite(t, `
+nodes: [{name: o, x: 0, y: 0}, {name: a, x: 0, y: 3}, {name: b, x: 0, y: -3}, {name: p, x: -3, y: 0}, {name: e, x: 9, y: 0},
+  {name: c, x: 9, y: 3}, {name: d, x: 9, y: -3}, {name: q, x: 12, y: 0}]
+lanes: [{from: o, to: a}, {from: o, to: b}, {from: o, to: p}, {from: o, to: e}, {from: e, to: c}, {from: e, to: d}, {from: e, to: q}]
+stations: [{name: a, at: a, dwell: 5}, {name: b, at: b, dwell: 5}, {name: c, at: c}, {name: d, at: d}]
+parking: [{name: p, at: p}, {name: q, at: q}]
+robots: [{name: r1, at: a}, {name: r2, at: b}]`), Defaults())
+		f.run(time.Second)
+		f.order("0", "a", "c")
+		f.order("1", "b", "d")
+		f.run(time.Second)
+		gate := []planning.Point{{X: 5000}}
+		_ = f.SetClosed(gate, true)
+		f.run(2 * time.Minute)
+		f.fleet.Jobs.Task(fmt.Sprint(first)).Notes.Ticket = 1
+		_ = f.SetClosed(gate, false)
+		if f.await(fmt.Sprint(first), Done); len(f.Tasks()) != 1 {
+			t.Errorf("task %d was not the first", first)
+		}
+	}
+}
+
 func TestAWayOutOfAClosureNeverLeadsBackIn(t *testing.T) {
 	eachMode(t, func(t *testing.T, s Settings) {
 		// Its way out leads to A, and back through the same closed cell is the short way on to B.

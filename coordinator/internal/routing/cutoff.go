@@ -49,6 +49,7 @@ func (p *Router) takeStock() {
 
 	changed := p.traffic.Survey() || s.due
 	if changed {
+		p.resurveyed = true
 		p.budget.Spend(len(p.layout.Kinds) * p.layout.Size() / 4)
 	} else if !s.anyCutOff && (!p.traffic.AnyClosed() || !slices.ContainsFunc(p.traffic.Reach(), (*layout.Reach).OneWay)) {
 		return

@@ -12,25 +12,35 @@ import (
 // A robot whose way is taken by one that waits for a confirmation gets no path. This file sees that its turn comes.
 
 // serveQueues lets the robots that wait for a station try before all others, once it has been confirmed.
-// The task that has queued longest goes first. Otherwise newcomers could take the station from them for ever.
+// When cells have been closed or opened, it does the same for those that have queued for long.
+// The task that has queued longest goes first. Otherwise newcomers could get ahead of them for ever.
 func (p *fleetMode) serveQueues() {
-	if len(p.confirmed) == 0 {
+	if len(p.confirmed) == 0 && !p.resurveyed {
 		return
 	}
 	var waiting []*robot
 	for r := range p.inService {
-		if r.task() != nil && r.Traffic.NextStop() == traffic.OffPath && (len(r.task().Notes.HeldUpAt) > 0 ||
-			slices.ContainsFunc(p.stops(r, r.task()), func(stop planning.Stop) bool { return slices.Contains(p.confirmed, stop.Cell) })) {
+		if r.task() != nil && r.Traffic.NextStop() == traffic.OffPath && p.isServed(r) {
 			waiting = append(waiting, r)
 		}
 	}
-	p.confirmed = nil
+	p.confirmed, p.resurveyed = nil, false
 	slices.SortFunc(waiting, func(a, b *robot) int { return queueOrder(a.task(), b.task()) })
 	for _, r := range waiting {
 		if r.retryAt = 0; r == waiting[0] || p.budget.Left() {
 			p.direct(r)
 		}
 	}
+}
+
+// isServed reports whether a robot without a path for its task may have got its turn.
+func (p *fleetMode) isServed(r *robot) bool {
+	notes := &r.task().Notes
+	if p.resurveyed && notes.Ticket > 0 && notes.Ticket+planning.Step(longestYield/p.clock.Motion.Step) <= p.clock.Step() {
+		return true
+	}
+	return len(p.confirmed) > 0 && (len(notes.HeldUpAt) > 0 ||
+		slices.ContainsFunc(p.stops(r, r.task()), func(stop planning.Stop) bool { return slices.Contains(p.confirmed, stop.Cell) }))
 }
 
 // enqueue notes that a task's robot has got no path. The task keeps its place until its pickup is made,

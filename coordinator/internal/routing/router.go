@@ -45,9 +45,10 @@ type Router struct {
 	moves   []layout.Move
 
 	// What has happened since fleet mode last looked.
-	rematch   bool            // tasks or robots have changed
-	delayed   bool            // a robot has been delayed
-	confirmed []planning.Cell // a wait has ended at these stations
+	rematch    bool            // tasks or robots have changed
+	delayed    bool            // a robot has been delayed
+	resurveyed bool            // cells have been closed or opened
+	confirmed  []planning.Cell // a wait has ended at these stations
 
 	stats Stats
 }

@@ -76,9 +76,10 @@ func (o *operator) attend(r *robot, a model.Alert, lasted time.Duration) {
 			o.result.Helped[a.Code]++
 		}
 	case model.CodeNoWay:
-		// On lanes, a robot can be put by force so close to another that neither can move.
+		// On lanes, force or a closure can leave two robots so that neither can move.
 		for other := range r.neighbours {
-			if lasted >= 2*mendAfter && o.crowds(other, r) && len(r.released) == 1 && len(other.released) == 1 &&
+			wedged := o.crowds(other, r) || o.wedges(other, a) && o.wedges(r, o.alertOf(other))
+			if lasted >= 2*mendAfter && wedged && len(r.released) == 1 && len(other.released) == 1 &&
 				other.move("is driven out of the way", o.floor.stroll(other), 0.5, o.checker.excuse) {
 				o.result.Helped[a.Code]++
 			}
@@ -98,6 +99,22 @@ func (o *operator) attend(r *robot, a model.Alert, lasted time.Duration) {
 // crowds reports whether a robot on lanes has been moved by force, and stands close to another.
 func (o *operator) crowds(r, other *robot) bool {
 	return len(o.Site.Kinds) > 0 && o.checker.moved[r.name] && apart(r.body.Pose(), other.body.Pose()) < r.clearance()+other.clearance()+o.Site.CellSize/2
+}
+
+// wedges reports whether an alert names a robot on lanes as in the way, and no plan alone has brought that about.
+func (o *operator) wedges(r *robot, a model.Alert) bool {
+	return len(o.Site.Kinds) > 0 && (o.checker.moved[r.name] || o.checker.moved[a.Robot] || o.closedForGood) &&
+		strings.Contains(a.Message, `robot "`+r.name+`" rests`)
+}
+
+// alertOf returns a robot's alert that it finds no way, if it has one.
+func (o *operator) alertOf(r *robot) model.Alert {
+	for _, a := range o.host.service.Alerts() {
+		if a.Robot == r.name && a.Code == model.CodeNoWay {
+			return a
+		}
+	}
+	return model.Alert{}
 }
 
 // settleDoubt deals with a robot that is where it says: it is driven back to the lanes, or vouched for.
