@@ -83,7 +83,7 @@ func (f *floor) isShut(robot int, c cell) bool {
 func (f *floor) flood(robot int, start cell) []cell {
 	f.floods++
 	f.reached, f.flooded[start] = append(f.reached[:0], start), f.floods
-	for next := 0; next < len(f.reached); next++ { //nolint:intrange // the list grows
+	for next := 0; next < len(f.reached); next++ {
 		moves := f.rules.Moves(f.reached[next])
 		for i := range moves {
 			if m := &moves[i]; f.flooded[m.To] != f.floods && f.clear(robot, m) {

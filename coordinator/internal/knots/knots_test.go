@@ -51,7 +51,7 @@ func (o oracle) mayDrive(at places, robot int, to cell, moves Moves) bool {
 // reach returns where one robot can get to while the others stand.
 func (o oracle) reach(at places, robot int, moves Moves) []cell {
 	reached := []cell{at[robot]}
-	for i := 0; i < len(reached); i++ { //nolint:intrange // the list grows
+	for i := 0; i < len(reached); i++ {
 		at[robot] = reached[i]
 		for _, m := range slices.Concat(o.Moves(reached[i]), o.Entries(reached[i])) {
 			if !slices.Contains(reached, m.To) && o.mayDrive(at, robot, m.To, moves) {
@@ -144,7 +144,7 @@ func crowd(random *rand.Rand, rules *lanegraph.Rules) (robots []Robot) {
 
 func TestTheSearchFindsAWayExactlyWhenBruteForceDoes(t *testing.T) {
 	var untied, impossible [2]int
-	for seed := uint64(0); seed < 200; seed++ {
+	for seed := range uint64(200) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		rules := rulesOf(t, testsite.Lanes(random, 2, 2, 0))
 		if rules.Waypoints() > 30 {
