@@ -193,7 +193,8 @@ func TestARobotThatMayHaveMissedAnActionIsAskedAgainAfterAShove(t *testing.T) {
 	}
 }
 
-func TestARobotThatWasAskedAgainAndCameBackIsNotAskedAThirdTime(t *testing.T) {
+// askedAgain has a stalled robot pushed off the station where it was to pick up, until a new plan asks for that again.
+func askedAgain(t *testing.T) (_ *shopFloor, robot string, at Pose) {
 	f := newShopFloor(t, slowHall(false), Defaults())
 	f.order("first", "A", "B")
 	p := f.puppets[f.await("first", Done).Robot]
@@ -203,6 +204,12 @@ func TestARobotThatWasAskedAgainAndCameBackIsNotAskedAThirdTime(t *testing.T) {
 	station := p.Pose
 	f.push(p, station.X, station.Y+1)
 	f.until("it is asked again", func() bool { return p.plan.Released == 2 && p.plan.Waypoints[1].Action == Pickup })
+	return f, name, station
+}
+
+func TestARobotThatWasAskedAgainAndCameBackIsNotAskedAThirdTime(t *testing.T) {
+	f, name, station := askedAgain(t)
+	p := f.puppets[name]
 	p.stalled = false
 	f.until("it is back", f.is(name, Handling))
 	f.run(time.Second)
@@ -214,15 +221,8 @@ func TestARobotThatWasAskedAgainAndCameBackIsNotAskedAThirdTime(t *testing.T) {
 }
 
 func TestARobotThatWasAskedAgainAndDidNotComeBackIsAskedOnceMore(t *testing.T) {
-	f := newShopFloor(t, slowHall(false), Defaults())
-	f.order("first", "A", "B")
-	p := f.puppets[f.await("first", Done).Robot]
-	p.stalled, p.acknowledges = true, true
-	f.order("t", "B", "A")
-	name, _ := f.handling(Assigned)
-	station := p.Pose
-	f.push(p, station.X, station.Y+1)
-	f.until("it is asked again", func() bool { return p.plan.Released == 2 && p.plan.Waypoints[1].Action == Pickup })
+	f, name, station := askedAgain(t)
+	p := f.puppets[name]
 	p.deaf = true
 	f.push(p, station.X+0.4, station.Y+1)
 	f.push(p, station.X+0.4, station.Y)

@@ -7,22 +7,14 @@ import (
 	"testing"
 
 	"github.com/tokenfleet/tokenfleet/internal/sites/lanegraph"
+	"github.com/tokenfleet/tokenfleet/internal/testkit"
 	"github.com/tokenfleet/tokenfleet/internal/testkit/testsite"
 	"github.com/tokenfleet/tokenfleet/maps"
 	"github.com/tokenfleet/tokenfleet/planning"
 )
 
-func rulesOf(t *testing.T, site *planning.Site) *lanegraph.Rules {
-	t.Helper()
-	graph, err := site.Graph()
-	if err != nil {
-		t.Fatal(err)
-	}
-	rules, err := graph.Rules()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return rules
+func rulesOf(site *planning.Site) *lanegraph.Rules {
+	return testkit.Must(testkit.Must(site.Graph()).Rules())
 }
 
 // oracle knows the rules of a knot, and shares nothing with the search. It moves robots one piece at a time.
@@ -146,7 +138,7 @@ func TestTheSearchFindsAWayExactlyWhenBruteForceDoes(t *testing.T) {
 	var untied, impossible [2]int
 	for seed := range uint64(200) {
 		random := rand.New(rand.NewPCG(seed, 0))
-		rules := rulesOf(t, testsite.Lanes(random, 2, 2, 0))
+		rules := rulesOf(testsite.Lanes(random, 2, 2, 0))
 		if rules.Waypoints() > 30 {
 			continue
 		}
@@ -186,7 +178,7 @@ robots: [{name: r, at: goal}]`, oneWay), 0)
 	if err != nil {
 		t.Fatal(err)
 	}
-	rules := rulesOf(t, s.Site)
+	rules := rulesOf(s.Site)
 	goal := rules.Node("goal")
 	robots := []Robot{{At: rules.Node("w"), Shut: func(cell) bool { return false }, Goal: func(c cell) bool { return c == goal }}}
 	for i := range length {
@@ -219,7 +211,7 @@ robots: [{name: r, at: goal}]`), 0)
 	if err != nil {
 		t.Fatal(err)
 	}
-	rules := rulesOf(t, s.Site)
+	rules := rulesOf(s.Site)
 	offTrack := func(c cell) bool { return rules.At(c).X != 4 }
 	robots := []Robot{
 		{At: rules.Node("w"), Shut: func(cell) bool { return false }, Goal: func(c cell) bool { return c == rules.Node("goal") }},
